@@ -2,9 +2,11 @@ cmake_minimum_required(VERSION 3.25)
 project(sumcor VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Multi-view canonical correlation analysis that scales")
 
+option(SUMCOR_PYTHON "Build the Python package, into python/ of the build folder" OFF)
 option(SUMCOR_TESTS "Build the tests" OFF)
 set(SUMCOR_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
+set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
@@ -13,9 +15,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
@@ -29,4 +32,10 @@ add_subdirectory(client)
 if(SUMCOR_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(NOT PROJECT_IS_TOP_LEVEL)
+  # A project that fetches sumcor builds only what it links.
+  set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL ON)
+elseif(NOT SKBUILD)
+  include(cmake/install.cmake)
 endif()

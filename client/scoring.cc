@@ -111,7 +111,8 @@ absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const
 }
 
 absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& model,
-                                         const std::vector<View>& views) {
+                                         const std::vector<View>& views, bool retrieval,
+                                         const std::stop_token& stop) {
   RETURN_IF_ERROR(CheckViewNames(NamesOf(views)));
   std::vector<Scored> scored(views.size());
   std::vector<const RowInfo*> rows(views.size());
@@ -138,7 +139,8 @@ absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& mode
   for (std::size_t i = 0; i < views.size(); ++i) {
     for (const std::string& note : views[i].notes)
       evaluation.warnings.push_back(Label(views[i].name, "") + ": " + note);
-    for (std::size_t j = i + 1; j < views.size(); ++j) {
+    for (std::size_t j = i + 1; retrieval && j < views.size(); ++j) {
+      if (stop.stop_requested()) return absl::CancelledError("interrupted");
       const auto [there, back] = MeasureRetrieval(pool, scores[i], scores[j]);
       evaluation.pairs.push_back({views[i].name, views[j].name, there.euclidean, there.cosine});
       evaluation.pairs.push_back({views[j].name, views[i].name, back.euclidean, back.cosine});

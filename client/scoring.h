@@ -2,6 +2,7 @@
 #ifndef SUMCOR_CLIENT_SCORING_H_
 #define SUMCOR_CLIENT_SCORING_H_
 
+#include <stop_token>
 #include <string_view>
 #include <vector>
 
@@ -16,8 +17,10 @@ absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_vi
 // samples × K, in double precision.
 absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const View& view);
 
+// Retrieval takes time in the square of the rows, so it can be left out, or stopped between pairs.
 absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& model,
-                                         const std::vector<View>& views);
+                                         const std::vector<View>& views, bool retrieval = true,
+                                         const std::stop_token& stop = {});
 
 }  // namespace sumcor
 

@@ -149,15 +149,17 @@ AtomicFile::~AtomicFile() {
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
 
-void AtomicFile::Write(std::string_view bytes) {
-  while (error_ == 0 && !bytes.empty()) {
-    const ssize_t count = TEMP_FAILURE_RETRY(write(descriptor_, bytes.data(), bytes.size()));
-    if (count < 0) {
-      error_ = errno;
-    } else {
-      bytes.remove_prefix(count);
-    }
+int WriteAll(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = TEMP_FAILURE_RETRY(write(descriptor, bytes.data(), bytes.size()));
+    if (count < 0) return errno;
+    bytes.remove_prefix(count);
   }
+  return 0;
+}
+
+void AtomicFile::Write(std::string_view bytes) {
+  if (error_ == 0) error_ = WriteAll(descriptor_, bytes);
 }
 
 void AtomicFile::Flush() {

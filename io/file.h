@@ -51,6 +51,9 @@ void SyncFolder(const std::filesystem::path& folder);
 absl::StatusOr<Bytes> ReadAll(
     std::size_t expected, absl::FunctionRef<absl::StatusOr<std::size_t>(char*, std::size_t)> read);
 
+// Returns 0, or the errno of the write that failed.
+[[nodiscard]] int WriteAll(int descriptor, std::string_view bytes);
+
 using Sink = absl::FunctionRef<void(std::string_view)>;
 
 // A cache need not outlast a power cut.

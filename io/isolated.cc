@@ -22,11 +22,7 @@ namespace {
 
 constexpr ArchiveFormat kFormat = {"SUMCORIS", 1, "reader's result"};
 
-void WriteAll(int descriptor, std::string_view bytes) {
-  for (ssize_t count = 0;
-       !bytes.empty() && (count = write(descriptor, bytes.data(), bytes.size())) > 0;)
-    bytes.remove_prefix(count);
-}
+constexpr int kCouldNotReport = 77;  // The reading process's exit status.
 
 void Limit(int resource, rlim_t value) {
   const rlimit limit{value, value};
@@ -34,7 +30,9 @@ void Limit(int resource, rlim_t value) {
 }
 
 void Report(const absl::StatusOr<std::vector<View>>& views, int descriptor) {
-  const auto sink = [&](std::string_view bytes) { WriteAll(descriptor, bytes); };
+  const auto sink = [&](std::string_view bytes) {
+    if (WriteAll(descriptor, bytes) != 0) _exit(kCouldNotReport);
+  };
   ArchiveWriter writer(kFormat, sink);
   if (!views.ok()) writer.AddBytes("error", Message(views.status()));
   for (std::size_t i = 0; views.ok() && i < views->size(); ++i) {
@@ -87,9 +85,9 @@ absl::StatusOr<std::vector<View>> ReadIsolated(
     close(input);
     close(output);
   };
-  WriteAll(input, bytes.view());
+  const bool ready = input >= 0 && output >= 0 && WriteAll(input, bytes.view()) == 0;
   const rlim_t cpu_seconds = 20 + bytes.size / 1'000'000;
-  const pid_t child = input >= 0 && output >= 0 ? fork() : -1;
+  const pid_t child = ready ? fork() : -1;
   if (child < 0) return absl::ResourceExhaustedError("cannot start a process to read it");
   if (child == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -99,7 +97,10 @@ absl::StatusOr<std::vector<View>> ReadIsolated(
     Report(CatchingBadAlloc([&] { return read(fmt::format("/proc/self/fd/{}", input)); }), output);
     _exit(0);
   }
-  TEMP_FAILURE_RETRY(waitpid(child, nullptr, 0));
+  int ending = 0;
+  TEMP_FAILURE_RETRY(waitpid(child, &ending, 0));
+  if (WIFEXITED(ending) && WEXITSTATUS(ending) == kCouldNotReport)
+    return absl::ResourceExhaustedError("there is not enough memory to read it");
   ASSIGN_OR_RETURN(const Bytes result, MapFile(fmt::format("/proc/self/fd/{}", output)));
   return Collect(result);
 }

@@ -28,6 +28,10 @@ install_build_packages() {
   apt_install "${packages[@]}" "$@"
 }
 
+install_test_packages() {
+  install_build_packages libgtest-dev libgmock-dev pybind11-dev "$@"
+}
+
 # Unpacks Debian packages into a folder without installing them, so no service starts.
 unpack_packages() {
   local folder=$1 download deb
@@ -64,6 +68,11 @@ configure() {
   export CCACHE_BASEDIR=$ROOT CCACHE_NOHASHDIR=1
   cmake -S "$ROOT" -B "$folder" "${generator[@]}" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
     --log-level=WARNING "$@" >/dev/null
+}
+
+# Turns on everything in build/ that tests and linters look at. Call use_python first.
+configure_tests() {
+  configure "$ROOT/build" -DSUMCOR_TESTS=ON -DSUMCOR_PYTHON=ON -DPython_EXECUTABLE="$CACHE/venv/bin/python"
 }
 
 # build FOLDER [TARGET...]

@@ -2,11 +2,8 @@
 
 #include <cstdlib>
 
-#include <nlohmann/json.hpp>
-
 #include "core/status.h"
 #include "core/string_util.h"
-#include "io/json.h"
 #include "rpc/channel.h"
 
 namespace sumcor {
@@ -17,20 +14,6 @@ std::string Setting(const Arguments& arguments, const std::string& flag, const c
   if (arguments.Has(flag)) return arguments.Get(flag);
   const char* value = std::getenv(variable);
   return std::string(Trim(value == nullptr ? fallback : value));
-}
-
-nlohmann::json JsonOf(const Job& job) {
-  nlohmann::json json = {{"id", job.id},
-                         {"state", JobStateName(job.state)},
-                         {"created", job.created},
-                         {"views", job.views},
-                         {"workers", job.workers},
-                         {"progress", nlohmann::json::parse(ToJson(job.progress))},
-                         {"recoveries", job.recoveries},
-                         {"checkpoint_iteration", job.checkpoint_iteration},
-                         {"message", job.message}};
-  if (job.summary) json["summary"] = nlohmann::json::parse(ToJson(*job.summary));
-  return json;
 }
 
 }  // namespace
@@ -63,15 +46,6 @@ absl::StatusOr<Client> ClientOf(const Arguments& arguments) {
   ASSIGN_OR_RETURN(options.reconnect_seconds,
                    arguments.Seconds("reconnect-seconds", options.reconnect_seconds, 0));
   return Client::Create(options);
-}
-
-std::string ToJson(const Job& job) { return JsonOf(job).dump(2); }
-
-std::string ToJson(const JobPage& page) {
-  nlohmann::json json = {{"jobs", nlohmann::json::array()},
-                         {"next_page_token", page.next_page_token}};
-  for (const Job& job : page.jobs) json["jobs"].push_back(JsonOf(job));
-  return json.dump(2);
 }
 
 }  // namespace sumcor

@@ -12,8 +12,6 @@ namespace sumcor {
 
 std::vector<Flag> WithClusterFlags(std::vector<Flag> flags);
 absl::StatusOr<Client> ClientOf(const Arguments& arguments);
-std::string ToJson(const Job& job);
-std::string ToJson(const JobPage& page);
 
 }  // namespace sumcor
 

@@ -6,6 +6,7 @@
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
 #include "client/cli/interrupt.h"
+#include "client/job_json.h"
 #include "core/option_table.h"
 #include "core/status.h"
 #include "core/string_util.h"

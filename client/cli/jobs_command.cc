@@ -5,6 +5,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
+#include "client/job_json.h"
 #include "core/status.h"
 #include "core/string_util.h"
 

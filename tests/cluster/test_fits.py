@@ -9,7 +9,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.cluster import UNTIL_THE_LIMIT, embedded_model, own_host, wait_for, write_sparse_views
+from support.cluster import (
+    UNTIL_THE_LIMIT,
+    embedded_model,
+    own_host,
+    wait_for,
+    with_hosts,
+    write_sparse_views,
+)
 from support.commands import BIN, FIXTURES, ROOT, command, fit, refused, run
 from support.prometheus import scraping
 
@@ -96,13 +103,7 @@ def test_one_dns_name_can_stand_for_many_workers(cluster, views):
     hosts = [own_host().replace("127.1.", f"127.{n}.") for n in (2, 3)]
     port = cluster.add_worker(address=f"{hosts[0]}:0").address.split(":")[1]
     Path("hosts").write_text(f"{hosts[0]} workers.test\n")
-    fake_dns = {
-        "LD_PRELOAD": "libnss_wrapper.so",
-        "NSS_WRAPPER_HOSTS": str(Path("hosts").resolve()),
-        "NSS_WRAPPER_DISABLE_DEEPBIND": "1",
-        "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
-    }
-    cluster.start(workers=1, entries=f"workers.test:{port}", env=os.environ | fake_dns)
+    cluster.start(workers=1, entries=f"workers.test:{port}", env=with_hosts("hosts"))
     cluster.add_worker(address=f"{hosts[1]}:{port}")
     Path("hosts").write_text("".join(f"{host} workers.test\n" for host in hosts))
     os.utime("hosts", (1, 1))

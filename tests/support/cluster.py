@@ -37,6 +37,17 @@ def own_host():
     return f"127.1.{os.getpid() // 250 % 250}.{os.getpid() % 250 + 1}"
 
 
+def with_hosts(file):
+    """An environment in which host names are looked up in this file."""
+    return os.environ | {
+        "GRPC_DNS_RESOLVER": "native",  # Its own resolver would ask a real name server.
+        "LD_PRELOAD": "libnss_wrapper.so",
+        "NSS_WRAPPER_HOSTS": str(Path(file).resolve()),
+        "NSS_WRAPPER_DISABLE_DEEPBIND": "1",
+        "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
+    }
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind((own_host(), 0))

@@ -1,0 +1,217 @@
+// sumcor._core: the C++ SDK for the Python package. Options and results cross as text, so that each
+// is defined once, and arrays as buffers, so that nothing depends on NumPy's version.
+#include <future>
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "client/job_json.h"
+#include "client/scoring.h"
+#include "core/option_table.h"
+#include "core/status.h"
+#include "core/string_util.h"
+#include "io/json.h"
+#include "io/model_file.h"
+#include "io/read_options.h"
+#include "sumcor/client.h"
+
+namespace sumcor {
+namespace {
+
+namespace py = pybind11;
+using Stop = const std::stop_token&;
+
+void Check(const absl::Status& status) {
+  if (status.ok()) return;
+  PyObject* type = PyExc_RuntimeError;
+  if (absl::IsInvalidArgument(status) || absl::IsAlreadyExists(status) ||
+      absl::IsFailedPrecondition(status))
+    type = PyExc_ValueError;
+  if (absl::IsNotFound(status)) type = PyExc_LookupError;
+  if (absl::IsPermissionDenied(status) || absl::IsUnauthenticated(status))
+    type = PyExc_PermissionError;
+  if (absl::IsUnavailable(status)) type = PyExc_ConnectionError;
+  PyErr_SetObject(
+      type,
+      py::module_::import("sumcor._wording").attr("reword")(Printable(Message(status))).ptr());
+  throw py::error_already_set();
+}
+
+template <typename T>
+T Check(absl::StatusOr<T> result) {
+  Check(result.status());
+  return *std::move(result);
+}
+
+// Runs `work` without the GIL, on another thread, so that this one can notice Ctrl-C.
+template <typename Work>
+auto Run(Work work) {
+  const std::stop_source source;
+  auto future = std::async(std::launch::async, work, source.get_token());
+  while (true) {
+    {
+      const py::gil_scoped_release unlocked;
+      if (future.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready) break;
+    }
+    if (PyErr_CheckSignals() == 0) continue;
+    const py::error_already_set interrupt;
+    source.request_stop();
+    {
+      const py::gil_scoped_release unlocked;
+      future.wait();
+    }
+    throw interrupt;  // NOLINT(misc-throw-by-value-catch-by-reference): it had to be fetched first
+  }
+  return Check(future.get());
+}
+
+// The buffer must be contiguous, and outlive the View.
+template <typename T>
+Array<T> Borrow(const py::buffer& buffer) {
+  const py::buffer_info info = buffer.request();
+  if (info.ndim != 1 || info.itemsize != sizeof(T) ||
+      (info.size > 1 && info.strides[0] != sizeof(T))) {
+    throw py::type_error("expected a flat, contiguous array");
+  }
+  return {static_cast<const T*>(info.ptr), static_cast<std::size_t>(info.size), nullptr};
+}
+
+ReadOptions ReadOptionsOf(const std::string& name, const OptionList& list) {
+  ReadOptions options{.name = name};
+  for (const auto& [key, value] : list) Check(SetReadOption(key, value, options));
+  return options;
+}
+
+void DefineViews(py::module_& module) {
+  py::class_<DenseMatrix>(module, "Matrix", py::buffer_protocol())
+      .def_buffer([](const DenseMatrix& matrix) {
+        const std::int64_t size = sizeof(double);
+        return py::buffer_info(const_cast<double*>(matrix.values.data()),
+                               {matrix.rows, matrix.cols}, {matrix.cols * size, size},
+                               /*readonly=*/true);
+      });
+  py::class_<View>(module, "View")
+      .def_static(
+          "dense",
+          [](std::int64_t rows, std::int64_t cols, const py::buffer& values) {
+            return View{"", DenseMatrix{rows, cols, Borrow<double>(values)}};
+          },
+          py::keep_alive<0, 3>())
+      .def_static(
+          "sparse",
+          [](std::int64_t rows, std::int64_t cols, const py::buffer& starts,
+             const py::buffer& columns, const py::buffer& values) {
+            return View{"", SparseMatrix{rows, cols, Borrow<std::int64_t>(starts),
+                                         Borrow<std::int32_t>(columns), Borrow<double>(values)}};
+          },
+          py::keep_alive<0, 3>(), py::keep_alive<0, 4>(), py::keep_alive<0, 5>())
+      .def_static("text",
+                  [](std::vector<std::string> lines) {
+                    return View{"", Text{std::move(lines)}};
+                  })
+      .def_static("read",
+                  [](const std::string& path, const OptionList& list) {
+                    const ReadOptions options = ReadOptionsOf("", list);
+                    return Run([&](Stop) { return ReadView(path, options); });
+                  })
+      .def("set_missing",
+           [](View& view, const std::string& rule) {
+             view.missing = ReadOptionsOf("", {{"missing", rule}}).missing;
+           })
+      .def_readwrite("name", &View::name)
+      .def_readwrite("feature_names", &View::feature_names)
+      .def_readwrite("row_ids", &View::row_ids);
+  py::class_<WorkerFile>(module, "WorkerFile")
+      .def(py::init([](const std::string& name, const std::string& path, const std::string& worker,
+                       const OptionList& list) {
+        return WorkerFile{path, ReadOptionsOf(name, list), worker};
+      }));
+}
+
+void DefineModel(py::module_& module) {
+  py::class_<Model>(module, "Model")
+      .def_static("fit",
+                  [](const std::vector<View>& views, const OptionList& list) {
+                    const FitOptions options = Check(ParseOptions(list));
+                    return Run([&](Stop stop) { return Fit(views, options, {.stop = stop}); });
+                  })
+      .def_static(
+          "load",
+          [](const std::string& path) { return Run([&](Stop) { return Model::Load(path); }); })
+      .def("save", [](const Model& model,
+                      const std::string& path) { Run([&](Stop) { return model.Save(path); }); })
+      .def("summary", [](const Model& model) { return ToJson(model.summary()); })
+      .def("transform",
+           [](const Model& model, const View& view) {
+             return Run([&](Stop) { return model.Transform(view); });
+           })
+      .def("weights",
+           [](const Model& model, const std::string& view) { return Check(model.Weights(view)); })
+      .def("loadings",
+           [](const Model& model, const std::string& view) { return Check(model.Loadings(view)); })
+      .def("selection",
+           [](const Model& model, const std::string& view) {
+             return Check(model.SelectionFrequencies(view));
+           })
+      .def("feature_names", [](const Model& model,
+                               const std::string& view) { return Check(model.FeatureNames(view)); })
+      .def("evaluate",
+           [](const Model& model, const std::vector<View>& views, bool retrieval) {
+             return ToJson(Run([&](Stop stop) {
+               ThreadPool pool(0);
+               return EvaluateViews(pool, model.data(), views, retrieval, stop);
+             }));
+           })
+      .def(py::pickle(
+          [](const Model& model) {
+            std::string bytes;
+            WriteModel(model.data(), [&](std::string_view part) { bytes += part; });
+            return py::bytes(bytes);
+          },
+          [](const py::bytes& bytes) {
+            return Model(std::make_shared<ModelData>(Check(ParseModel(std::string(bytes)))));
+          }));
+}
+
+void DefineClient(py::module_& module) {
+  using Id = const std::string&;
+  py::class_<Client>(module, "Client")
+      .def(py::init([](const std::string& coordinator, const std::string& tls_ca,
+                       const std::string& token, bool insecure, double seconds) {
+        return Check(Client::Create({coordinator, tls_ca, token, insecure, seconds}));
+      }))
+      .def(
+          "submit",
+          [](const Client& client, const std::vector<JobView>& views, const OptionList& list,
+             const std::string& key) {
+            const FitOptions options = Check(ParseOptions(list));
+            return ToJson(Run([&](Stop stop) { return client.Submit(views, options, key, stop); }));
+          })
+      .def("list",
+           [](const Client& client, Id token) {
+             return ToJson(Run([&](Stop stop) { return client.List(0, token, stop); }));
+           })
+      .def("get",
+           [](const Client& client, Id id) {
+             return ToJson(Run([&](Stop stop) { return client.Get(id, stop); }));
+           })
+      .def("cancel",
+           [](const Client& client, Id id) {
+             return ToJson(Run([&](Stop stop) { return client.Cancel(id, stop); }));
+           })
+      .def("delete", [](const Client& client,
+                        Id id) { Run([&](Stop stop) { return client.Delete(id, stop); }); })
+      .def("collect", [](const Client& client, Id id) {
+        return Run([&](Stop stop) { return client.Collect(id, nullptr, stop); });
+      });
+}
+
+}  // namespace
+}  // namespace sumcor
+
+PYBIND11_MODULE(_core, module) {  // NOLINT: pybind11's macro
+  module.attr("version") = std::string(sumcor::Version());
+  sumcor::DefineViews(module);
+  sumcor::DefineModel(module);
+  sumcor::DefineClient(module);
+}

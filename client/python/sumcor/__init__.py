@@ -1,0 +1,27 @@
+"""Multi-view canonical correlation analysis that scales."""
+
+try:
+    from sumcor._core import version as __version__
+except ImportError as error:
+    if "cannot open shared object file" not in str(error):
+        raise
+    raise ImportError(
+        f"sumcor needs a system library that is not installed ({error}). On Debian 12, run:\n"
+        "  sudo apt-get install libabsl20220623 libbz2-1.0 libdeflate0 libfmt9 libgrpc++1.51 "
+        "libhwy1 libicu72 libminizip1 libprotobuf32 libuchardet0 libxxhash0 zlib1g"
+    ) from error
+
+from sumcor._client import Client, Job
+from sumcor._estimator import GCCA, ConvergenceWarning, NotFittedError, SumcorWarning
+from sumcor._views import WorkerFile
+
+__all__ = [
+    "GCCA",
+    "Client",
+    "ConvergenceWarning",
+    "Job",
+    "NotFittedError",
+    "SumcorWarning",
+    "WorkerFile",
+    "__version__",
+]

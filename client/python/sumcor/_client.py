@@ -1,0 +1,109 @@
+"""Jobs on a cluster."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+from sumcor import _core
+from sumcor._views import Views, named, to_job_views
+
+if TYPE_CHECKING:
+    from sumcor._estimator import GCCA
+
+
+@dataclass(frozen=True)
+class Job:
+    """A job as it was when asked for. The fields are those of `sumcor jobs get --json`."""
+
+    id: str
+    state: str
+    created: int
+    views: list[str]
+    workers: list[str]
+    progress: dict[str, Any]
+    recoveries: int
+    checkpoint_iteration: int
+    message: str
+    summary: dict[str, Any] | None
+
+    @property
+    def ended(self) -> bool:
+        return self.state not in ("queued", "running")
+
+
+def _job(values: dict[str, Any]) -> Job:
+    return Job(
+        **{"summary": None} | {f.name: values[f.name] for f in fields(Job) if f.name in values}
+    )
+
+
+def _id(job: Job | str) -> str:
+    return job if isinstance(job, str) else job.id
+
+
+@dataclass(frozen=True)
+class Client:
+    """A coordinator at HOST:PORT.
+
+    `tls_ca` and `token` default to $SUMCOR_TLS_CA and $SUMCOR_TOKEN.
+    """
+
+    coordinator: str
+    tls_ca: str | os.PathLike[str] | None = None
+    token: str | None = field(default=None, repr=False)
+    insecure: bool = False
+    reconnect_seconds: float = 300
+
+    def _connect(self) -> _core.Client:
+        tls_ca = os.fspath(self.tls_ca or os.environ.get("SUMCOR_TLS_CA", ""))
+        token = self.token or os.environ.get("SUMCOR_TOKEN", "").strip()
+        return _core.Client(self.coordinator, tls_ca, token, self.insecure, self.reconnect_seconds)
+
+    def submit(self, estimator: GCCA, views: Views, idempotency_key: str = "") -> Job:
+        """Queues a fit with the estimator's parameters, and returns at once."""
+        data = named(views)
+        native = to_job_views(data, estimator.missing)
+        return _job(
+            json.loads(
+                self._connect().submit(native, estimator._options(list(data)), idempotency_key)
+            )
+        )
+
+    def get(self, job: Job | str) -> Job:
+        return _job(json.loads(self._connect().get(_id(job))))
+
+    def jobs(self) -> Iterator[Job]:
+        """Newest first."""
+        connection, token = self._connect(), ""
+        while True:
+            page = json.loads(connection.list(token))
+            yield from map(_job, page["jobs"])
+            if not (token := page["next_page_token"]):
+                return
+
+    def watch(self, job: Job | str, interval: float = 0.2) -> Iterator[Job]:
+        """Yields the job now and as it changes, until it has ended."""
+        connection, last = self._connect(), None
+        while last is None or not last.ended:
+            time.sleep(0 if last is None else interval)
+            now = _job(json.loads(connection.get(_id(job))))
+            if now != last:
+                yield now
+            last = now
+
+    def cancel(self, job: Job | str) -> Job:
+        return _job(json.loads(self._connect().cancel(_id(job))))
+
+    def delete(self, job: Job | str) -> None:
+        self._connect().delete(_id(job))
+
+    def result(self, job: Job | str) -> GCCA:
+        """Waits for the fitted model, or raises the job's error. Ctrl-C cancels the job."""
+        from sumcor._estimator import GCCA
+
+        return GCCA._of(self._connect().collect(_id(job)))

@@ -1,0 +1,238 @@
+"""The scikit-learn style estimator. It does not need scikit-learn."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, Self, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumcor import _core
+from sumcor._client import Client
+from sumcor._views import Views, named, to_views
+from sumcor._wording import reword
+
+Scores = NDArray[np.float64]
+
+
+class SumcorWarning(UserWarning):
+    """A fit may overfit, or left out rows or columns."""
+
+
+class ConvergenceWarning(SumcorWarning):
+    """A fit stopped before it converged."""
+
+
+class NotFittedError(ValueError, AttributeError):
+    """The estimator was used before `fit`."""
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        kind = ConvergenceWarning if message.startswith("did not converge") else SumcorWarning
+        warnings.warn(reword(message), kind, stacklevel=3)
+
+
+def _per_view(value: Any, names: Sequence[str]) -> list[str]:
+    if isinstance(value, list | tuple | Mapping):
+        return [f"{name}={item}" for name, item in named(value, names).items() if item is not None]
+    return [] if value is None else [str(value)]
+
+
+class GCCA:
+    """Finds the components that several views of the same samples share.
+
+    A view is a NumPy array, a SciPy sparse matrix, a pandas frame or series, a list of sentences,
+    or a `pathlib.Path`. Views come in a list, or in a dict by name. Frames are matched by index.
+
+    The parameters are those of `sumcor fit`. `penalty` and `n_features` take one value, or a list
+    or dict with one for each view. `options` takes any other flag, as in `{"hash-bits": 19}`. With
+    a `coordinator`, which is HOST:PORT or a `Client`, the fit runs on that cluster.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        penalty: str | Sequence[str | None] | Mapping[str, str] = "auto",
+        coordinator: str | Client | None = None,
+        *,
+        n_features: int | Sequence[int | None] | Mapping[str, int] | None = None,
+        scale: bool = True,
+        center: bool = True,
+        missing: Literal["mean", "drop"] | None = None,
+        solver: str = "pdd",
+        max_iter: int | None = None,
+        tol: float | None = None,
+        holdout: float = 0,
+        permutations: int = 0,
+        bootstrap: int = 0,
+        random_state: int | None = 0,
+        n_jobs: int | None = None,
+        options: Mapping[str, object] | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.penalty = penalty
+        self.coordinator = coordinator
+        self.n_features = n_features
+        self.scale = scale
+        self.center = center
+        self.missing = missing
+        self.solver = solver
+        self.max_iter = max_iter
+        self.tol = tol
+        self.holdout = holdout
+        self.permutations = permutations
+        self.bootstrap = bootstrap
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.options = options
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self, **params: Any) -> Self:
+        if unknown := params.keys() - self.get_params().keys():
+            raise ValueError(f"GCCA has no parameters {sorted(unknown)}")
+        vars(self).update(params)
+        return self
+
+    def __repr__(self) -> str:
+        defaults = GCCA().get_params()
+        changed = [f"{k}={v!r}" for k, v in self.get_params().items() if v != defaults.get(k)]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags
+
+        return Tags(
+            None, TargetTags(required=False), TransformerTags(), input_tags=InputTags(sparse=True)
+        )
+
+    def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
+        flags: dict[str, object] = {
+            "components": self.n_components,
+            "scale": "std" if self.scale else "none",
+            "no-center": "false" if self.center else "true",
+            "solver": self.solver,
+            "max-iterations": self.max_iter,
+            "tolerance": self.tol,
+            "holdout": self.holdout,
+            "permutations": self.permutations,
+            "bootstrap": self.bootstrap,
+            "seed": self.random_state,
+            "threads": None if self.n_jobs == -1 else self.n_jobs,
+            **(self.options or {}),
+        }
+        return [
+            *((name, str(value)) for name, value in flags.items() if value is not None),
+            *(("penalty", spec) for spec in _per_view(self.penalty, names)),
+            *(("features", spec) for spec in _per_view(self.n_features, names)),
+        ]
+
+    def _adopt(self, model: _core.Model) -> Self:
+        self._model = model
+        self.summary_: dict[str, Any] = json.loads(model.summary())
+        self.view_names_: list[str] = [view["name"] for view in self.summary_["views"]]
+        self.correlations_: Scores = np.array(self.summary_["correlations"])
+        self.n_iter_: int = self.summary_["iterations"]
+        return self
+
+    @classmethod
+    def _of(cls, model: _core.Model) -> Self:
+        fitted = cls()._adopt(model)
+        penalties = {view["name"]: view["penalty"] for view in fitted.summary_["views"]}
+        return fitted.set_params(n_components=len(fitted.correlations_), penalty=penalties)
+
+    def _fitted(self) -> _core.Model:
+        if not hasattr(self, "_model"):
+            raise NotFittedError("this GCCA is not fitted yet. Call fit first")
+        return self._model
+
+    def _native(self, views: Views, names: Sequence[str] | None) -> list[_core.View]:
+        return to_views(named(views, names), self.missing)
+
+    def fit(self, views: Views, y: object = None) -> Self:
+        if self.coordinator is None:
+            model = _core.Model.fit(self._native(views, None), self._options(list(named(views))))
+        else:
+            client = (
+                Client(self.coordinator) if isinstance(self.coordinator, str) else self.coordinator
+            )
+            model = client.result(client.submit(self, views))._model
+        _warn(self._adopt(model).summary_["warnings"])
+        return self
+
+    @overload
+    def transform(self, views: Any, view: int | str) -> Scores: ...
+    @overload
+    def transform(self, views: Mapping[str, Any], view: None = None) -> dict[str, Scores]: ...
+    @overload
+    def transform(self, views: Sequence[Any], view: None = None) -> list[Scores]: ...
+    def transform(self, views: Any, view: int | str | None = None) -> Any:
+        """Scores for a list or dict of views; or, with `view`, for the data of that one view."""
+        model = self._fitted()
+        if view is not None:
+            name = view if isinstance(view, str) else self.view_names_[view]
+            return self.transform({name: views})[name]
+        scores = {
+            v.name: np.array(model.transform(v)) for v in self._native(views, self.view_names_)
+        }
+        return scores if isinstance(views, Mapping) else list(scores.values())
+
+    def fit_transform(self, views: Views, y: object = None) -> Any:
+        return self.fit(views).transform(views)
+
+    def evaluate(self, views: Views, retrieval: bool = True) -> dict[str, Any]:
+        """As `sumcor evaluate --json`. Retrieval takes time in the square of the rows."""
+        result: dict[str, Any] = json.loads(
+            self._fitted().evaluate(self._native(views, self.view_names_), retrieval)
+        )
+        _warn(result["warnings"])
+        return {
+            k: v
+            for k, v in result.items()
+            if retrieval or k not in ("euclidean", "cosine", "pairs")
+        }
+
+    def score(self, views: Views, y: object = None) -> float:
+        """The captured share of the largest possible correlation; 1 is perfect."""
+        return float(self.evaluate(views, retrieval=False)["captured"] / 100)
+
+    def _each_view(self, get: Callable[[str], _core.Matrix]) -> list[Scores]:
+        return [np.array(get(name)) for name in self.view_names_]
+
+    @property
+    def weights_(self) -> list[Scores]:
+        """For each view, features × components: scores = (data − mean) @ weights."""
+        return self._each_view(self._fitted().weights)
+
+    @property
+    def loadings_(self) -> list[Scores]:
+        return self._each_view(self._fitted().loadings)
+
+    @property
+    def selection_frequencies_(self) -> list[Scores]:
+        if self._fitted() and not self.summary_["bootstrap_resamples"]:
+            raise AttributeError("there are no selection frequencies. Fit with bootstrap=N")
+        return self._each_view(self._model.selection)
+
+    @property
+    def feature_names_(self) -> list[list[str]]:
+        """For each view, its columns' names or its vocabulary, if it has them."""
+        model = self._fitted()
+        return [model.feature_names(name) for name in self.view_names_]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the file that the sumcor command reads."""
+        self._fitted().save(os.fspath(path))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Of the parameters, only `n_components` and `penalty` are restored."""
+        os.stat(path)  # For FileNotFoundError.
+        return cls._of(_core.Model.load(os.fspath(path)))

@@ -1,0 +1,107 @@
+"""Each way of getting sumcor runs a fit, outside the checkout. See `scripts/test packages`."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.commands import BIN, ROOT
+
+FIT_IN_PYTHON = """
+import importlib.resources, numpy, sumcor
+assert (importlib.resources.files(sumcor) / "py.typed").is_file()
+x = numpy.arange(40.0).reshape(20, 2) ** 2
+print(round(sumcor.GCCA(1).fit([x, -x]).score([x, -x]), 6))
+"""
+
+
+def shell(*line, **env):
+    # Sources and builds are under this folder, so the compiler cache always sees the same paths.
+    cached = {
+        "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
+        "CCACHE_BASEDIR": os.getcwd(),
+        "TMPDIR": os.getcwd(),
+    }
+    done = subprocess.run(
+        list(map(str, line)),
+        capture_output=True,
+        text=True,
+        env=os.environ | cached | env,
+        check=False,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def repository():
+    """The working tree as it is now, committed."""
+    for name in shell(
+        "git", "-C", ROOT, "ls-files", "--cached", "--others", "--exclude-standard"
+    ).splitlines():
+        Path("source", name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, Path("source", name))
+    git = ["git", "-C", "source", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Snapshot"]):
+        shell(*git, *step)
+    return Path("source").resolve().as_uri()
+
+
+def build_the_documented_example(*flags):
+    shutil.copytree(Path(__file__).with_name("consumer"), "consumer")
+    Path("consumer/main.cc").write_text(
+        re.search(r"```cpp\n(.*?)```", (ROOT / "docs/cpp.md").read_text(), re.DOTALL)[1]
+    )
+    shell("cmake", "-S", "consumer", "-B", "out", "-G", "Ninja", *flags)
+    shell("cmake", "--build", "out", "--parallel", len(os.sched_getaffinity(0)))
+    return shell("out/example")
+
+
+def test_the_deb(views):
+    shell("cpack", "--config", BIN.parent / "CPackConfig.cmake", "-B", "debs")
+    (runtime,) = Path("debs").glob("sumcor_*.deb")
+    assert {"libgrpc++1.51", "libicu72", "libsqlite3-0", "libmatio11"} <= set(
+        re.split(r"[ ,\n]", shell("dpkg", "-f", runtime, "Depends"))
+    )
+    shell(
+        "apt-get", "install", "--simulate", *(path.resolve() for path in Path("debs").glob("*.deb"))
+    )
+    shell("dpkg", "-x", runtime, "root")
+    assert shell("root/usr/bin/sumcor", "fit", *views, "-k", 2, "-o", "m").startswith("Converged")
+    for program in ("sumcor", "sumcor-worker", "sumcor-coordinator"):
+        assert shell(f"root/usr/bin/{program}", "--version").split() == [
+            program,
+            runtime.name.split("_")[1],
+        ]
+
+
+def test_find_package():
+    shell("cmake", "--install", BIN.parent, "--prefix", Path("prefix").resolve())
+    assert build_the_documented_example(
+        f"-DCMAKE_PREFIX_PATH={Path('prefix').resolve()}"
+    ).startswith("captured")
+
+
+def test_fetch_content(repository):
+    assert build_the_documented_example(f"-DGIT_URL={repository}").startswith("captured")
+
+
+@pytest.mark.parametrize("through_a_wheel", [True, False])
+def test_pip(repository, through_a_wheel):
+    shell(sys.executable, "-m", "venv", "venv")
+    package = f"git+{repository}"
+    if through_a_wheel:
+        shell("venv/bin/pip", "wheel", "--no-deps", "./source")
+        (package,) = Path().glob("sumcor-*.whl")
+    shell("venv/bin/pip", "install", package)
+    assert shell("venv/bin/python", "-c", FIT_IN_PYTHON) == "1.0\n"
+
+    (module,) = Path("venv").rglob("sumcor/_core*.so")
+    module.write_bytes(module.read_bytes().replace(b"libhwy.so.1\0", b"libhwy.so.0\0"))
+    broken = subprocess.run(
+        ["venv/bin/python", "-c", "import sumcor"], capture_output=True, text=True, check=False
+    )
+    assert re.search(r"apt-get install .*libhwy1", broken.stderr)
