@@ -1,0 +1,56 @@
+"""Checks the formulas of docs/sizing.md against a running cluster."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import scipy.sparse as sp
+from common import local_cluster, markdown, sumcor, write_shared_factor_views
+
+BASE_BYTES = 22e6
+VIEWS = 3
+
+
+def measure(rows: int, features: int, k: int) -> list[object]:
+    with tempfile.TemporaryDirectory() as name, local_cluster(Path(name), VIEWS) as cluster:
+        files = write_shared_factor_views(Path(name), rows, features, 10 / features)[:VIEWS]
+        there = ["--coordinator", cluster.address]
+        settings = ["-k", k, "--penalty", "none", "--init", "random", "--tolerance", 0]
+        job = sumcor("fit", *files, *settings, "--detach", *there).result["id"]
+        while sumcor("jobs", "get", job, *there).result["progress"]["iteration"] < 6:
+            time.sleep(0.2)
+        memory = cluster.metric("process_resident_memory_bytes")
+        sweeps = sumcor("jobs", "cancel", job, *there).result["progress"]["iteration"]
+        moved = sum(
+            cluster.metric(f'sumcor_exchanged_bytes_total{{kind="sweep",direction="{way}"}}')[-1]
+            for way in ("sent", "received")
+        )
+        nonzeros = sp.load_npz(files[0]).nnz
+    row_bytes = 32 * -(-k // 8)
+    worker = BASE_BYTES + 8 * nonzeros + 48 * features + (3 * rows + 2 * features) * row_bytes
+    coordinator = BASE_BYTES + 6 * VIEWS * rows * row_bytes
+    pairs = [
+        (worker, memory[0]),
+        (coordinator, memory[-1]),
+        (16 * VIEWS * rows * k, moved / sweeps),
+    ]
+    return [f"{rows:,} × {features:,}", k, *(f"{a / 1e6:.0f} / {b / 1e6:.0f}" for a, b in pairs)]
+
+
+def main() -> None:
+    header = ["each view", "K", "worker", "coordinator", "a sweep's traffic"]
+    print("MB, by formula / as measured")
+    print(
+        markdown(
+            [
+                header,
+                measure(120_000, 100_000, 5),
+                measure(120_000, 100_000, 40),
+                measure(600_000, 100_000, 5),
+            ]
+        )
+    )
+
+
+if __name__ == "__main__":
+    main()
