@@ -1,5 +1,6 @@
 import os
 import pickle
+import re
 import signal
 import threading
 from pathlib import Path
@@ -13,7 +14,7 @@ import sumcor
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 from support.cluster import wait_for
-from support.commands import FIXTURES, evaluate, fit, scores, weights
+from support.commands import FIXTURES, ROOT, evaluate, fit, scores, weights
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::sumcor.SumcorWarning")]
 ENDLESS = {"solver": "paper", "tol": 0, "max_iter": 10**9}
@@ -114,6 +115,13 @@ def test_other_threads_run_and_ctrl_c_stops_a_fit(arrays):
     with pytest.raises(KeyboardInterrupt):
         sumcor.GCCA(**ENDLESS).fit(arrays)
     signal.signal(signal.SIGUSR1, previous)
+
+
+def test_the_documented_examples_run(cluster):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    names = {}
+    exec("".join(blocks).replace("127.0.0.1:7070", cluster.start().coordinator.address), names)
+    assert names["model"].correlations_[1] > 0.8
 
 
 def test_the_client(cluster, arrays):

@@ -22,6 +22,7 @@ def shell(*line, **env):
     # Sources and builds are under this folder, so the compiler cache always sees the same paths.
     cached = {
         "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
+        "CXX": shutil.which("c++"),
         "CCACHE_BASEDIR": os.getcwd(),
         "TMPDIR": os.getcwd(),
     }
