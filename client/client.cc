@@ -5,6 +5,7 @@
 #include "coordinator/solver_rules.h"
 #include "core/machine.h"
 #include "core/status.h"
+#include "core/thread_pool.h"
 #include "core/view_util.h"
 #include "io/formats.h"
 #include "io/json.h"
@@ -21,6 +22,7 @@ namespace {
 
 constexpr double kFirstContactSeconds = 5;
 constexpr double kUnarySeconds = 60;
+constexpr int kUploadsAtOnce = 3;
 
 Job FromWire(const v1::Job& wire) {
   Job job;
@@ -143,10 +145,6 @@ class Client::Connection {
   std::atomic<std::int64_t> answers_ = 0;
 };
 
-std::string JobStateName(JobState state) {
-  return StateName(static_cast<v1::JobState>(static_cast<int>(state) + v1::JOB_STATE_QUEUED));
-}
-
 absl::StatusOr<Client> Client::Create(const ClientOptions& options) {
   ASSIGN_OR_RETURN(const Address address, Address::Parse(options.coordinator));
   ASSIGN_OR_RETURN(const TlsFiles tls, TlsFiles::Read("", "", options.tls_ca));
@@ -173,8 +171,9 @@ absl::StatusOr<Job> Client::Submit(const std::vector<JobView>& views, const FitO
   // Without a key, a retry after a lost reply would run the job twice.
   request.set_idempotency_key(idempotency_key.empty() ? RandomId(32) : idempotency_key);
   *request.mutable_spec()->mutable_options() = ToWire(ListOptions(options));
+  std::vector<v1::ViewSpec*> specs;
   for (const JobView& view : views) {
-    v1::ViewSpec& spec = *request.mutable_spec()->add_views();
+    v1::ViewSpec& spec = *specs.emplace_back(request.mutable_spec()->add_views());
     spec.set_name(NameOf(view));
     if (const auto* file = std::get_if<WorkerFile>(&view)) {
       spec.set_worker_path(WireText(file->path));
@@ -182,9 +181,18 @@ absl::StatusOr<Job> Client::Submit(const std::vector<JobView>& views, const FitO
       *spec.mutable_read_options() = ToWire(ListReadOptions(file->options));
     } else {
       spec.set_file_name(WireText(std::get<View>(view).source));
-      ASSIGN_OR_RETURN(*spec.mutable_upload_id(), connection_->Upload(std::get<View>(view), stop));
     }
   }
+  // One upload can travel while the coordinator stores another.
+  ThreadPool uploaders(kUploadsAtOnce, ThreadPool::Idle::kSleep);
+  std::atomic<bool> failed = false;
+  RETURN_IF_ERROR(uploaders.TryFor(std::ssize(views), [&](std::int64_t i) -> absl::Status {
+    const auto* view = std::get_if<View>(&views[i]);
+    if (view == nullptr || failed) return absl::OkStatus();
+    const absl::StatusOr<std::string> id = connection_->Upload(*view, stop);
+    id.ok() ? specs[i]->set_upload_id(*id) : failed.store(true);
+    return id.status();
+  }));
   ASSIGN_OR_RETURN(const auto response,
                    connection_->Unary(&Connection::Stub::SubmitJob, request, stop));
   return FromWire(response.job());

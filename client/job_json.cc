@@ -1,5 +1,7 @@
 #include "client/job_json.h"
 
+#include <array>
+
 #include <nlohmann/json.hpp>
 
 #include "io/json.h"
@@ -22,6 +24,12 @@ nlohmann::json JsonOf(const Job& job) {
 }
 
 }  // namespace
+
+std::string JobStateName(JobState state) {
+  constexpr std::array kNames = {"queued", "running", "succeeded", "failed", "cancelled"};
+  const auto index = static_cast<std::size_t>(state);
+  return index < kNames.size() ? kNames[index] : "unknown";
+}
 
 std::string ToJson(const Job& job) { return JsonOf(job).dump(2); }
 

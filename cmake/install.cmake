@@ -5,7 +5,7 @@ set(libraries sumcor sumcor_client sumcor_coordinator sumcor_core sumcor_io sumc
               sumcor_worker)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sumcor)
 
-install(TARGETS sumcor_cli sumcor-coordinator sumcor-worker COMPONENT runtime)
+install(TARGETS sumcor_cli sumcor-remote sumcor-coordinator sumcor-worker COMPONENT runtime)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright COMPONENT runtime)
 install(TARGETS ${libraries} EXPORT sumcor ARCHIVE COMPONENT dev
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

@@ -11,7 +11,7 @@ namespace {
 
 // Measuring costs a good part of a sweep, so the cheap estimate mostly stands in for it.
 bool MayHaveReachedTarget(const Team& team, double target, const Progress& progress) {
-  constexpr double kEstimateError = 1.5;
+  constexpr double kEstimateError = 0.3;
   constexpr int kLongestGap = 5;
   // The start ignores penalties that select, so its weights would not do as a result.
   const auto selects = [](ViewLink* link) { return link->info().penalty.selects(); };

@@ -99,6 +99,7 @@ void Annotate(const Study& study, const Split& split, const Tuning& tuning, Fini
 
 absl::StatusOr<ModelData> RunFit(const std::vector<ViewSource*>& sources, const FitOptions& options,
                                  const FitRuntime& runtime) {
+  const BufferRecycling recycling;
   const Stopwatch stopwatch;
   ASSIGN_OR_RETURN(const Study study, MakeStudy(sources, options, runtime));
   ASSIGN_OR_RETURN(const Split split, HoldOut(study));

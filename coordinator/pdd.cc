@@ -1,12 +1,12 @@
 #include "coordinator/pdd.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "coordinator/start.h"
 #include "coordinator/sweep.h"
 #include "core/machine.h"
 #include "core/status.h"
-
 namespace sumcor {
 namespace {
 
@@ -26,9 +26,9 @@ class Pdd {
     if (progress.iteration == 0) RETURN_IF_ERROR(Begin(team_, settings_, *schedule_, state_));
     while (true) {
       ++progress.iteration;
-      const double own_seconds = stopwatch.seconds() - team_.link_seconds;
+      const double own_seconds = stopwatch.seconds() - team_.step_seconds;
       RETURN_IF_ERROR(progress.starting ? StartOrHandOver() : Iterate());
-      team_.Charge(Phase::kCombine, stopwatch.seconds() - team_.link_seconds - own_seconds);
+      team_.Charge(Phase::kCombine, stopwatch.seconds() - team_.step_seconds - own_seconds);
       progress.seconds = earlier_seconds + stopwatch.seconds();
       ASSIGN_OR_RETURN(std::optional<PddResult> ending,
                        EndIteration(team_, settings_, state_, hook));
@@ -50,8 +50,8 @@ class Pdd {
     }
     progress.eta = schedule_->Eta(now, sweep, progress.iteration);
     const bool nearly_feasible = sweep.primal_residual <= progress.eta;
+    sweeper_.StepDualsIf(nearly_feasible);
     if (nearly_feasible) {
-      sweeper_.StepDuals();
       ++progress.dual_steps;
     } else {
       now.rho /= settings_.options.rho_factor;
@@ -91,10 +91,18 @@ std::vector<MatrixView> Team::Scores() const {
 
 absl::Status Team::ForEach(Phase phase, absl::FunctionRef<absl::Status(std::int64_t)> call) const {
   const Stopwatch stopwatch;
-  absl::Status status = callers.TryFor(size(), call);
-  link_seconds += stopwatch.seconds();
-  Charge(phase, stopwatch.seconds());
-  return status;
+  // The largest go first, so that the threads finish together.
+  std::vector<int> order(size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto work = [&](int i) {
+    return links[i] == nullptr ? 0 : links[i]->info().stored_entries;
+  };
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return work(a) > work(b); });
+  std::vector<absl::Status> statuses(size());
+  callers.For(size(), [&](std::int64_t at) { statuses[order[at]] = call(order[at]); });
+  ChargeStep(phase, stopwatch.seconds());
+  for (const absl::Status& status : statuses) RETURN_IF_ERROR(status);
+  return absl::OkStatus();
 }
 
 absl::StatusOr<PddResult> RunPdd(const Team& team, const SolveSettings& settings, PddState state,

@@ -1,4 +1,5 @@
-// The one solver loop: penalty-dual decomposition over any set of ViewLinks. It owns Y_i, ρ and η.
+// The one solver loop: penalty-dual decomposition over any set of ViewLinks. It owns G_i, Y_i, ρ
+// and η.
 #ifndef SUMCOR_COORDINATOR_PDD_H_
 #define SUMCOR_COORDINATOR_PDD_H_
 
@@ -31,10 +32,14 @@ struct Executor {
 
 struct Team : Executor {
   std::vector<ViewLink*> links;
-  mutable double link_seconds = 0;  // Spent in ForEach so far.
+  mutable double step_seconds = 0;  // Spent in the Q and G steps so far.
 
   int size() const { return static_cast<int>(links.size()); }
   std::vector<MatrixView> Scores() const;
+  void ChargeStep(Phase phase, double seconds) const {
+    step_seconds += seconds;
+    Charge(phase, seconds);
+  }
   // Runs `call` for all views at once.
   absl::Status ForEach(Phase phase, absl::FunctionRef<absl::Status(std::int64_t view)> call) const;
 };

@@ -119,6 +119,13 @@ class RemoteView final : public ViewSource, public ViewLink {
     return ParseInspection(bytes);
   }
 
+  absl::Status FetchScores(Precision precision) override {
+    request_.mutable_get_scores()->set_element_bytes(static_cast<int>(precision));
+    RETURN_IF_ERROR(Ask(Traffic::kSweep, ""));
+    scores_ = Matrix(info_.rows, components_, precision);
+    return Receive(Traffic::kSweep, scores_);
+  }
+
   absl::StatusOr<WeightsReport> StepWeights(const WeightsStep& step,
                                             const MatrixView& target) override {
     v1::SolveRequest::StepWeights& call = *request_.mutable_step_weights();
@@ -132,13 +139,6 @@ class RemoteView final : public ViewSource, public ViewLink {
     RETURN_IF_ERROR(Receive(Traffic::kSweep, scores_));
     const v1::SolveResponse::SteppedWeights& reply = response_.stepped_weights();
     return WeightsReport{reply.squared_steps(), reply.penalty(), reply.largest_change()};
-  }
-
-  absl::StatusOr<double> StepBasis(const MatrixView& pull) override {
-    request_.mutable_step_basis()->set_element_bytes(pull.element_bytes());
-    RETURN_IF_ERROR(Ask(Traffic::kSweep, pull));
-    RETURN_IF_ERROR(Receive(Traffic::kSweep, pull));
-    return response_.smallest_singular_value();
   }
 
   absl::StatusOr<Normalized> Normalize(const MatrixView& turn, Precision precision) override {

@@ -65,7 +65,9 @@ class AdaptiveSchedule final : public Schedule {
   }
   WeightsStep Step(const ScheduleState& state) const override {
     const double nesterov = std::clamp((state.run - 2.0) / (state.run + 1.0), 0.0, kMostMomentum);
-    return {.kind = StepKind::kBest, .momentum = settings_.momentum ? nesterov : -1};
+    // Copies are kept only from the step before the first that uses them.
+    return {.kind = StepKind::kBest,
+            .momentum = settings_.momentum && state.run >= 2 ? nesterov : -1};
   }
   bool SubproblemSolved(const SweepResult& sweep, int /*iteration*/) const override {
     return sweep.stationarity <= settings_.tolerance;
@@ -149,7 +151,7 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
     // An automatic ridge is itself a rough guess, and solving it finely gains little on new data.
     const bool guessed =
         all([](const ViewInfo& view) { return view.penalty.automatic && view.penalty.ridge > 0; });
-    tolerance = guessed && tuned ? 2e-2 : 1e-3;
+    tolerance = guessed && tuned ? 4e-2 : 1e-3;
   }
   settings.tolerance = options.tolerance.value_or(tolerance);
   if (!dense && settings.tolerance > 0 && settings.tolerance < kFloatNoise) {

@@ -20,7 +20,10 @@ constexpr double kShift = 0.3;
 constexpr int kMostIterations = 100;
 
 WeightsStep StartStep(const Team& team, const SolveSettings& settings) {
-  return {.kind = StepKind::kStart, .weight = 2.0 * (team.size() - 1), .passes = settings.passes};
+  return {.kind = StepKind::kStart,
+          .weight = 2.0 * (team.size() - 1),
+
+          .passes = settings.passes};
 }
 
 Matrix RandomThin(const SolveSettings& settings, std::uint64_t stream) {
@@ -42,6 +45,23 @@ Matrix SumOfScores(const Team& team) {
   Matrix sum = Matrix::Like(scores[0]);
   ForBlocks(team.compute, sum, 0, [&](const Block& block) { SumViews(block, scores, block(sum)); });
   return sum;
+}
+
+// Some noise stays, for the directions that no sketch has.
+absl::Status MixInSketches(const Team& team, const SolveSettings& settings,
+                           const MatrixView& noise) {
+  constexpr double kNoise = 0.3;
+  const auto sketched = [&](ViewLink* link) {
+    return StartsFromSketch(settings.options, link->info().precision);
+  };
+  if (!std::all_of(team.links.begin(), team.links.end(), sketched)) return absl::OkStatus();
+  RETURN_IF_ERROR(team.ForEach(Phase::kWeights, [&](std::int64_t i) {
+    return team.links[i]->FetchScores(settings.precision);
+  }));
+  const Matrix sum = SumOfScores(team);
+  if (const double size = Dot(sum, sum) / static_cast<double>(sum.cols()); size > 0)
+    Assign(team.compute, noise, {{kNoise, noise}, {1 / std::sqrt(size), sum}});
+  return absl::OkStatus();
 }
 
 // A penalty that is not rotatable has many local optima. Starting on the canonical axes, with the
@@ -111,6 +131,7 @@ absl::Status Begin(const Team& team, const SolveSettings& settings, const Schedu
   Matrix consensus = RandomThin(settings, 0);
   state.progress.starting = settings.init == Init::kMaxVar;
   if (state.progress.starting) {
+    RETURN_IF_ERROR(MixInSketches(team, settings, consensus));
     state.previous_bases.push_back(Clone(consensus));
     state.bases.push_back(std::move(consensus));
     return absl::OkStatus();

@@ -2,6 +2,7 @@
 #ifndef SUMCOR_COORDINATOR_SWEEP_H_
 #define SUMCOR_COORDINATOR_SWEEP_H_
 
+#include <array>
 #include <vector>
 
 #include "coordinator/pdd.h"
@@ -24,19 +25,30 @@ class Sweeper {
 
   // The Q step and the G step of every view. Fills in step.weight and step.passes itself.
   absl::StatusOr<SweepResult> Sweep(WeightsStep step);
-  // Y_i += ρ (P_i − G_i)
-  void StepDuals();
+  // Ends an iteration, with Y_i += ρ (P_i − G_i) if `wanted`. ρ must still be that of the sweep.
+  void StepDualsIf(bool wanted);
 
  private:
-  void FormTargets(const WeightsStep& step);
-  void FormPulls(const std::vector<WeightsReport>& reports, SweepResult& result);
-  void AdoptBases(const WeightsStep& step, const std::vector<WeightsReport>& reports,
-                  SweepResult& result);
+  // What the G step needs to know of one view's pull.
+  struct Polar {
+    Matrix factor;  // G = pull · factor,
+    Matrix basis;   // or G itself, if that product would lose digits.
+    double margin = 0;
+  };
+
+  void SumBases(const WeightsStep& step);
+  Matrix Target(const WeightsStep& step, int view) const;
+  void SumScores(const std::vector<WeightsReport>& reports, SweepResult& result);
+  std::array<Term, 3> Pull(int view) const;
+  Polar FactorPull(int view) const;
+  BasisMoves StepBases(const WeightsStep& step, const std::vector<Polar>& polars);
+  // With one sweep an iteration, the dual step is taken on trust while P and G are in the cache.
+  bool duals_step_early() const { return settings_.sweeps == 1; }
 
   const Team& team_;
   const SolveSettings& settings_;
   PddState& state_;
-  std::vector<Matrix> messages_;  // For each view: its target, then its pull, then its new G.
+  Matrix sum_;  // Σ_i G_i during the Q step, and Σ_i P_i during the G step.
 };
 
 }  // namespace sumcor

@@ -1,9 +1,10 @@
 // Zeroed, cache-aligned memory. Large blocks come straight from the kernel as huge pages, which
-// saves most page faults and TLB misses, and go straight back to it when freed.
+// saves most page faults and TLB misses, and go back to it when freed.
 #ifndef SUMCOR_CORE_BUFFER_H_
 #define SUMCOR_CORE_BUFFER_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 
 #include "sumcor/view.h"
@@ -12,6 +13,23 @@ namespace sumcor {
 
 // Throws std::bad_alloc.
 std::shared_ptr<void> AllocateZeroed(std::size_t count, std::size_t element_size);
+
+// Starts loading what a scan will reach a few memory latencies after `now`.
+inline void FetchAhead(const void* now) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the array
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(now) + 2048));
+}
+
+// While one of these exists anywhere in the process, freed large blocks are kept for the next
+// allocation: new pages can cost more than all the arithmetic of a short fit. The process's peak
+// memory does not grow by it.
+class BufferRecycling {
+ public:
+  BufferRecycling();
+  ~BufferRecycling();
+  BufferRecycling(const BufferRecycling&) = delete;
+  BufferRecycling& operator=(const BufferRecycling&) = delete;
+};
 
 // A fixed-size array of a trivial type.
 template <typename T>

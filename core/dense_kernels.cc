@@ -136,6 +136,39 @@ void AddColumnsAs(const MatrixView& a, const MatrixView& b, double* sums) {
 }
 
 template <typename T>
+void AdoptAs(const BasisRows& rows, double rho, BasisMoves& moves) {
+  constexpr std::int64_t kRun = kFloatRun * kLanes<T>;
+  const std::int64_t size = rows.fresh.rows() * rows.fresh.stride();
+  const T* fresh = rows.fresh.row<T>(0);
+  const T* scores = rows.scores.row<T>(0);
+  const T* earlier = rows.earlier.row<T>(0);
+  T* basis = rows.basis.row<T>(0);
+  T* dual = rows.dual.row<T>(0);
+  const Vec<T> step = Fill(static_cast<T>(rho));
+  Vec<T> largest = Fill(T{});
+  for (std::int64_t first = 0; first < size; first += kRun) {
+    Vec<T> infeasibility = Fill(T{});
+    Vec<T> movement = Fill(T{});
+    Vec<T> alignment = Fill(T{});
+    for (std::int64_t i = first, end = std::min(size, first + kRun); i < end; i += kLanes<T>) {
+      const Vec<T> now = Get(fresh + i);
+      const Vec<T> gap = hn::Sub(Get(scores + i), now);
+      const Vec<T> move = hn::Sub(now, Get(basis + i));
+      infeasibility = hn::MulAdd(gap, gap, infeasibility);
+      movement = hn::MulAdd(move, move, movement);
+      alignment = hn::MulAdd(move, hn::Sub(now, Get(earlier + i)), alignment);
+      largest = hn::Max(largest, hn::Abs(move));
+      Put(now, basis + i);
+      Put(hn::MulAdd(step, gap, Get(dual + i)), dual + i);
+    }
+    moves.infeasibility += Total<T>(infeasibility);
+    moves.movement += Total<T>(movement);
+    moves.alignment += Total<T>(alignment);
+  }
+  moves.largest = std::max<double>(moves.largest, hn::GetLane(hn::MaxOfLanes(Tag<T>(), largest)));
+}
+
+template <typename T>
 struct Tile {
   const T* a;
   std::int64_t a_row_step;
@@ -146,18 +179,24 @@ struct Tile {
   std::int64_t out_step;
   std::int64_t depth;
   bool accumulate;
+  // Tiles jump about in a way that the CPU cannot foresee, so each step of one fetches a little of
+  // the operand's next rows.
+  std::uintptr_t ahead;
+  std::uintptr_t ahead_step;
 };
 
 // kRows × kVectors of the product, held in registers.
 template <typename T, int kRows, int kVectors>
-HWY_INLINE void MultiplyTile(const Tile<T>& tile) {
+HWY_INLINE void MultiplyTile(Tile<T>& tile) {
   Vec<T> sums[kRows][kVectors];
   for (auto& row : sums) {
     for (Vec<T>& sum : row) sum = Fill(T{});
   }
   const T* a = tile.a;
   const T* b = tile.b;
-  for (std::int64_t d = 0; d < tile.depth; ++d) {
+  std::uintptr_t ahead = tile.ahead;
+  for (std::int64_t d = 0; d < tile.depth; ++d, ahead += tile.ahead_step) {
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
     Vec<T> right[kVectors];
     for (int v = 0; v < kVectors; ++v) right[v] = Get(b + d * tile.b_step + v * kLanes<T>);
     for (int r = 0; r < kRows; ++r) {
@@ -165,6 +204,7 @@ HWY_INLINE void MultiplyTile(const Tile<T>& tile) {
       for (int v = 0; v < kVectors; ++v) sums[r][v] = hn::MulAdd(left, right[v], sums[r][v]);
     }
   }
+  tile.ahead = ahead;
   for (int r = 0; r < kRows; ++r) {
     for (int v = 0; v < kVectors; ++v) {
       T* to = tile.out + r * tile.out_step + v * kLanes<T>;
@@ -174,8 +214,9 @@ HWY_INLINE void MultiplyTile(const Tile<T>& tile) {
 }
 
 // One strip of the product, kVectors wide.
+// Returns how far it has fetched.
 template <typename T, int kVectors>
-void MultiplyStrip(Tile<T> tile, std::int64_t rows) {
+std::uintptr_t MultiplyStrip(Tile<T> tile, std::int64_t rows) {
   constexpr int kRows = kVectors == 1 ? 8 : 6;
   const T* a = tile.a;
   T* out = tile.out;
@@ -185,6 +226,7 @@ void MultiplyStrip(Tile<T> tile, std::int64_t rows) {
     WithCount<kRows>(rows - r,
                      [&](auto count) HWY_ATTR { MultiplyTile<T, count(), kVectors>(tile); });
   }
+  return tile.ahead;
 }
 
 template <typename T>
@@ -200,8 +242,21 @@ void GemmAs(const MatrixView& out, const MatrixView& a, const MatrixView& b,
   tile.a_depth_step = options.transpose_a ? a.stride() : 1;
   tile.out_step = out.stride();
   if (b.empty() && !options.accumulate) SetZero(out);
-  for (std::int64_t d = 0; d < b.rows(); d += kDepth) {
-    tile.depth = std::min(kDepth, b.rows() - d);
+  const MatrixView& streamed = options.transpose_a && b.cols() > a.cols() ? b : a;
+  const std::int64_t tiles =
+      (out.rows() + 5) / 6 * ((out.stride() + kStrip - 1) / kStrip) / (options.upper_only ? 2 : 1);
+  const std::int64_t bytes = options.transpose_a
+                                 ? streamed.row_bytes()
+                                 : out.rows() * static_cast<std::int64_t>(sizeof(T));
+  tile.ahead_step = std::min<std::int64_t>(64, bytes / std::max<std::int64_t>(1, tiles) + 1);
+  tile.ahead = reinterpret_cast<std::uintptr_t>(a.row(a.rows()));
+  // A few wide rows at a time stay in the cache until the last strip.
+  const std::int64_t depth =
+      options.transpose_a && out.rows() <= 12 && b.row_bytes() > 512 ? kDepth / 4 : kDepth;
+  for (std::int64_t d = 0; d < b.rows(); d += depth) {
+    tile.depth = std::min(depth, b.rows() - d);
+    if (options.transpose_a)
+      tile.ahead = reinterpret_cast<std::uintptr_t>(streamed.row(d + tile.depth));
     tile.accumulate = options.accumulate || d > 0;
     tile.a = a.row<T>(0) + options.first_row * tile.a_row_step + d * tile.a_depth_step;
     for (std::int64_t k = 0; k < out.stride(); k += kStrip) {
@@ -221,11 +276,26 @@ void GemmAs(const MatrixView& out, const MatrixView& a, const MatrixView& b,
         tile.b = packed;
         tile.b_step = kStrip;
       }
-      if (width == kStrip) {
-        MultiplyStrip<T, 2>(tile, rows);
-      } else {
-        MultiplyStrip<T, 1>(tile, rows);
-      }
+      tile.ahead =
+          width == kStrip ? MultiplyStrip<T, 2>(tile, rows) : MultiplyStrip<T, 1>(tile, rows);
+    }
+  }
+}
+
+// Calls body(panel's vector, a's, b's, lane).
+template <typename Body>
+HWY_INLINE void ForPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                         std::int64_t first, const Body& body) {
+  const std::int64_t width = panel.stride();
+  const std::int64_t stride = a.stride();
+  float* own = panel.row<float>(0);
+  const float* from = a.row<float>(0) + first;
+  float* other = b.row<float>(0) + first;
+  for (std::int64_t r = 0, rows = panel.rows(); r < rows; ++r) {
+    FetchAhead(from + r * stride);
+    FetchAhead(other + r * stride);
+    for (std::int64_t k = 0; k < width; k += kLanes<float>) {
+      body(own + r * width + k, from + r * stride + k, other + r * stride + k, k);
     }
   }
 }
@@ -242,9 +312,25 @@ void AddScaledKernel(const MatrixView& out, const MatrixView& a, const MatrixVie
   IsFloat(out) ? AddScaledAs(out, a, b, factors.row<float>(0))
                : AddScaledAs(out, a, b, factors.row<double>(0));
 }
+void IntoPanelKernel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                     std::int64_t first) {
+  ForPanel(panel, a, b, first,
+           [](float* own, const float* x, const float* y, std::int64_t)
+               HWY_ATTR { Put(hn::Sub(Get(x), Get(y)), own); });
+}
+void FromPanelKernel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                     std::int64_t first, const MatrixView& offset) {
+  ForPanel(
+      panel, a, b, first,
+      [shift = offset.row<float>(0)](const float* own, const float* x, float* y, std::int64_t k)
+          HWY_ATTR { Put(hn::Sub(hn::Sub(Get(x), Get(own)), Get(shift + k)), y); });
+}
 double LargestKernel(const MatrixView& a) {
   const std::int64_t size = a.rows() * a.stride();
   return IsFloat(a) ? LargestAs(a.row<float>(0), size) : LargestAs(a.row<double>(0), size);
+}
+void AdoptKernel(const BasisRows& rows, double rho, BasisMoves& moves) {
+  IsFloat(rows.fresh) ? AdoptAs<float>(rows, rho, moves) : AdoptAs<double>(rows, rho, moves);
 }
 double DotKernel(const MatrixView& a, const MatrixView& b) {
   return IsFloat(a) ? DotAs<float>(a, b) : DotAs<double>(a, b);
@@ -266,34 +352,35 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sumcor {
 
-HWY_EXPORT(CombineKernel);
-HWY_EXPORT(AddScaledKernel);
-HWY_EXPORT(LargestKernel);
-HWY_EXPORT(DotKernel);
-HWY_EXPORT(ColumnSumsKernel);
-HWY_EXPORT(ColumnDotsKernel);
-HWY_EXPORT(GemmKernel);
-
 void Combine(const MatrixView& out, absl::Span<const Term> terms) {
-  HWY_DYNAMIC_DISPATCH(CombineKernel)(out, terms);
+  SUMCOR_DISPATCH(CombineKernel)(out, terms);
 }
 void AddScaledColumns(const MatrixView& out, const MatrixView& a, const MatrixView& b,
                       const MatrixView& factors) {
-  HWY_DYNAMIC_DISPATCH(AddScaledKernel)(out, a, b, factors);
+  SUMCOR_DISPATCH(AddScaledKernel)(out, a, b, factors);
 }
-double LargestMagnitude(const MatrixView& a) { return HWY_DYNAMIC_DISPATCH(LargestKernel)(a); }
-double Dot(const MatrixView& a, const MatrixView& b) {
-  return HWY_DYNAMIC_DISPATCH(DotKernel)(a, b);
+void SubtractIntoPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                       std::int64_t first) {
+  SUMCOR_DISPATCH(IntoPanelKernel)(panel, a, b, first);
 }
+void SubtractFromPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                       std::int64_t first, const MatrixView& offset) {
+  SUMCOR_DISPATCH(FromPanelKernel)(panel, a, b, first, offset);
+}
+double LargestMagnitude(const MatrixView& a) { return SUMCOR_DISPATCH(LargestKernel)(a); }
+void AdoptBasis(const BasisRows& rows, double rho, BasisMoves& moves) {
+  SUMCOR_DISPATCH(AdoptKernel)(rows, rho, moves);
+}
+double Dot(const MatrixView& a, const MatrixView& b) { return SUMCOR_DISPATCH(DotKernel)(a, b); }
 void AddColumnSums(const MatrixView& a, double* sums) {
-  HWY_DYNAMIC_DISPATCH(ColumnSumsKernel)(a, sums);
+  SUMCOR_DISPATCH(ColumnSumsKernel)(a, sums);
 }
 void AddColumnDots(const MatrixView& a, const MatrixView& b, double* sums) {
-  HWY_DYNAMIC_DISPATCH(ColumnDotsKernel)(a, b, sums);
+  SUMCOR_DISPATCH(ColumnDotsKernel)(a, b, sums);
 }
 void Gemm(const MatrixView& out, const MatrixView& a, const MatrixView& b,
           const GemmOptions& options) {
-  HWY_DYNAMIC_DISPATCH(GemmKernel)(out, a, b, options);
+  SUMCOR_DISPATCH(GemmKernel)(out, a, b, options);
 }
 
 }  // namespace sumcor

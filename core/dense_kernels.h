@@ -22,7 +22,34 @@ void Combine(const MatrixView& out, absl::Span<const Term> terms);
 void AddScaledColumns(const MatrixView& out, const MatrixView& a, const MatrixView& b,
                       const MatrixView& factors);
 
+// For a `panel` that stands for the lanes of `a` and `b` from `first` on, a whole number of
+// vectors: panel = a − b, and b = a − panel − offset, where `offset` is one row. All have float
+// precision.
+void SubtractIntoPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                       std::int64_t first);
+void SubtractFromPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
+                       std::int64_t first, const MatrixView& offset);
+
 double LargestMagnitude(const MatrixView& a);
+
+// The rows of one view that the end of a G step touches.
+struct BasisRows {
+  MatrixView fresh;    // The new G.
+  MatrixView scores;   // P
+  MatrixView earlier;  // G before momentum moved it on. It may be `basis`.
+  MatrixView basis;    // G
+  MatrixView dual;     // Y
+};
+
+struct BasisMoves {
+  double infeasibility = 0;  // ‖P − fresh‖²
+  double movement = 0;       // ‖fresh − G‖²
+  double alignment = 0;      // <fresh − G, fresh − earlier>
+  double largest = 0;        // ‖fresh − G‖∞
+};
+
+// In one pass: adds to `moves`, then sets G = fresh and Y += rho (P − G).
+void AdoptBasis(const BasisRows& rows, double rho, BasisMoves& moves);
 
 // Σ a ∘ b.
 double Dot(const MatrixView& a, const MatrixView& b);

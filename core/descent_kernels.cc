@@ -39,6 +39,9 @@ template <typename T, typename Body>
 HWY_INLINE void WithFixedWidth(std::int64_t width, const Body& body) {
   if (width == kLanes<T>) return body(std::integral_constant<int, 1>());
   if (width == 2 * kLanes<T>) return body(std::integral_constant<int, 2>());
+  if (width == 4 * kLanes<T>) return body(std::integral_constant<int, 4>());
+  if (std::is_same_v<T, float> && width == 5 * kLanes<T>)
+    return body(std::integral_constant<int, 5>());
   body(std::integral_constant<int, 0>());
 }
 
@@ -46,19 +49,28 @@ HWY_INLINE void WithFixedWidth(std::int64_t width, const Body& body) {
 struct SparseColumn {
   using Value = float;
   SparseColumn(const SparseColumns& x, std::int64_t j)
-      : entries(x.entries + x.starts[j]), size(x.starts[j + 1] - x.starts[j]) {}
+      : entries(x.entries + x.starts[j]),
+        size(x.starts[j + 1] - x.starts[j]),
+        prefetch(x.prefetch) {
+    // The CPU's own prefetcher loses this stream among the scattered rows.
+    FetchAhead(entries);
+    FetchAhead(entries + 8);
+  }
   std::int64_t row(std::int64_t i) const { return entries[i].row; }
   float value(std::int64_t i) const { return entries[i].value; }
   // Columns lie end to end, so this looks into the next ones too.
   template <int kVectors>
   void Prefetch(std::int64_t i, const float* rows, std::int64_t stride) const {
-    constexpr int kAhead = kVectors <= 2 ? kEntryPadding : 4;
+    constexpr int kAhead = kVectors <= 4 ? kEntryPadding / kVectors : 4;
+
+    if (kVectors > 1 && !prefetch) return;
     for (int k = 0; k < kVectors * kLanes<float>; k += 16) {
       __builtin_prefetch(rows + row(i + kAhead) * stride + k);
     }
   }
   const SparseEntry* entries;
   std::int64_t size;
+  bool prefetch;
 };
 
 struct DenseColumn {
@@ -71,8 +83,8 @@ struct DenseColumn {
   std::int64_t size;
 };
 
-// out = columnᵀ · rows.
-template <int kFixed, typename Column, typename T = typename Column::Value>
+// out = columnᵀ · rows, or += with kAdd.
+template <int kFixed, bool kAdd = false, typename Column, typename T = typename Column::Value>
 HWY_INLINE void Gather(const Column& column, const T* rows, std::int64_t stride, std::int64_t width,
                        T* out) {
   ForRuns<T, kFixed>(width, [&](auto count, std::int64_t k) HWY_ATTR {
@@ -96,7 +108,8 @@ HWY_INLINE void Gather(const Column& column, const T* rows, std::int64_t stride,
     for (; i < column.size; ++i) add(i, sums[0]);
     for (int v = 0; v < kVectors; ++v) {
       for (int c = 1; c < kChains; ++c) sums[0][v] = hn::Add(sums[0][v], sums[c][v]);
-      Put(sums[0][v], out + k + v * kLanes<T>);
+      T* to = out + k + v * kLanes<T>;
+      Put(kAdd ? hn::Add(Get(to), sums[0][v]) : sums[0][v], to);
     }
   });
 }
@@ -199,12 +212,12 @@ void DescendSparseAs(const SparseColumns x, const Panel panel, const RowPenalty<
                      const DescentTotals& totals) {
   constexpr std::int64_t kStep = kLanes<float>;
   const std::int64_t width = kFixed > 0 ? kFixed * kStep : panel.last_lane - panel.first_lane;
-  const std::int64_t stride = residual.stride();
+  const std::int64_t stride = weights.stride();
   const Vec<float> samples = Fill(static_cast<float>(residual.rows()));
-  float* const rows = residual.row<float>(0) + panel.first_lane;
+  float* const rows = residual.row<float>(0);
   float* const q = weights.row<float>(0) + panel.first_lane;
-  const float* const sums = totals.residual_sums + panel.first_lane;
-  // Private totals: neighbouring panels would fight over the shared ones' cache lines.
+  const float* const sums = totals.residual_sums;
+  // Private totals can stay in registers.
   float fixed[3 * std::max(kFixed, 1) * kStep] = {};
   std::vector<float> flexible(kFixed > 0 ? 0 : 3 * width);
   float* const work = kFixed > 0 ? fixed : flexible.data();
@@ -213,9 +226,14 @@ void DescendSparseAs(const SparseColumns x, const Panel panel, const RowPenalty<
 
   for (std::int64_t j = panel.first; j < panel.last; ++j) {
     const SparseColumn column(x, j);
+    FetchAhead(x.starts + j);
+    FetchAhead(x.squared_norms + j);
+    FetchAhead(x.means + j);
     const Vec<float> mean = Fill(x.means[j]);
     const auto squared_norm = static_cast<float>(x.squared_norms[j]);
-    Gather<kFixed>(column, rows, stride, width, work);
+    for (std::int64_t k = 0; k < width; k += 16)
+      __builtin_prefetch(q + std::min(j + 32, panel.last - 1) * stride + k);
+    Gather<kFixed>(column, rows, width, width, work);
     for (std::int64_t k = 0; k < width; k += kStep) {
       const Vec<float> sum = hn::NegMulAdd(samples, Get(mean_steps + k), Get(sums + k));
       Put(hn::NegMulAdd(mean, sum, Get(work + k)), work + k);
@@ -227,11 +245,11 @@ void DescendSparseAs(const SparseColumns x, const Panel panel, const RowPenalty<
       Put(hn::MulAdd(hn::Mul(Fill(squared_norm), back), back, Get(squared_steps + k)),
           squared_steps + k);
     }
-    Scatter<kFixed, false>(column, work, stride, width, rows);
+    Scatter<kFixed, false>(column, work, width, width, rows);
   }
   for (std::int64_t k = 0; k < width; ++k) {
-    totals.mean_steps[panel.first_lane + k] += mean_steps[k];
-    totals.squared_steps[panel.first_lane + k] += squared_steps[k];
+    totals.mean_steps[k] += mean_steps[k];
+    totals.squared_steps[k] += squared_steps[k];
   }
 }
 
@@ -309,7 +327,11 @@ void ScatterKernel(const SparseColumns& x, const Panel& panel, const MatrixView&
   WithFixedWidth<float>(width, [&](auto fixed) HWY_ATTR {
     for (std::int64_t j = panel.first; j < panel.last; ++j) {
       const float* row = q + j * stride;
-      if (std::all_of(row, row + width, [](float weight) { return weight == 0; })) continue;
+      FetchAhead(row);
+      bool zero = true;
+      for (std::int64_t k = 0; zero && k < width; k += kLanes<float>)
+        zero = hn::AllTrue(Tag<float>(), hn::Eq(Get(row + k), Fill(0.0F)));
+      if (zero) continue;
       Scatter<fixed(), true>(SparseColumn(x, j), row, stride, width, rows);
     }
   });
@@ -323,7 +345,9 @@ void GatherKernel(const SparseColumns& x, const Panel& panel, const MatrixView& 
   float* const to = out.row<float>(0) + panel.first_lane;
   WithFixedWidth<float>(width, [&](auto fixed) HWY_ATTR {
     for (std::int64_t j = panel.first; j < panel.last; ++j) {
-      Gather<fixed()>(SparseColumn(x, j), rows, stride, width, to + j * stride);
+      FetchAhead(to + j * stride);
+      FetchAhead(x.starts + j);
+      Gather<fixed(), true>(SparseColumn(x, j), rows, stride, width, to + j * stride);
     }
   });
 }
@@ -353,35 +377,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sumcor {
 
-HWY_EXPORT(DescendSparseKernel);
-HWY_EXPORT(ScatterKernel);
-HWY_EXPORT(GatherKernel);
-HWY_EXPORT(DescendDenseKernel);
-HWY_EXPORT(ShrinkKernel);
-HWY_EXPORT(SparseNormsKernel);
-
 void DescendSparse(const SparseColumns& x, const Panel& panel, const Penalty& penalty,
                    const MatrixView& weights, const MatrixView& residual,
                    const DescentTotals& totals) {
-  HWY_DYNAMIC_DISPATCH(DescendSparseKernel)(x, panel, penalty, weights, residual, totals);
+  SUMCOR_DISPATCH(DescendSparseKernel)(x, panel, penalty, weights, residual, totals);
 }
 void ScatterColumns(const SparseColumns& x, const Panel& panel, const MatrixView& weights,
                     const MatrixView& out) {
-  HWY_DYNAMIC_DISPATCH(ScatterKernel)(x, panel, weights, out);
+  SUMCOR_DISPATCH(ScatterKernel)(x, panel, weights, out);
 }
 void GatherColumns(const SparseColumns& x, const Panel& panel, const MatrixView& residual,
                    const MatrixView& out) {
-  HWY_DYNAMIC_DISPATCH(GatherKernel)(x, panel, residual, out);
+  SUMCOR_DISPATCH(GatherKernel)(x, panel, residual, out);
 }
 double DescendDense(const DenseColumns& x, std::span<const std::int32_t> order,
                     const Penalty& penalty, const MatrixView& weights, const MatrixView& residual) {
-  return HWY_DYNAMIC_DISPATCH(DescendDenseKernel)(x, order, penalty, weights, residual);
+  return SUMCOR_DISPATCH(DescendDenseKernel)(x, order, penalty, weights, residual);
 }
 double SparseNorms(double l1, double l21, const MatrixView& weights) {
-  return HWY_DYNAMIC_DISPATCH(SparseNormsKernel)(l1, l21, weights);
+  return SUMCOR_DISPATCH(SparseNormsKernel)(l1, l21, weights);
 }
 void Shrink(const Penalty& penalty, const MatrixView& weights) {
-  HWY_DYNAMIC_DISPATCH(ShrinkKernel)(penalty, weights);
+  SUMCOR_DISPATCH(ShrinkKernel)(penalty, weights);
 }
 
 }  // namespace sumcor

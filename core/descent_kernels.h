@@ -17,7 +17,7 @@ struct SparseEntry {
 };
 
 // Kernels look this many entries past the last one, to prefetch.
-inline constexpr int kEntryPadding = 32;
+inline constexpr int kEntryPadding = 48;
 
 // Column j of X is its stored entries minus means[j] in every row.
 struct SparseColumns {
@@ -25,6 +25,7 @@ struct SparseColumns {
   const SparseEntry* entries;
   const float* means;
   const double* squared_norms;  // Of the centred columns.
+  bool prefetch = true;         // A waste if the rows that the entries point to fit in the cache.
 };
 
 // Columns [first, last), and components [first_lane, last_lane), which are whole vectors.
@@ -44,7 +45,7 @@ struct DescentTotals {
 
 // Minimises ½‖R‖² + penalty exactly over each row of Q in turn. R gets only the stored entries'
 // share of each step, so it drifts by a constant in each column, which mean_steps records.
-// With an l21 term the panel must span all lanes.
+// `residual` and `totals` hold only the panel's lanes. With an l21 term, those must be all.
 void DescendSparse(const SparseColumns& x, const Panel& panel, const Penalty& penalty,
                    const MatrixView& weights, const MatrixView& residual,
                    const DescentTotals& totals);
@@ -53,7 +54,7 @@ void DescendSparse(const SparseColumns& x, const Panel& panel, const Penalty& pe
 void ScatterColumns(const SparseColumns& x, const Panel& panel, const MatrixView& weights,
                     const MatrixView& out);
 
-// out = (stored entries)ᵀ · R.
+// out += (stored entries)ᵀ · R.
 void GatherColumns(const SparseColumns& x, const Panel& panel, const MatrixView& residual,
                    const MatrixView& out);
 

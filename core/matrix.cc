@@ -1,12 +1,23 @@
 #include "core/matrix.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
 
 #include "core/random.h"
 
 namespace sumcor {
+namespace {
+
+// If rows are one vector wide, how many can be that wide in packed form without passing its end.
+std::int64_t RowsWithAVectorAfter(const MatrixView& matrix) {
+  return matrix.row_bytes() == kVectorBytes
+             ? std::max<std::int64_t>(0, matrix.rows() - kVectorBytes / 4)
+             : 0;
+}
+
+}  // namespace
 
 Matrix::Matrix(std::int64_t rows, std::int64_t cols, Precision precision)
     : memory_(rows * MatrixView(nullptr, rows, cols, precision).row_bytes()) {
@@ -31,9 +42,14 @@ Matrix Matrix::Random(std::int64_t rows, std::int64_t cols, Precision precision,
   sumcor::Random random(seed);
   const double width = std::sqrt(12 / static_cast<double>(rows));
   WithType(precision, [&]<typename T>(T) {
-    for (std::int64_t r = 0; r < rows; ++r) {
-      std::generate_n(out.row<T>(r), cols,
-                      [&] { return static_cast<T>(width * (random.Uniform() - 0.5)); });
+    // Sixteen bits an entry are plenty, and a quarter of the work.
+    std::uint64_t bits = 0;
+    const auto step = static_cast<T>(width / 65536);
+    for (std::int64_t r = 0, made = 0; r < rows; ++r) {
+      std::generate_n(out.row<T>(r), cols, [&] {
+        bits = made++ % 4 == 0 ? random.Bits() : bits >> 16;
+        return step * (static_cast<T>(static_cast<std::int16_t>(bits)) + T{0.5});
+      });
     }
   });
   return out;
@@ -96,14 +112,33 @@ DenseMatrix ToDense(const MatrixView& matrix) {
   return {matrix.rows(), matrix.cols(), values.Share()};
 }
 
+// Narrow rows move as whole vectors, which the next row then overwrites in part; a copy of variable
+// length would cost several times more.
 void PackRows(const MatrixView& in, char* out) {
   const std::int64_t width = in.cols() * in.element_bytes();
-  for (std::int64_t r = 0; r < in.rows(); ++r) std::memcpy(out + r * width, in.row(r), width);
+  const std::byte* from = in.row(0);
+  const std::int64_t quick = RowsWithAVectorAfter(in);
+  for (std::int64_t r = 0; r < quick; ++r)
+    std::memcpy(out + r * width, from + r * kVectorBytes, kVectorBytes);
+  for (std::int64_t r = quick; r < in.rows(); ++r) std::memcpy(out + r * width, in.row(r), width);
 }
 
 void UnpackRows(const char* in, const MatrixView& out) {
   const std::int64_t width = out.cols() * out.element_bytes();
-  for (std::int64_t r = 0; r < out.rows(); ++r) std::memcpy(out.row(r), in + r * width, width);
+  std::byte* to = out.row(0);
+  const std::int64_t quick = RowsWithAVectorAfter(out);
+  using Words = std::array<std::uint64_t, kVectorBytes / 8>;
+  Words mask{};
+  std::memset(mask.data(), 0xff, std::min<std::int64_t>(width, kVectorBytes));
+  for (std::int64_t r = 0; r < quick; ++r) {
+    for (std::size_t w = 0; w < mask.size(); ++w) {
+      std::uint64_t word = 0;
+      std::memcpy(&word, in + r * width + 8 * w, 8);
+      word &= mask[w];
+      std::memcpy(to + r * kVectorBytes + 8 * w, &word, 8);
+    }
+  }
+  for (std::int64_t r = quick; r < out.rows(); ++r) std::memcpy(out.row(r), in + r * width, width);
 }
 
 }  // namespace sumcor

@@ -1,6 +1,7 @@
 #include "core/matrix_ops.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <absl/container/inlined_vector.h>
@@ -14,7 +15,9 @@ constexpr std::int64_t kRowQuantum = 24;  // Whole tiles of Gemm.
 
 std::int64_t DivideUp(std::int64_t a, std::int64_t b) { return (a + b - 1) / b; }
 
-Matrix CrossProductOf(ThreadPool& pool, const MatrixView& a, const MatrixView& b, bool symmetric) {
+// If there are `terms`, their sum stands for both `a` and `b`.
+Matrix CrossProductOf(ThreadPool& pool, const MatrixView& a, const MatrixView& b, bool symmetric,
+                      absl::Span<const Term> terms = {}) {
   // A small product is split by the rows summed over, and a large one by its own rows.
   constexpr std::int64_t kPartialBytes = 2 << 20;
   constexpr std::int64_t kPanelRows = 5 * kRowQuantum;
@@ -33,14 +36,21 @@ Matrix CrossProductOf(ThreadPool& pool, const MatrixView& a, const MatrixView& b
     const std::int64_t begin = a.rows() * part / parts;
     const std::int64_t end = a.rows() * (part + 1) / parts;
     const GemmOptions options{.transpose_a = true, .upper_only = symmetric, .first_row = first};
-    if (a.precision() == Precision::kDouble) {
+    if (a.precision() == Precision::kDouble && terms.empty()) {
       return Gemm(out, a.Rows(begin, end), b.Rows(begin, end), options);
     }
-    const Matrix run(out.rows(), out.cols(), Precision::kFloat);
+    const Matrix run(out.rows(), out.cols(), a.precision());
     const Matrix wide = Matrix::Like(out);
+    const Matrix summed(terms.empty() ? 0 : std::min(kRun, end - begin), a.cols(), a.precision());
     for (std::int64_t r = begin; r < end; r += kRun) {
       const std::int64_t last = std::min(end, r + kRun);
-      Gemm(run, a.Rows(r, last), b.Rows(r, last), options);
+      if (terms.empty()) {
+        Gemm(run, a.Rows(r, last), b.Rows(r, last), options);
+      } else {
+        const MatrixView rows = summed.Rows(0, last - r);
+        CombineRows(rows, terms, r);
+        Gemm(run, rows, rows, options);
+      }
       Copy(wide, run);
       Combine(out, {{1, out}, {1, wide}});
     }
@@ -64,11 +74,10 @@ std::vector<double> ForBlocksOf(ThreadPool& pool, const MatrixView& shape, std::
   std::vector<std::vector<double>> partial(tasks);
   pool.For(tasks, [&](std::int64_t task) {
     const std::int64_t end = std::min(shape.rows(), (task + 1) * task_rows);
-    const Matrix scratch(Block::kScratchCount * std::min(block_rows, shape.rows()), shape.cols(),
-                         shape.precision());
+    std::array<Matrix, Block::kScratchCount> scratch;
     partial[task].resize(sum_count);
     for (std::int64_t r = task * task_rows; r < end; r += block_rows) {
-      body(Block(r, std::min(end, r + block_rows), scratch, partial[task].data()));
+      body(Block(r, std::min(end, r + block_rows), shape, scratch.data(), partial[task].data()));
     }
   });
   std::vector<double> sums(sum_count);
@@ -90,20 +99,23 @@ std::vector<double> ForBlocks(ThreadPool& pool, const MatrixView& shape, std::in
   return ForBlocksOf(pool, shape, BlockRows(shape), kBlocksPerTask, sum_count, body);
 }
 
+void CombineRows(const MatrixView& out, absl::Span<const Term> terms, std::int64_t first) {
+  absl::InlinedVector<Term, 8> rows(terms.begin(), terms.end());
+  for (Term& term : rows) {
+    if (term.matrix.rows() > 1) term.matrix = term.matrix.Rows(first, first + out.rows());
+  }
+  Combine(out, rows);
+}
+
 void Assign(ThreadPool& pool, const MatrixView& out, absl::Span<const Term> terms) {
-  ForBlocks(pool, out, 0, [&](const Block& block) {
-    absl::InlinedVector<Term, 8> rows(terms.begin(), terms.end());
-    for (Term& term : rows) {
-      if (term.matrix.rows() == out.rows()) term.matrix = block(term.matrix);
-    }
-    Combine(block(out), rows);
-  });
+  ForBlocks(pool, out, 0,
+            [&](const Block& block) { CombineRows(block(out), terms, block.begin()); });
 }
 
 void Multiply(ThreadPool& pool, const MatrixView& out, const MatrixView& a, const MatrixView& b) {
   if (b.precision() != a.precision()) return Multiply(pool, out, a, Cast(b, a.precision()));
   const bool in_place = out.row(0) == a.row(0);
-  const std::int64_t block_rows = std::max(BlockRows(a), 4 * kRowQuantum);
+  const std::int64_t block_rows = std::max(BlockRows(a), (b.cols() <= 16 ? 1 : 4) * kRowQuantum);
   const std::int64_t task_blocks =
       DivideUp(kBlockBytes * kBlocksPerTask * 2, block_rows * a.row_bytes() + 1);
   ForBlocksOf(pool, out, block_rows, task_blocks, 0, [&](const Block& block) {
@@ -119,10 +131,17 @@ Matrix Product(ThreadPool& pool, const MatrixView& a, const MatrixView& b) {
 }
 
 Matrix CrossProduct(ThreadPool& pool, const MatrixView& a, const MatrixView& b) {
+  // Vectors run along the second factor, and a narrow one would leave their lanes idle.
+  if (b.cols() <= 6 && b.cols() < b.stride() && a.cols() >= 32)
+    return Transposed(CrossProductOf(pool, b, a, false));
   return CrossProductOf(pool, a, b, false);
 }
 
 Matrix Gram(ThreadPool& pool, const MatrixView& a) { return CrossProductOf(pool, a, a, true); }
+
+Matrix GramOfSum(ThreadPool& pool, absl::Span<const Term> terms) {
+  return CrossProductOf(pool, terms[0].matrix, terms[0].matrix, true, terms);
+}
 
 std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a) {
   return ForBlocks(pool, a, a.stride(),
@@ -143,11 +162,14 @@ Matrix RowOf(std::span<const double> values, double factor, const MatrixView& sh
 
 void ScaleRows(const MatrixView& a, std::span<const double> factors) {
   WithType(a.precision(), [&]<typename T>(T) {
+    constexpr std::int64_t kLanes = kVectorBytes / sizeof(T);
     const std::int64_t stride = a.stride();
-    for (std::int64_t r = 0; r < a.rows(); ++r) {
-      T* row = a.row<T>(r);
+    T* row = a.row<T>(0);
+    for (std::int64_t r = 0, rows = a.rows(); r < rows; ++r) {
       const auto factor = static_cast<T>(factors[r]);
-      for (std::int64_t k = 0; k < stride; ++k) row[k] *= factor;
+      for (const T* end = row + stride; row < end; row += kLanes) {
+        for (std::int64_t k = 0; k < kLanes; ++k) row[k] *= factor;
+      }
     }
   });
 }
@@ -162,12 +184,6 @@ double Trace(const MatrixView& a) {
   double trace = 0;
   for (std::int64_t i = 0; i < a.rows(); ++i) trace += a(i, i);
   return trace;
-}
-
-bool IsZeroRow(const MatrixView& a, std::int64_t row) {
-  return WithType(a.precision(), [&]<typename T>(T) {
-    return std::all_of(a.row<T>(row), a.row<T>(row) + a.cols(), [](T x) { return x == 0; });
-  });
 }
 
 }  // namespace sumcor

@@ -19,8 +19,9 @@ namespace sumcor {
 // several kernels on one Block cost one trip through memory.
 class Block {
  public:
-  Block(std::int64_t begin, std::int64_t end, const MatrixView& scratch, double* sums)
-      : begin_(begin), end_(end), scratch_(scratch), sums_(sums) {}
+  Block(std::int64_t begin, std::int64_t end, const MatrixView& shape, Matrix* scratch,
+        double* sums)
+      : begin_(begin), end_(end), shape_(shape), scratch_(scratch), sums_(sums) {}
 
   std::int64_t begin() const { return begin_; }
   std::int64_t end() const { return end_; }
@@ -28,7 +29,8 @@ class Block {
   MatrixView operator()(const MatrixView& matrix) const { return matrix.Rows(begin_, end_); }
   // Uninitialised rows in the block's shape; index < kScratchCount.
   MatrixView scratch(int index) const {
-    return scratch_.Rows(index * (end_ - begin_), (index + 1) * (end_ - begin_));
+    if (scratch_[index].empty()) scratch_[index] = Matrix::Like((*this)(shape_));
+    return scratch_[index].Rows(0, end_ - begin_);
   }
   // Totals to add to, which ForBlocks returns.
   double* sums() const { return sums_; }
@@ -38,7 +40,8 @@ class Block {
  private:
   std::int64_t begin_;
   std::int64_t end_;
-  MatrixView scratch_;
+  MatrixView shape_;
+  Matrix* scratch_;  // Made on first use, and shared with the later blocks of the task.
   double* sums_;
 };
 
@@ -46,6 +49,8 @@ class Block {
 std::vector<double> ForBlocks(ThreadPool& pool, const MatrixView& shape, std::int64_t sum_count,
                               absl::FunctionRef<void(const Block&)> body);
 
+// Combine, on the rows of the terms from `first` on.
+void CombineRows(const MatrixView& out, absl::Span<const Term> terms, std::int64_t first);
 // Combine, threaded.
 void Assign(ThreadPool& pool, const MatrixView& out, absl::Span<const Term> terms);
 
@@ -57,6 +62,8 @@ Matrix Product(ThreadPool& pool, const MatrixView& a, const MatrixView& b);
 // aᵀ · b and aᵀ · a, in double precision. Floats are summed in short runs.
 Matrix CrossProduct(ThreadPool& pool, const MatrixView& a, const MatrixView& b);
 Matrix Gram(ThreadPool& pool, const MatrixView& a);
+// Of Σ factor · matrix, which is never stored whole.
+Matrix GramOfSum(ThreadPool& pool, absl::Span<const Term> terms);
 
 // The squared length of each column, and zeros for the padding.
 std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a);
@@ -71,7 +78,12 @@ void ScaleRows(const MatrixView& a, std::span<const double> factors);
 Matrix Symmetrized(const MatrixView& a);
 double Trace(const MatrixView& a);
 
-bool IsZeroRow(const MatrixView& a, std::int64_t row);
+inline bool IsZeroRow(const MatrixView& a, std::int64_t row) {
+  for (std::int64_t k = 0; k < a.cols(); ++k) {
+    if (a(row, k) != 0) return false;
+  }
+  return true;
+}
 
 }  // namespace sumcor
 

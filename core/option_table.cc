@@ -109,7 +109,7 @@ std::vector<OptionSpec> MakeTable() {
              &O::max_iterations, 1, kMany),
       Number({"tolerance", "Solver", "T",
               "Converged when primal residual and stationarity are this small\n"
-              "(default: from 1e-7 to 2e-2, by the kind and size of the data)"},
+              "(default: from 1e-7 to 4e-2, by the kind and size of the data)"},
              &O::tolerance, 0.0, 1.0),
       Number(
           {"target-captured", "Solver", "PERCENT", "Stop once this much correlation is captured"},

@@ -6,7 +6,7 @@
 
 namespace sumcor {
 
-// kCombine is the loop's own arithmetic between the views' steps.
+// kCombine is the loop's own arithmetic between the Q and G steps.
 enum class Phase { kLoad, kWeights, kBasis, kCombine, kCheckpoint, kFinish };
 
 inline constexpr std::array kPhaseNames = {"load",    "weights",    "basis",

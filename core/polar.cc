@@ -12,7 +12,7 @@ namespace {
 bool IsFloat(const MatrixView& a) { return a.precision() == Precision::kFloat; }
 
 // A Gram matrix with eigenvalues further apart than this loses digits that matter.
-double SafeRatio(const MatrixView& a) { return IsFloat(a) ? 1e-2 : 1e-4; }
+double SafeRatio(Precision precision) { return precision == Precision::kFloat ? 1e-2 : 1e-4; }
 
 }  // namespace
 
@@ -31,7 +31,7 @@ std::vector<double> Orthonormalize(ThreadPool& pool, const MatrixView& a) {
     }
     const double floor = gram.values.front() > 0 ? noise * gram.values.front() : 1;
     Multiply(pool, a, a, gram.Apply([&](double x) { return 1 / std::sqrt(std::max(x, floor)); }));
-    if (gram.Rank(SafeRatio(a)) == a.cols()) break;
+    if (gram.Rank(SafeRatio(a.precision())) == a.cols()) break;
     if (round >= kRoundsBeforeFilling - 1 && gram.Rank(noise) < a.cols()) {
       const Matrix filling = Product(pool, Matrix::Random(a.rows(), a.cols(), a.precision(), round),
                                      gram.Apply([&](double x) { return x > floor ? 0.0 : 1.0; }));
@@ -40,6 +40,11 @@ std::vector<double> Orthonormalize(ThreadPool& pool, const MatrixView& a) {
     }
   }
   return singular_values;
+}
+
+Matrix SafePolarFactor(const Spectrum& gram, Precision precision) {
+  if (gram.Rank(SafeRatio(precision)) < std::ssize(gram.values)) return {};
+  return gram.Apply([](double x) { return 1 / std::sqrt(x); });
 }
 
 Whitening Whiten(ThreadPool& pool, const MatrixView& a) {
@@ -54,7 +59,7 @@ Whitening Whiten(ThreadPool& pool, const MatrixView& a) {
   const Matrix correlation = Transposed(gram);
   ScaleRows(correlation, scales);
   const Spectrum spectrum = Decompose(correlation);
-  if (IsFloat(a) && spectrum.Rank(SafeRatio(a)) < a.cols()) {
+  if (IsFloat(a) && spectrum.Rank(SafeRatio(a.precision())) < a.cols()) {
     return Whiten(pool, Cast(a, Precision::kDouble));
   }
   constexpr double kNull = 1e-10;

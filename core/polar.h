@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/eigen.h"
 #include "core/matrix.h"
 #include "core/thread_pool.h"
 
@@ -13,6 +14,10 @@ namespace sumcor {
 // Replaces `a` = U Σ Vᵀ by U Vᵀ, the nearest matrix with orthonormal columns, and returns Σ,
 // largest first. Where `a` lacks a direction, an arbitrary but repeatable one takes its place.
 std::vector<double> Orthonormalize(ThreadPool& pool, const MatrixView& a);
+
+// W such that a · W is the polar factor of `a`, given the spectrum of aᵀa. Empty if that is too
+// ill-conditioned for `precision`; Orthonormalize then serves.
+Matrix SafePolarFactor(const Spectrum& gram, Precision precision);
 
 struct Whitening {
   Matrix transform;           // K × K. Null directions map to zero.

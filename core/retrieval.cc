@@ -46,8 +46,6 @@ HWY_AFTER_NAMESPACE();
 namespace sumcor {
 namespace {
 
-HWY_EXPORT(CountKernel);
-
 constexpr std::int64_t kTileRows = 96;
 
 double RowDot(const MatrixView& a, const MatrixView& b, std::int64_t row) {
@@ -93,7 +91,7 @@ struct Side {
     std::array<double, kTileRows> below{};
     std::array<double, kTileRows> within{};
     const std::int64_t width = products.cols();
-    HWY_DYNAMIC_DISPATCH(CountKernel)
+    SUMCOR_DISPATCH(CountKernel)
     (products, &corpus.squares[candidate], &corpus.factors[candidate], &factors[query], &low[query],
      &high[query], below.data(), within.data());
     const std::lock_guard lock(mutex);

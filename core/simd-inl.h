@@ -11,6 +11,7 @@
 
 #include <hwy/highway.h>
 
+#include "core/dispatch.h"
 #include "core/matrix.h"
 
 HWY_BEFORE_NAMESPACE();

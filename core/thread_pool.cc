@@ -8,6 +8,18 @@
 
 namespace sumcor {
 
+namespace {
+
+// The lock is held for moments only, and a thread that went to sleep on it would take far longer.
+void Acquire(std::unique_lock<std::mutex>& lock) {
+  for (int tries = 0; tries < 200; ++tries) {
+    if (lock.try_lock()) return;
+  }
+  lock.lock();
+}
+
+}  // namespace
+
 struct ThreadPool::Loop {
   absl::FunctionRef<void(std::int64_t)> body;
   std::int64_t count;
@@ -17,7 +29,7 @@ struct ThreadPool::Loop {
   std::exception_ptr error = nullptr;
 };
 
-ThreadPool::ThreadPool(int threads, Idle idle) : poll_seconds_(idle == Idle::kPoll ? 100e-6 : 0) {
+ThreadPool::ThreadPool(int threads, Idle idle) : poll_seconds_(idle == Idle::kPoll ? 500e-6 : 0) {
   if (threads == 0) threads = AvailableCores();
   try {
     for (int i = 1; i < threads; ++i) {
@@ -62,7 +74,7 @@ void ThreadPool::WorkOrWait(std::unique_lock<std::mutex>& lock, std::uint64_t ol
     for (const Stopwatch polling; changes_ == seen && polling.seconds() < poll_seconds_;) {
       std::this_thread::yield();
     }
-    lock.lock();
+    Acquire(lock);
     changed_.wait(lock, [&] { return changes_ != seen; });
     --idle_;
     return;
@@ -77,7 +89,7 @@ void ThreadPool::WorkOrWait(std::unique_lock<std::mutex>& lock, std::uint64_t ol
   } catch (...) {
     error = std::current_exception();
   }
-  lock.lock();
+  Acquire(lock);
   if (error) loop.error = error;
   if (++loop.finished == loop.count) Announce();
 }
@@ -87,7 +99,8 @@ void ThreadPool::For(std::int64_t count, absl::FunctionRef<void(std::int64_t)> b
     for (std::int64_t i = 0; i < count; ++i) body(i);
     return;
   }
-  std::unique_lock lock(mutex_);
+  std::unique_lock lock(mutex_, std::defer_lock);
+  Acquire(lock);
   Loop loop{body, count, changes_};
   open_.push_back(&loop);
   Announce();

@@ -1,6 +1,7 @@
 #include "core/view_util.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <set>
@@ -19,6 +20,12 @@ absl::Status CheckValues(const View& view) {
   const Array<double>& values =
       sparse != nullptr ? sparse->values : std::get<DenseMatrix>(view.data).values;
   const bool may_be_missing = view.missing != Missing::kRefuse;
+  // Without its sign, a double orders as an integer, and NaN comes last. Such a scan vectorises.
+  std::uint64_t beyond = 0;
+  for (const double value : values)
+    beyond |=
+        std::bit_cast<std::uint64_t>(kLargestValue) - std::bit_cast<std::uint64_t>(std::abs(value));
+  if (beyond >> 63 == 0) return absl::OkStatus();
   const std::int64_t at =
       std::find_if(values.begin(), values.end(),
                    [&](double x) {

@@ -22,7 +22,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kWriteBytes = 256 << 10;
+constexpr std::size_t kWriteBytes = 1 << 20;
 
 std::string Reason(int error) { return std::generic_category().message(error); }
 
@@ -115,9 +115,11 @@ void SyncFolder(const fs::path& folder) {
   close(descriptor);
 }
 
-absl::StatusOr<std::unique_ptr<AtomicFile>> AtomicFile::Create(const std::string& path) {
+absl::StatusOr<std::unique_ptr<AtomicFile>> AtomicFile::Create(const std::string& path,
+                                                               Durability durability) {
   std::unique_ptr<AtomicFile> file(new AtomicFile);
   file->path_ = path;
+  file->durability_ = durability;
   struct stat old {};
   const bool exists = stat(path.c_str(), &old) == 0;
   if (path.empty() || path.back() == '/' || (exists && !S_ISREG(old.st_mode))) {
@@ -145,6 +147,7 @@ absl::StatusOr<std::unique_ptr<AtomicFile>> AtomicFile::Create(const std::string
 }
 
 AtomicFile::~AtomicFile() {
+  if (writer_.valid()) writer_.wait();
   if (descriptor_ >= 0) close(descriptor_);
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
@@ -160,28 +163,36 @@ int WriteAll(int descriptor, std::string_view bytes) {
 
 void AtomicFile::Write(std::string_view bytes) {
   if (error_ == 0) error_ = WriteAll(descriptor_, bytes);
+  // The disk can work while the rest is made, and Commit then has little to wait for.
+  if (durability_ == Durability::kDisk)
+    sync_file_range(descriptor_, static_cast<off_t>(written_), std::ssize(bytes),
+                    SYNC_FILE_RANGE_WRITE);
+  written_ += bytes.size();
 }
 
-void AtomicFile::Flush() {
-  Write(pending_);
+void AtomicFile::WriteBehind() {
+  if (writer_.valid()) writer_.get();
+  std::swap(pending_, behind_);
   pending_.clear();
+  // With no policy, it runs in get() if there is no thread to be had.
+  writer_ = std::async([this] { Write(behind_); });
 }
 
 void AtomicFile::Append(std::string_view bytes) {
-  if (pending_.size() + bytes.size() > kWriteBytes) Flush();
-  if (bytes.size() >= kWriteBytes / 2) {
-    Flush();
-    Write(bytes);
-  } else {
-    pending_ += bytes;
+  while (!bytes.empty()) {
+    const std::string_view part = bytes.substr(0, kWriteBytes - pending_.size());
+    pending_ += part;
+    bytes.remove_prefix(part.size());
+    if (pending_.size() == kWriteBytes) WriteBehind();
   }
 }
 
-absl::Status AtomicFile::Commit(Durability durability) {
+absl::Status AtomicFile::Commit() {
   const auto check = [&](int result) { error_ = result == 0 ? 0 : errno; };
-  Flush();
+  if (writer_.valid()) writer_.get();
+  Write(pending_);
   if (!target_.empty()) {
-    if (error_ == 0 && durability == Durability::kDisk) check(fdatasync(descriptor_));
+    if (error_ == 0 && durability_ == Durability::kDisk) check(fdatasync(descriptor_));
     if (error_ == 0 && temporary_.empty()) {
       temporary_ = TemporaryName(target_);
       unlink(temporary_.c_str());

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <future>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -64,24 +65,29 @@ enum class Durability { kDisk, kCache };
 // A pipe or a device is written directly.
 class AtomicFile {
  public:
-  static absl::StatusOr<std::unique_ptr<AtomicFile>> Create(const std::string& path);
+  static absl::StatusOr<std::unique_ptr<AtomicFile>> Create(
+      const std::string& path, Durability durability = Durability::kDisk);
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
   ~AtomicFile();
 
   // An error is kept for Commit to report.
   void Append(std::string_view bytes);
-  absl::Status Commit(Durability durability = Durability::kDisk);
+  absl::Status Commit();
 
  private:
   AtomicFile() = default;
-  void Flush();
+  void WriteBehind();
   void Write(std::string_view bytes);
 
   std::string path_;       // As given, for messages.
   std::string target_;     // With links followed; empty when writing directly.
   std::string temporary_;  // Empty while the file has no name.
   std::string pending_;
+  std::string behind_;        // What writer_ is writing, while the caller makes more.
+  std::future<void> writer_;  // Until it ends, only it may touch the fields below.
+  Durability durability_ = Durability::kDisk;
+  std::size_t written_ = 0;
   int descriptor_ = -1;
   int error_ = 0;
 };

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/eigen.h"
 #include "core/matrix_ops.h"
 #include "core/view_util.h"
 #include "worker/gram_design.h"

@@ -9,41 +9,51 @@
 namespace sumcor {
 namespace {
 
-// The Gram matrix's spectrum for `width` random mixtures of every `step`-th column.
-Spectrum Sketch(ThreadPool& pool, Design& design, std::int64_t width, std::int64_t step,
-                Precision precision) {
+// Of every `step`-th column.
+Sketch Mix(ThreadPool& pool, Design& design, std::int64_t width, std::int64_t step,
+           std::uint64_t seed) {
+  constexpr double kSize = 1e-5;
   const Columns& columns = design.columns();
-  const Matrix mixture(columns.size(), width, design.precision());
+  Sketch sketch{{columns.size(), width, design.precision()},
+                {design.rows(), width, design.precision()}};
   const Matrix random =
-      Matrix::Random((columns.size() + step - 1) / step, width, design.precision(), 1);
+      Matrix::Random((columns.size() + step - 1) / step, width, design.precision(), seed);
   for (std::int64_t i = 0, j = 0; j < columns.size(); ++i, j += step) {
-    Combine(mixture.Rows(j, j + 1),
-            {{1 / std::sqrt(columns.squared_norms[j]), random.Rows(i, i + 1)}});
+    Combine(sketch.weights.Rows(j, j + 1),
+            {{kSize / std::sqrt(columns.squared_norms[j]), random.Rows(i, i + 1)}});
   }
-  const Matrix sketch(design.rows(), width, design.precision());
-  design.Multiply(pool, mixture, sketch);
-  return Decompose(precision == sketch.precision() ? Gram(pool, sketch)
-                                                   : Gram(pool, Cast(sketch, precision)));
+  design.Multiply(pool, sketch.weights, sketch.scores);
+  return sketch;
 }
 
 }  // namespace
 
-void Columns::Add(std::int32_t column, double mean, double spread,
-                  const Preprocessing& preprocessing) {
-  source.push_back(column);
-  means.push_back(mean);
-  scales.push_back(preprocessing.standardize ? 1 / std::sqrt(spread) : 1);
-  squared_norms.push_back(preprocessing.standardize ? 1 : spread);
+void Columns::Resize(std::size_t count) {
+  source.resize(count);
+  for (std::vector<double>* values : {&means, &scales, &squared_norms}) values->resize(count);
 }
 
-std::int64_t RankUpTo(ThreadPool& pool, Design& design, std::int64_t wanted) {
-  const std::int64_t most = std::min({wanted, design.columns().size(), design.rows()});
-  if (most == 0) return 0;
-  // A few columns nearly always settle it.
-  const std::int64_t step = std::max<std::int64_t>(1, design.columns().size() / (4 * most + 64));
-  if (Sketch(pool, design, most, step, design.precision()).Rank(1e-5) == most) return most;
-  const double noise = design.precision() == Precision::kFloat ? 1e-11 : 1e-12;
-  return std::min(most, Sketch(pool, design, 2 * most + 8, 1, Precision::kDouble).Rank(noise));
+void Columns::Add(std::int32_t column, double mean, double spread,
+                  const Preprocessing& preprocessing) {
+  Resize(source.size() + 1);
+  Set(size() - 1, column, mean, spread, preprocessing);
+}
+
+Sketch SketchOf(ThreadPool& pool, Design& design, std::int64_t width, std::uint64_t seed) {
+  // With fewer columns, a start from the sketch would favour the few directions that they span.
+  constexpr std::int64_t kLongestStep = 16;
+  const std::int64_t most = std::min({width, design.columns().size(), design.rows()});
+  if (most == 0) return {};
+  const std::int64_t step =
+      std::clamp<std::int64_t>(design.columns().size() / (4 * most + 64), 1, kLongestStep);
+  Sketch sketch = Mix(pool, design, most, step, seed);
+  sketch.rank = Decompose(Gram(pool, sketch.scores)).Rank(1e-5);
+  if (sketch.rank == most) return sketch;
+  const Matrix wider = Cast(Mix(pool, design, 2 * most + 8, 1, seed).scores, Precision::kDouble);
+  sketch.rank = std::min(
+      most,
+      Decompose(Gram(pool, wider)).Rank(design.precision() == Precision::kFloat ? 1e-11 : 1e-12));
+  return sketch;
 }
 
 double SquaredSpectralNorm(ThreadPool& pool, Design& design) {

@@ -3,6 +3,7 @@
 #ifndef SUMCOR_WORKER_DESIGN_H_
 #define SUMCOR_WORKER_DESIGN_H_
 
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -37,7 +38,15 @@ struct Columns {
   std::vector<Twin> twins;
 
   std::int64_t size() const { return std::ssize(source); }
+  void Resize(std::size_t count);
   // `spread` is the mean square about `mean`; `mean` is 0 without centring.
+  void Set(std::int64_t j, std::int32_t column, double mean, double spread,
+           const Preprocessing& preprocessing) {
+    source[j] = column;
+    means[j] = mean;
+    scales[j] = preprocessing.standardize ? 1 / std::sqrt(spread) : 1;
+    squared_norms[j] = preprocessing.standardize ? 1 : spread;
+  }
   void Add(std::int32_t column, double mean, double spread, const Preprocessing& preprocessing);
   // Variation this small is the rounding of the mean.
   static bool IsConstant(double mean, double spread) {
@@ -89,8 +98,15 @@ std::unique_ptr<Design> MakeDesign(ThreadPool& pool, const SparseMatrix& raw,
 // Double precision, factorised once on its smaller side.
 std::unique_ptr<Design> MakeDesign(const DenseMatrix& raw, const Preprocessing& preprocessing);
 
-// The rank of X, or `wanted` if that is smaller.
-std::int64_t RankUpTo(ThreadPool& pool, Design& design, std::int64_t wanted);
+// Random mixtures of some of the columns. The weights are so small that a solve can treat them as
+// zero.
+struct Sketch {
+  Matrix weights;
+  Matrix scores;
+  std::int64_t rank = 0;  // Of X, or the width asked for if that is smaller.
+};
+
+Sketch SketchOf(ThreadPool& pool, Design& design, std::int64_t width, std::uint64_t seed);
 
 // An upper estimate of ‖X‖₂².
 double SquaredSpectralNorm(ThreadPool& pool, Design& design);

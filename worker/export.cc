@@ -1,6 +1,7 @@
 #include "worker/export.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/matrix_ops.h"
@@ -56,17 +57,25 @@ void ExportLoadings(ThreadPool& pool, Design& design, const MatrixView& scores, 
 }
 
 std::vector<double> Tilts(const MatrixView& weights, const Columns& columns) {
-  std::vector<double> tilts(weights.cols());
+  constexpr std::int64_t kRun = 64;
+  std::vector<double> tilts(weights.stride());
   WithType(weights.precision(), [&]<typename T>(T) {
-    for (std::int64_t j = 0; j < weights.rows(); ++j) {
-      const double norm = std::sqrt(columns.squared_norms[j]);
-      const T* row = weights.row<T>(j);
-      for (std::size_t k = 0; k < tilts.size(); ++k) {
-        const double q = norm * row[k];
-        tilts[k] += q * q * q;
+    constexpr std::int64_t kLanes = kVectorBytes / sizeof(T);
+    for (std::int64_t first = 0; first < weights.rows(); first += kRun) {
+      const std::int64_t last = std::min(weights.rows(), first + kRun);
+      for (std::int64_t lane = 0; lane < weights.stride(); lane += kLanes) {
+        std::array<T, kLanes> sums{};
+        for (std::int64_t j = first; j < last; ++j) {
+          const auto norm = static_cast<T>(std::sqrt(columns.squared_norms[j]));
+          const T* row = weights.row<T>(j) + lane;
+          for (std::int64_t k = 0; k < kLanes; ++k)
+            sums[k] += (norm * row[k]) * (norm * row[k]) * (norm * row[k]);
+        }
+        for (std::int64_t k = 0; k < kLanes; ++k) tilts[lane + k] += sums[k];
       }
     }
   });
+  tilts.resize(weights.cols());
   return tilts;
 }
 

@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/cholesky.h"
 #include "core/descent_kernels.h"
 #include "core/matrix_ops.h"
 
 namespace sumcor {
 namespace {
 
-// Beyond this size an eigendecomposition costs more than the sweeps that it saves.
+// Beyond this size a factorisation costs more than the sweeps that it saves.
 constexpr std::int64_t kLargestFactorization = 1600;
-// Eigenvalues of the Gram matrix below this share of the largest are rounding.
-constexpr double kNullEigenvalue = 1e-13;
 
 }  // namespace
 
@@ -40,22 +39,17 @@ double GramDesign::Minimize(ThreadPool& pool, const MatrixView& target, const Pe
   return 0;
 }
 
-// Null directions get no weight, so repeated columns share theirs equally.
 Matrix GramDesign::SolveGram(ThreadPool& pool, const MatrixView& right, double shift) {
-  if (!spectrum_) spectrum_ = Decompose(gram(pool));
-  const double floor = kNullEigenvalue * spectrum_->values.front();
-  std::vector<double> inverses;
-  for (const double value : spectrum_->values)
-    inverses.push_back(value + shift > floor ? 1 / (std::max(value, 0.0) + shift) : 0);
-  const Matrix coordinates = CrossProduct(pool, spectrum_->vectors, right);
-  ScaleRows(coordinates, inverses);
-  return Product(pool, spectrum_->vectors, coordinates);
+  if (root_.empty() || shift != root_shift_) root_ = InverseRoot(pool, gram(pool), shift);
+  root_shift_ = shift;
+  return CrossProduct(pool, root_, Product(pool, root_, right));
 }
 
 // Coordinate descent: each pass over all columns is followed by cheap ones over those in use.
 double GramDesign::Descend(ThreadPool& pool, const MatrixView& target, const Penalty& penalty,
                            int passes, const MatrixView& weights, const MatrixView& scores) {
-  constexpr int kMostActivePasses = 20;
+  // In a tall design they touch only the Gram matrix, and so cost little beside a sweep.
+  const int most_active_passes = wide() ? 3 : 20;
   constexpr double kEnoughProgress = 1e-2;
   Assign(pool, scores, {{-1, scores}, {1, target}});  // The residual, until the end.
   const Matrix gradient = wide() ? Matrix() : Matrix::Like(weights);
@@ -71,11 +65,11 @@ double GramDesign::Descend(ThreadPool& pool, const MatrixView& target, const Pen
     const double steps = DescendDense(x, order, penalty, weights, residual);
     if (pass == 0) first_steps = steps;
     std::erase_if(order, [&](std::int32_t j) { return IsZeroRow(weights, j); });
-    for (int again = 0; again < kMostActivePasses; ++again) {
+    for (int again = 0; again < most_active_passes; ++again) {
       if (DescendDense(x, order, penalty, weights, residual) <= kEnoughProgress * steps) break;
     }
   }
-  Multiply(pool, weights, scores);
+  wide() ? Assign(pool, scores, {{-1, residual}, {1, target}}) : Multiply(pool, weights, scores);
   return first_steps;
 }
 

@@ -2,9 +2,6 @@
 #ifndef SUMCOR_WORKER_GRAM_DESIGN_H_
 #define SUMCOR_WORKER_GRAM_DESIGN_H_
 
-#include <optional>
-
-#include "core/eigen.h"
 #include "worker/design.h"
 
 namespace sumcor {
@@ -32,7 +29,8 @@ class GramDesign : public Design {
                  const MatrixView& weights, const MatrixView& scores);
 
   Matrix gram_;
-  std::optional<Spectrum> spectrum_;
+  Matrix root_;  // InverseRoot of gram_, for root_shift_.
+  double root_shift_ = 0;
 };
 
 // For a sparse view with few columns, if they are so nearly dependent that coordinate descent would

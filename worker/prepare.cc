@@ -38,8 +38,7 @@ absl::Status CheckMagnitudes(const Design& design) {
   return absl::OkStatus();
 }
 
-absl::Status CheckRank(ThreadPool& pool, Design& design, int components) {
-  const std::int64_t rank = RankUpTo(pool, design, components);
+absl::Status CheckRank(const Design& design, std::int64_t rank, int components) {
   if (rank == components) return absl::OkStatus();
   if (rank == 0)
     return BadInput(
@@ -151,7 +150,9 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, View view, std::optional<
   view.data = {};
   Design& design = *prepared.design;
   RETURN_IF_ERROR(CheckMagnitudes(design));
-  RETURN_IF_ERROR(CheckRank(pool, design, options.components));
+  Sketch sketch = SketchOf(pool, design, options.components, options.seed + 1);
+  RETURN_IF_ERROR(CheckRank(design, sketch.rank, options.components));
+  if (StartsFromSketch(options, design.precision())) prepared.sketch = std::move(sketch);
   info.strongest_selection = StrongestSelection(design, view_count);
   RETURN_IF_ERROR(CheckStrength(penalty, info.strongest_selection));
   NoteConstantColumns(design.columns(), prepared.model, info.notes);

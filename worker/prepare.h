@@ -19,6 +19,7 @@ namespace sumcor {
 struct PreparedView {
   ViewInfo info;
   std::unique_ptr<Design> design;
+  Sketch sketch;                 // Empty, unless the spectral start will begin from it.
   ViewModel model;               // All that is known before the weights.
   std::optional<View> held_out;  // As numbers.
 };

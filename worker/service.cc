@@ -55,7 +55,8 @@ absl::Status WorkerService::StoreUpload(grpc::ServerReader<v1::PutUploadRequest>
                    resources_.storage.UploadPath(request.coordinator_id(), request.upload_id()));
   const std::uint64_t total = request.chunk().total_bytes();
   RETURN_IF_ERROR(resources_.memory.CheckFits(static_cast<double>(total)));
-  ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file, AtomicFile::Create(path));
+  ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file,
+                   AtomicFile::Create(path, Durability::kCache));
   std::uint64_t received = 0;
   do {
     const v1::Chunk& chunk = request.chunk();
@@ -68,7 +69,7 @@ absl::Status WorkerService::StoreUpload(grpc::ServerReader<v1::PutUploadRequest>
     resources_.metrics.AddReceived(Traffic::kView, chunk.data().size());
   } while (reader.Read(&request));
   if (received < total) return BadInput("the upload ended after {} of {} bytes", received, total);
-  return file->Commit(Durability::kCache);
+  return file->Commit();
 }
 
 grpc::Status WorkerService::PutUpload(grpc::ServerContext* /*context*/,

@@ -50,8 +50,9 @@ class Session {
     switch (link_ == nullptr ? Request::CALL_NOT_SET : request_.call_case()) {
       case Request::kStepWeights:
         return in(Phase::kWeights, StepWeights(request_.step_weights()));
-      case Request::kStepBasis:
-        return in(Phase::kBasis, StepBasis());
+
+      case Request::kGetScores:
+        return in(Phase::kWeights, GetScores());
       case Request::kNormalize:
         return in(Phase::kWeights, Normalize());
       case Request::kGetPressure:
@@ -180,11 +181,10 @@ class Session {
     return Reply(Traffic::kSweep, link_->scores());
   }
 
-  absl::Status StepBasis() {
-    RETURN_IF_ERROR(ReceiveThin(request_.step_basis().element_bytes()));
-    ASSIGN_OR_RETURN(const double smallest, link_->StepBasis(thin_));
-    response_.set_smallest_singular_value(smallest);
-    return Reply(Traffic::kSweep, thin_);
+  absl::Status GetScores() {
+    ASSIGN_OR_RETURN(const Precision precision, PrecisionOf(request_.get_scores().element_bytes()));
+    RETURN_IF_ERROR(link_->FetchScores(precision));
+    return Reply(Traffic::kSweep, link_->scores());
   }
 
   absl::Status Normalize() {
@@ -249,6 +249,7 @@ class Session {
 }  // namespace
 
 absl::Status RunSession(WorkerResources& resources, SolveStream& stream) {
+  const BufferRecycling recycling;
   return Session(resources, stream).Run();
 }
 

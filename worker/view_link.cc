@@ -21,6 +21,11 @@ absl::Status Get(const Archive& archive, Inspection& view) {
 
 }  // namespace
 
+bool StartsFromSketch(const FitOptions& options, Precision precision) {
+  return precision == Precision::kFloat && options.solver == Solver::kPdd && !options.warm_start &&
+         (options.init == Init::kAuto || options.init == Init::kMaxVar);
+}
+
 std::string Serialize(const Inspection& view) {
   return WriteArchive(kFormat, [&](ArchiveWriter& writer) { Add(writer, view); });
 }

@@ -35,6 +35,10 @@ struct ViewInfo {
   double strongest_selection = 0;
 };
 
+// Whether a view of this precision begins with a random mixture of its columns as its scores. For
+// coordinate descent, that is worth about one iteration of the spectral start.
+bool StartsFromSketch(const FitOptions& options, Precision precision);
+
 // The values are those of worker.proto.
 enum class StepKind {
   kStart = 1,        // As kBest, with a ridge in place of any penalty that selects.
@@ -86,18 +90,18 @@ class ViewLink {
   virtual const ViewInfo& info() const = 0;
   // Null unless the view is in this process.
   virtual ViewSolver* local() { return nullptr; }
-  // P_i = X_i Q_i, as the last StepWeights or Normalize left it.
+  // P_i = X_i Q_i, as the last FetchScores, StepWeights or Normalize left it.
   virtual MatrixView scores() const = 0;
 
   // Takes the strengths of `penalty`, and keeps the weights as a warm start.
   virtual absl::Status SetStrengths(const Penalty& penalty) = 0;
   virtual absl::StatusOr<Inspection> Inspect() = 0;
 
+  virtual absl::Status FetchScores(Precision precision) = 0;
   // The Q step: decreases (w/2)‖X Q − target‖² + λ r(Q).
   virtual absl::StatusOr<WeightsReport> StepWeights(const WeightsStep& step,
                                                     const MatrixView& target) = 0;
-  // The G step: replaces `pull` by its polar factor, and gives its smallest singular value.
-  virtual absl::StatusOr<double> StepBasis(const MatrixView& pull) = 0;
+
   // Multiplies Q by the K × K `turn`, then rescales it so that the scores are orthonormal.
   virtual absl::StatusOr<Normalized> Normalize(const MatrixView& turn, Precision precision) = 0;
   // All that the steps so far have changed, as an archive.

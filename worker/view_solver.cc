@@ -27,8 +27,13 @@ ViewSolver::ViewSolver(ThreadPool& pool, PreparedView view, const FitOptions& op
       design_(*view_.design),
       exact_steps_allowed_(options.solver != Solver::kPaper),
       wants_costs_(options.permutations > 0),
-      weights_(design_.columns().size(), options.components, design_.precision()),
-      scores_(design_.rows(), options.components, design_.precision()) {
+      largest_norm_(std::ranges::max(design_.columns().squared_norms)),
+      weights_(std::move(view_.sketch.weights)),
+      scores_(std::move(view_.sketch.scores)) {
+  if (weights_.empty()) {
+    weights_ = Matrix(design_.columns().size(), options.components, design_.precision());
+    scores_ = Matrix(design_.rows(), options.components, design_.precision());
+  }
   view_.info.exact = exact_steps_allowed_ && design_.IsExact(view_.info.penalty);
 }
 
@@ -57,10 +62,9 @@ void ViewSolver::RefreshScores() {
 // strong ridge would shrink the scores into the target's rounding.
 Penalty ViewSolver::StartPenalty(double weight) const {
   const Penalty& penalty = view_.info.penalty;
-  const std::vector<double>& norms = design_.columns().squared_norms;
   const double ridge =
       std::max(penalty.ridge, penalty.selects() ? view_.info.automatic_ridge : 0) / weight;
-  const double strongest = 10 * *std::max_element(norms.begin(), norms.end());
+  const double strongest = 10 * largest_norm_;
   return {.ridge = std::min(ridge, strongest),
           .smooth = std::min(penalty.smooth / weight, strongest),
           .graph = penalty.graph};
@@ -68,6 +72,11 @@ Penalty ViewSolver::StartPenalty(double weight) const {
 
 void ViewSolver::Publish(Precision precision) {
   if (precision != design_.precision()) exchanged_ = Cast(scores_, precision);
+}
+
+absl::Status ViewSolver::FetchScores(Precision precision) {
+  Publish(precision);
+  return absl::OkStatus();
 }
 
 void ViewSolver::SetWeights(const MatrixView& weights, Precision precision,
@@ -84,6 +93,7 @@ absl::StatusOr<WeightsReport> ViewSolver::StepWeights(const WeightsStep& step,
     Publish(target.precision());
     return report;
   }
+
   if (step.momentum >= 0 && !view_.info.exact) Extrapolate(step.momentum);
   const Penalty penalty = step.kind == StepKind::kStart ? StartPenalty(step.weight)
                                                         : view_.info.penalty.Times(1 / step.weight);
@@ -102,10 +112,6 @@ absl::StatusOr<WeightsReport> ViewSolver::StepWeights(const WeightsStep& step,
   report.penalty = view_.info.penalty.Value(weights_);
   if (penalty.custom) report.penalty += proximal_->CustomValue(*penalty.custom, weights_);
   return report;
-}
-
-absl::StatusOr<double> ViewSolver::StepBasis(const MatrixView& pull) {
-  return Orthonormalize(pool_, pull).back();
 }
 
 absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& turn, Precision precision) {
@@ -203,6 +209,10 @@ absl::StatusOr<FinishedView> ViewSolver::Finish(const MatrixView& transform) {
   ExportLoadings(pool_, design_, scores_, finished.model);
   ExportWeights(design_.columns(), std::move(weights_), finished.model);
   static_cast<Inspection&>(finished) = InspectionOf(finished.model);
+  // The next view to finish can use this memory.
+  view_.design.reset();
+  scores_ = {};
+  exchanged_ = {};
   return finished;
 }
 

@@ -1,4 +1,4 @@
-// One view's side of a fit: it holds X_i and Q_i, and runs the Q and G steps.
+// One view's side of a fit: it holds X_i and Q_i, and runs the Q step.
 #ifndef SUMCOR_WORKER_VIEW_SOLVER_H_
 #define SUMCOR_WORKER_VIEW_SOLVER_H_
 
@@ -23,9 +23,10 @@ class ViewSolver final : public ViewLink {
 
   absl::Status SetStrengths(const Penalty& penalty) override;
   absl::StatusOr<Inspection> Inspect() override;
+  absl::Status FetchScores(Precision precision) override;
   absl::StatusOr<WeightsReport> StepWeights(const WeightsStep& step,
                                             const MatrixView& target) override;
-  absl::StatusOr<double> StepBasis(const MatrixView& pull) override;
+
   absl::StatusOr<Normalized> Normalize(const MatrixView& turn, Precision precision) override;
   absl::StatusOr<std::string> SaveState() override;
   absl::Status LoadState(std::string_view state) override;
@@ -52,8 +53,9 @@ class ViewSolver final : public ViewLink {
   Design& design_;
   const bool exact_steps_allowed_;
   const bool wants_costs_;
-  Matrix weights_;  // Q_i
-  Matrix scores_;   // P_i
+  const double largest_norm_;  // Squared.
+  Matrix weights_;             // Q_i
+  Matrix scores_;              // P_i
   Matrix previous_weights_;
   Matrix previous_scores_;
   Matrix exchanged_;  // P_i in the fit's precision, where that is not the design's.

@@ -1,7 +1,13 @@
 #include "client/cli/cluster.h"
 
+#include <array>
 #include <cstdlib>
+#include <ctime>
+#include <map>
 
+#include "client/cli/display.h"
+#include "client/cli/fit_steps.h"
+#include "client/job_json.h"
 #include "core/status.h"
 #include "core/string_util.h"
 #include "rpc/channel.h"
@@ -16,25 +22,6 @@ std::string Setting(const Arguments& arguments, const std::string& flag, const c
   return std::string(Trim(value == nullptr ? fallback : value));
 }
 
-}  // namespace
-
-std::vector<Flag> WithClusterFlags(std::vector<Flag> flags) {
-  const Arity optional = Arity::kOptional;
-  flags.insert(
-      flags.end(),
-      {{"--coordinator", "HOST:PORT",
-        "The cluster (jobs: by default $SUMCOR_COORDINATOR, or 127.0.0.1:7070)", optional,
-        "Cluster"},
-       {"--tls-ca", "FILE", "Use TLS, and trust this authority (default: $SUMCOR_TLS_CA)", optional,
-        "Cluster"},
-       {"--token-file", "FILE", "The bearer token (default: the value of $SUMCOR_TOKEN)", optional,
-        "Cluster"},
-       {"--insecure", "", "Allow plaintext beyond loopback", optional, "Cluster"},
-       {"--reconnect-seconds", "SECONDS",
-        "How long to wait for a coordinator that went away (default: 300)", optional, "Cluster"}});
-  return flags;
-}
-
 absl::StatusOr<Client> ClientOf(const Arguments& arguments) {
   ClientOptions options{Setting(arguments, "coordinator", "SUMCOR_COORDINATOR", "127.0.0.1:7070"),
                         Setting(arguments, "tls-ca", "SUMCOR_TLS_CA"),
@@ -46,6 +33,131 @@ absl::StatusOr<Client> ClientOf(const Arguments& arguments) {
   ASSIGN_OR_RETURN(options.reconnect_seconds,
                    arguments.Seconds("reconnect-seconds", options.reconnect_seconds, 0));
   return Client::Create(options);
+}
+
+absl::StatusOr<std::vector<JobView>> JobViews(const Arguments& arguments,
+                                              const std::vector<Input>& inputs, int threads) {
+  std::vector<Input> local = inputs;
+  std::erase_if(local, AsWorkerFile);
+  ASSIGN_OR_RETURN(std::vector<View> read, ReadForFit(arguments, local, threads));
+  std::vector<JobView> views(std::make_move_iterator(read.begin()),
+                             std::make_move_iterator(read.end()));
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    if (const std::optional<WorkerFile> file = AsWorkerFile(inputs[i]))
+      views.insert(views.begin() + i, *file);
+  }
+  return views;
+}
+
+std::string FormatTime(std::time_t seconds) {
+  std::tm parts{};
+  std::array<char, 32> text{};
+  std::strftime(text.data(), text.size(), "%F %T", localtime_r(&seconds, &parts));
+  return text.data();
+}
+
+absl::Status Show(const absl::StatusOr<Job>& result, const Arguments& arguments) {
+  RETURN_IF_ERROR(result.status());
+  const Job& job = *result;
+  if (arguments.Has("json")) {
+    fmt::print("{}\n", ToJson(job));
+    return absl::OkStatus();
+  }
+  std::vector<std::vector<std::string>> rows = {
+      {"job", job.id},
+      {"state", JobStateName(job.state)},
+      {"created", FormatTime(job.created)},
+      {"iteration", std::to_string(job.progress.iteration)},
+      {"recoveries", std::to_string(job.recoveries)}};
+  for (std::size_t i = 0; i < job.views.size(); ++i) {
+    rows.push_back(
+        {"view", job.views[i] + (i < job.workers.size() ? " on " + job.workers[i] : "")});
+  }
+  if (!job.message.empty()) rows.push_back({"message", job.message});
+  fmt::print("{}{}", FormatTable(rows),
+             job.summary ? fmt::format("\n{}", FormatSummary(*job.summary)) : "");
+  return absl::OkStatus();
+}
+
+absl::Status List(const Client& client, const Arguments& arguments) {
+  ASSIGN_OR_RETURN(const int page_size, arguments.Integer("page-size", 0, 1, 1000));
+  JobPage all{{}, arguments.Get("page-token")};
+  do {
+    ASSIGN_OR_RETURN(const JobPage page, client.List(page_size, all.next_page_token));
+    all.jobs.insert(all.jobs.end(), page.jobs.begin(), page.jobs.end());
+    all.next_page_token = page.next_page_token;
+  } while (page_size == 0 && !all.next_page_token.empty());
+  if (arguments.Has("json")) {
+    fmt::print("{}\n", ToJson(all));
+    return absl::OkStatus();
+  }
+  std::vector<std::vector<std::string>> rows = {{"job", "state", "created", "iteration", "views"}};
+  for (const Job& job : all.jobs) {
+    rows.push_back({job.id, JobStateName(job.state), FormatTime(job.created),
+                    std::to_string(job.progress.iteration), QuoteSome(job.views)});
+  }
+  fmt::print("{}", FormatTable(rows));
+  if (!all.next_page_token.empty())
+    fmt::print("For more, add --page-token {}\n", all.next_page_token);
+  return absl::OkStatus();
+}
+
+absl::Status Get(const Client& client, const Arguments& arguments) {
+  return Show(client.Get(arguments.Get("JOB")), arguments);
+}
+absl::Status Cancel(const Client& client, const Arguments& arguments) {
+  return Show(client.Cancel(arguments.Get("JOB")), arguments);
+}
+absl::Status Delete(const Client& client, const Arguments& arguments) {
+  return client.Delete(arguments.Get("JOB"));
+}
+
+absl::Status Watch(const Client& client, const Arguments& arguments) {
+  ProgressDisplay display;
+  const absl::StatusOr<Job> job =
+      client.Watch(arguments.Get("JOB"), [&](const Job& now) { display.Show(now); });
+  display.Clear();
+  RETURN_IF_ERROR(Show(job, arguments));
+  return job->outcome;
+}
+
+absl::Status Download(const Client& client, const Arguments& arguments) {
+  RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
+  ASSIGN_OR_RETURN(const Model model, client.Download(arguments.Get("JOB")));
+  return model.Save(arguments.Get("output"));
+}
+
+}  // namespace
+
+absl::Status FitOnCluster(const Arguments& arguments, const std::vector<Input>& inputs,
+                          const FitOptions& options, const std::stop_token& stop) {
+  ASSIGN_OR_RETURN(const Client client, ClientOf(arguments));
+  ASSIGN_OR_RETURN(std::vector<JobView> views, JobViews(arguments, inputs, options.threads));
+  ASSIGN_OR_RETURN(const Job job, client.Submit(std::exchange(views, {}), options,
+                                                arguments.Get("idempotency-key"), stop));
+  if (arguments.Has("detach")) {
+    fmt::print("{}\n", arguments.Has("json") ? ToJson(job) : job.id);
+    return absl::OkStatus();
+  }
+  const bool quiet = arguments.Has("quiet");
+  if (!quiet) fmt::print(stderr, "job {}\n", job.id);
+  ProgressDisplay display;
+  ASSIGN_OR_RETURN(const Model model, client.Collect(
+                                          job.id,
+                                          [&](const Job& now) {
+                                            if (!quiet) display.Show(now);
+                                          },
+                                          stop));
+  display.Clear();
+  return Deliver(model, arguments);
+}
+
+absl::Status RunJobsVerb(const std::string& verb, const Arguments& arguments) {
+  const std::map<std::string, absl::Status (*)(const Client&, const Arguments&)> verbs = {
+      {"list", List},     {"get", Get},       {"watch", Watch},
+      {"cancel", Cancel}, {"delete", Delete}, {"download", Download}};
+  ASSIGN_OR_RETURN(const Client client, ClientOf(arguments));
+  return verbs.at(verb)(client, arguments);
 }
 
 }  // namespace sumcor

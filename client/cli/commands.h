@@ -15,6 +15,8 @@ Command SearchCommand();
 Command SynthCommand();
 Command JobsCommand();
 
+std::vector<Flag> WithClusterFlags(std::vector<Flag> flags);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_CLIENT_CLI_COMMANDS_H_

@@ -4,16 +4,11 @@
 #include "client/cli/cluster.h"
 #include "client/cli/commands.h"
 #include "client/cli/display.h"
+#include "client/cli/fit_steps.h"
 #include "client/cli/inputs.h"
 #include "client/cli/interrupt.h"
-#include "client/job_json.h"
 #include "core/option_table.h"
 #include "core/status.h"
-#include "core/string_util.h"
-#include "core/view_util.h"
-#include "io/formats.h"
-#include "io/json.h"
-
 namespace sumcor {
 namespace {
 
@@ -31,16 +26,6 @@ absl::StatusOr<FitOptions> OptionsOf(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, Model::Load(start));
   options.warm_start = model.AsWarmStart();
   return options;
-}
-
-// "worker:PATH" or "worker://HOST:PORT/PATH".
-std::optional<WorkerFile> AsWorkerFile(const Input& input) {
-  if (!input.path.starts_with(kWorkerPrefix)) return std::nullopt;
-  const std::string rest = input.path.substr(kWorkerPrefix.size());
-  if (!rest.starts_with("//")) return WorkerFile{rest, input.options};
-  const std::size_t slash = std::min(rest.size(), rest.find('/', 2));
-  return WorkerFile{rest.substr(std::min(rest.size(), slash + 1)), input.options,
-                    rest.substr(2, slash - 2)};
 }
 
 absl::Status CheckPlace(const Arguments& arguments, const std::vector<Input>& inputs) {
@@ -69,42 +54,6 @@ absl::Status CheckPlace(const Arguments& arguments, const std::vector<Input>& in
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
-                                             const std::vector<Input>& inputs, int threads) {
-  ASSIGN_OR_RETURN(std::vector<View> views, ReadInputs(inputs, threads));
-  std::vector<std::string> dropped;
-  for (const View& view : views) {
-    dropped.insert(dropped.end(), view.reading.dropped_columns.begin(),
-                   view.reading.dropped_columns.end());
-    const std::string& format = view.reading.format;
-    if (!arguments.Has("quiet") && FormatOfExtension(view.source).empty() &&
-        (format == "text" || format == "table" || format == "svmlight")) {
-      fmt::print(stderr, "{}: read as {}, {}\n", view.source, format,
-                 format == "text" ? Count(view.rows(), "line")
-                                  : fmt::format("{} × {}", view.rows(), ColumnsOf(view)));
-    }
-  }
-  for (const Input& input : inputs) {
-    for (const std::string& column : input.options.drop_columns) {
-      if (std::count(dropped.begin(), dropped.end(), column) == 0 &&
-          inputs.size() == arguments.All("VIEW").size())
-        return BadInput("--drop-column {} is no feature of {}. Check its spelling", Quote(column),
-                        input.path);
-    }
-  }
-  return views;
-}
-
-absl::Status Deliver(const Model& model, const Arguments& arguments) {
-  RETURN_IF_ERROR(model.Save(arguments.Get("output")));
-  if (arguments.Has("json")) {
-    fmt::print("{}\n", ToJson(model.summary()));
-  } else {
-    fmt::print("{}\nWrote {}\n", FormatSummary(model.summary()), arguments.Get("output"));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status FitHere(const Arguments& arguments, const std::vector<Input>& inputs,
                      const FitOptions& options, const std::stop_token& stop) {
   ProgressDisplay display;
@@ -129,43 +78,6 @@ absl::Status FitHere(const Arguments& arguments, const std::vector<Input>& input
   std::error_code ignored;
   std::filesystem::remove(control.checkpoint, ignored);
   return absl::OkStatus();
-}
-
-absl::StatusOr<std::vector<JobView>> JobViews(const Arguments& arguments,
-                                              const std::vector<Input>& inputs, int threads) {
-  std::vector<Input> local = inputs;
-  std::erase_if(local, AsWorkerFile);
-  ASSIGN_OR_RETURN(std::vector<View> read, ReadForFit(arguments, local, threads));
-  std::vector<JobView> views(std::make_move_iterator(read.begin()),
-                             std::make_move_iterator(read.end()));
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    if (const std::optional<WorkerFile> file = AsWorkerFile(inputs[i]))
-      views.insert(views.begin() + i, *file);
-  }
-  return views;
-}
-
-absl::Status FitOnCluster(const Arguments& arguments, const std::vector<Input>& inputs,
-                          const FitOptions& options, const std::stop_token& stop) {
-  ASSIGN_OR_RETURN(const Client client, ClientOf(arguments));
-  ASSIGN_OR_RETURN(std::vector<JobView> views, JobViews(arguments, inputs, options.threads));
-  ASSIGN_OR_RETURN(const Job job, client.Submit(std::exchange(views, {}), options,
-                                                arguments.Get("idempotency-key"), stop));
-  if (arguments.Has("detach")) {
-    fmt::print("{}\n", arguments.Has("json") ? ToJson(job) : job.id);
-    return absl::OkStatus();
-  }
-  const bool quiet = arguments.Has("quiet");
-  if (!quiet) fmt::print(stderr, "job {}\n", job.id);
-  ProgressDisplay display;
-  ASSIGN_OR_RETURN(const Model model, client.Collect(
-                                          job.id,
-                                          [&](const Job& now) {
-                                            if (!quiet) display.Show(now);
-                                          },
-                                          stop));
-  display.Clear();
-  return Deliver(model, arguments);
 }
 
 absl::Status RunFit(const Arguments& arguments) {

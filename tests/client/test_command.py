@@ -3,6 +3,7 @@ import json
 import os
 import pty
 import signal
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -118,3 +119,10 @@ def test_a_version_1_model_still_gives_its_scores():
     model = FIXTURES / "model-v1.sumcor"
     for view, expected in json.loads((FIXTURES / "model-v1.json").read_text()).items():
         np.testing.assert_allclose(scores(FIXTURES / view, model=model), expected, atol=1e-12)
+
+
+def test_a_command_copied_without_its_partner_says_what_a_cluster_needs():
+    shutil.copy(command()[0], ".")
+    done = subprocess.run(["./sumcor", "jobs", "list"], capture_output=True, text=True, check=False)
+    assert done.returncode == 1
+    assert "sumcor-remote" in done.stderr

@@ -56,7 +56,8 @@ def test_large_thin_matrices_and_the_traffic_of_a_sweep(cluster):
             6 if solver == "pdd" else 2,
         )
         moved = cluster.coordinator.metric("sumcor_exchanged_bytes_total", kind="sweep") - before
-        assert 2 < moved / (rows * k * 4) / len(views) / sweeps <= 4
+        # Two matrices a sweep, and two for the start.
+        assert 2 <= moved / (rows * k * 4) / len(views) / sweeps <= 2 + 2 / sweeps
     seen_by_workers = sum(
         w.metric("sumcor_exchanged_bytes_total", kind="sweep") for w in cluster.workers
     )

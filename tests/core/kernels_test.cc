@@ -2,10 +2,9 @@
 #include <cmath>
 #include <numeric>
 
-#include <hwy/targets.h>
-
 #include "core/dense_kernels.h"
 #include "core/descent_kernels.h"
+#include "core/dispatch.h"
 #include "core/matrix_ops.h"
 #include "tests/support/data.h"
 
@@ -87,9 +86,14 @@ struct SparseCase {
   std::vector<double> norms;
 };
 
-class Kernels : public testing::TestWithParam<std::int64_t> {
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+class Kernels : public testing::TestWithParam<InstructionSet> {
+  void SetUp() override {
+    if (GetParam() > best_) GTEST_SKIP() << "this CPU lacks it";
+    ChosenInstructionSet() = GetParam();
+  }
+  void TearDown() override { ChosenInstructionSet() = best_; }
+
+  const InstructionSet best_ = ChosenInstructionSet();
 };
 
 TEST_P(Kernels, CombineAndReductions) {
@@ -150,6 +154,7 @@ TEST_P(Kernels, SparseProducts) {
     const Panel all{0, 17, 0, q.stride()};
     ScatterColumns(x.columns(), all, q, thin);
     EXPECT_LT(LargestGap(TableOf(thin), Times(Transposed(x.stored), TableOf(q))), 1e-5);
+    SetZero(q);
     GatherColumns(x.columns(), all, thin, q);
     EXPECT_LT(LargestGap(TableOf(q), Times(x.stored, TableOf(thin))), 1e-5);
   }
@@ -225,9 +230,14 @@ TEST_P(Kernels, Shrink) {
   }
 }
 
+std::string NameOf(const testing::TestParamInfo<InstructionSet>& info) {
+  return std::vector<std::string>{"Baseline", "Sse4", "Avx2"}[info.index];
+}
+
 INSTANTIATE_TEST_SUITE_P(EveryInstructionSet, Kernels,
-                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
-                         [](const auto& info) { return hwy::TargetName(info.param); });
+                         testing::Values(InstructionSet::kBaseline, InstructionSet::kSse4,
+                                         InstructionSet::kAvx2),
+                         NameOf);
 
 }  // namespace
 }  // namespace sumcor::test

@@ -11,6 +11,7 @@ namespace {
 Matrix Orthonormal(ThreadPool& pool, int rows, int cols, int seed) {
   Matrix out = Matrix::Random(rows, cols, Precision::kDouble, seed);
   Orthonormalize(pool, out);
+  Orthonormalize(pool, out);  // A square random matrix can be ill-conditioned.
   return out;
 }
 

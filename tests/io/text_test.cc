@@ -26,6 +26,14 @@ TEST(Words, FoldCaseAndFormsAndDropPunctuation) {
               UnorderedElementsAre("strasse", "café", "l", "homme"));
 }
 
+TEST(Words, TheShortcutForAsciiAgreesWithUnicodesRules) {
+  // A tab ends a word as a space does, but keeps the shortcut from being taken.
+  for (const std::string run :
+       {"Word", "WORD?!.", "a.b", "a:b.", "a,b", "...", "x@", "[x", "x`", "a1.", "3.5,"}) {
+    EXPECT_EQ(Vocabulary("more " + run), Vocabulary("more\t" + run)) << run;
+  }
+}
+
 TEST(Words, BreakLanguagesWithoutSpaces) {
   EXPECT_THAT(Vocabulary("我们喜欢音乐。"), UnorderedElementsAre("我们", "喜欢", "音乐"));
   EXPECT_THAT(Vocabulary("私は学生です"), UnorderedElementsAre("私", "は", "学生", "です"));

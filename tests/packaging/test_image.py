@@ -11,7 +11,7 @@ CHROOT = ["--isolation", "chroot"]
 
 
 def buildah(*words):
-    store = ["--root", "store", "--runroot", "run", "--storage-driver", "vfs"]
+    store = ["--root", "store", "--runroot", "state", "--storage-driver", "vfs"]
     return subprocess.check_output(["buildah", *store, *map(str, words)], text=True).strip()
 
 

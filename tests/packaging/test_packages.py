@@ -101,8 +101,8 @@ def test_pip(repository, through_a_wheel):
     assert shell("venv/bin/python", "-c", FIT_IN_PYTHON) == "1.0\n"
 
     (module,) = Path("venv").rglob("sumcor/_core*.so")
-    module.write_bytes(module.read_bytes().replace(b"libhwy.so.1\0", b"libhwy.so.0\0"))
+    module.write_bytes(module.read_bytes().replace(b"libfmt.so.9\0", b"libfmt.so.0\0"))
     broken = subprocess.run(
         ["venv/bin/python", "-c", "import sumcor"], capture_output=True, text=True, check=False
     )
-    assert re.search(r"apt-get install .*libhwy1", broken.stderr)
+    assert re.search(r"apt-get install .*libfmt9", broken.stderr)

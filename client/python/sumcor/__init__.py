@@ -8,7 +8,7 @@ except ImportError as error:
     raise ImportError(
         f"sumcor needs a system library that is not installed ({error}). On Debian 12, run:\n"
         "  sudo apt-get install libabsl20220623 libbz2-1.0 libdeflate0 libfmt9 libgrpc++1.51 "
-        "libhwy1 libicu72 libminizip1 libprotobuf32 libuchardet0 libxxhash0 zlib1g"
+        " libicu72 libminizip1 libprotobuf32 libuchardet0 libxxhash0 zlib1g"
     ) from error
 
 from sumcor._client import Client, Job

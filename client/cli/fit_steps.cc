@@ -1,0 +1,59 @@
+#include "client/cli/fit_steps.h"
+
+#include <algorithm>
+
+#include "client/cli/display.h"
+#include "core/status.h"
+#include "core/string_util.h"
+#include "core/view_util.h"
+#include "io/formats.h"
+#include "io/json.h"
+
+namespace sumcor {
+
+std::optional<WorkerFile> AsWorkerFile(const Input& input) {
+  if (!input.path.starts_with(kWorkerPrefix)) return std::nullopt;
+  const std::string rest = input.path.substr(kWorkerPrefix.size());
+  if (!rest.starts_with("//")) return WorkerFile{rest, input.options};
+  const std::size_t slash = std::min(rest.size(), rest.find('/', 2));
+  return WorkerFile{rest.substr(std::min(rest.size(), slash + 1)), input.options,
+                    rest.substr(2, slash - 2)};
+}
+
+absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
+                                             const std::vector<Input>& inputs, int threads) {
+  ASSIGN_OR_RETURN(std::vector<View> views, ReadInputs(inputs, threads));
+  std::vector<std::string> dropped;
+  for (const View& view : views) {
+    dropped.insert(dropped.end(), view.reading.dropped_columns.begin(),
+                   view.reading.dropped_columns.end());
+    const std::string& format = view.reading.format;
+    if (!arguments.Has("quiet") && FormatOfExtension(view.source).empty() &&
+        (format == "text" || format == "table" || format == "svmlight")) {
+      fmt::print(stderr, "{}: read as {}, {}\n", view.source, format,
+                 format == "text" ? Count(view.rows(), "line")
+                                  : fmt::format("{} × {}", view.rows(), ColumnsOf(view)));
+    }
+  }
+  for (const Input& input : inputs) {
+    for (const std::string& column : input.options.drop_columns) {
+      if (std::count(dropped.begin(), dropped.end(), column) == 0 &&
+          inputs.size() == arguments.All("VIEW").size())
+        return BadInput("--drop-column {} is no feature of {}. Check its spelling", Quote(column),
+                        input.path);
+    }
+  }
+  return views;
+}
+
+absl::Status Deliver(const Model& model, const Arguments& arguments) {
+  RETURN_IF_ERROR(model.Save(arguments.Get("output")));
+  if (arguments.Has("json")) {
+    fmt::print("{}\n", ToJson(model.summary()));
+  } else {
+    fmt::print("{}\nWrote {}\n", FormatSummary(model.summary()), arguments.Get("output"));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace sumcor

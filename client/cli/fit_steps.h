@@ -1,0 +1,22 @@
+// What `sumcor fit` does alike in this process and on a cluster.
+#ifndef SUMCOR_CLIENT_CLI_FIT_STEPS_H_
+#define SUMCOR_CLIENT_CLI_FIT_STEPS_H_
+
+#include <optional>
+#include <vector>
+
+#include "client/cli/inputs.h"
+#include "sumcor/client.h"
+
+namespace sumcor {
+
+// "worker:PATH" or "worker://HOST:PORT/PATH".
+std::optional<WorkerFile> AsWorkerFile(const Input& input);
+absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
+                                             const std::vector<Input>& inputs, int threads);
+// Writes the model, and prints its summary.
+absl::Status Deliver(const Model& model, const Arguments& arguments);
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_CLIENT_CLI_FIT_STEPS_H_

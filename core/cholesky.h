@@ -1,0 +1,16 @@
+// Solving with a positive semidefinite matrix.
+#ifndef SUMCOR_CORE_CHOLESKY_H_
+#define SUMCOR_CORE_CHOLESKY_H_
+
+#include "core/matrix.h"
+#include "core/thread_pool.h"
+
+namespace sumcor {
+
+// R such that Rᵀ R is the pseudo-inverse of gram + shift · I. It has a row for each direction that
+// is more than rounding. `gram` has double precision.
+Matrix InverseRoot(ThreadPool& pool, const MatrixView& gram, double shift);
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_CORE_CHOLESKY_H_
