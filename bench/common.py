@@ -1,4 +1,4 @@
-"""What the benchmarks share: running sumcor, the paper's synthetic views, and printing."""
+"""What the benchmarks share: running sumcor, and printing."""
 
 import contextlib
 import json
@@ -10,9 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast
-
-import numpy as np
-import scipy.sparse as sp
 
 T = TypeVar("T")
 ROOT = Path(__file__).resolve().parents[1]
@@ -44,22 +41,6 @@ def sumcor(*arguments: object) -> Run:
 def median_run(repeats: int, *arguments: object) -> Run:
     runs = [sumcor(*arguments) for _ in range(repeats)]
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
-
-
-def write_shared_factor_views(folder: Path, rows: int, features: int, density: float) -> list[Path]:
-    """Five views √L S A_i, where S and A_i are sparse and Gaussian."""
-    rng = np.random.default_rng(0)
-    options = {
-        "density": np.sqrt(density / features),
-        "rng": rng,
-        "data_sampler": rng.standard_normal,
-    }
-    shared = sp.random_array((rows, features), **options).tocsr() * np.sqrt(rows)
-    paths = [folder / f"v{i}.npz" for i in range(5)]
-    for path in paths:
-        view = shared @ sp.random_array((features, features), **options).tocsr()
-        sp.save_npz(path, view, compressed=False)
-    return paths
 
 
 def markdown(rows: Sequence[Sequence[object]]) -> str:

@@ -13,7 +13,8 @@ def plot_curves(curves: dict[str, list[tuple[float, float]]], path: Path) -> Non
     axes = figure.add_subplot(xscale="log", xlabel="seconds", ylabel="captured correlation, %")
     for name, points in curves.items():
         axes.plot(*zip(*points, strict=True), marker="o", markersize=3, label=name)
-    axes.set_xticks([0.1, 0.2, 0.5, 1, 2, 5], ["0.1", "0.2", "0.5", "1", "2", "5"])
+    ticks = [0.1, 0.2, 0.5, 1, 2, 5, 10]
+    axes.set_xticks(ticks, [str(tick) for tick in ticks])
     axes.axhline(95, color="grey", linestyle=":")
     axes.set_ylim(60, 101)
     axes.legend(loc="lower right")

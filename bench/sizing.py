@@ -5,7 +5,8 @@ import time
 from pathlib import Path
 
 import scipy.sparse as sp
-from common import local_cluster, markdown, sumcor, write_shared_factor_views
+from common import local_cluster, markdown, sumcor
+from datasets import write_shared_factor_views
 
 BASE_BYTES = 22e6
 VIEWS = 3

@@ -1,32 +1,60 @@
-"""Times sumcor against the paper's algorithm in SciPy, on the paper's Table I, to 95% captured."""
+"""The paper's Table I, to 95% captured: our solvers, the paper's in SciPy, and the peers.
 
+Usage: speed.py [PLOT.png]     also draws correlation against time
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 
 import scipy.sparse as sp
 import scipy_pdd
-from common import markdown, median_run, write_shared_factor_views
+from common import Run, markdown, median_run
+from datasets import write_shared_factor_views
+from peers import on_dense_copies
+from plots import plot_curves
+
+SOLVERS = ("pdd", "paper", "lascca", "discca")
+
+
+def fit(files: list[Path], solver: str, target: float, repeats: int) -> Run:
+    settings = ["-k", 5, "--penalty", "none", "--scale", "none", "--solver", solver]
+    stops = ["--target-captured", target, "--max-iterations", 60]
+    return median_run(repeats, "fit", *files, *settings, *stops, "-o", files[0].with_name("model"))
+
+
+def draw(files: list[Path], baseline: list[scipy_pdd.Point], path: Path) -> None:
+    curves = {"SciPy, solve only": [(point.seconds, point.captured) for point in baseline]}
+    for solver in SOLVERS:
+        runs = [fit(files, solver, target, 3) for target in (70, 90, 95, 97, 98, 99)]
+        curves[solver] = sorted((run.seconds, run.result["captured"]) for run in runs)
+    plot_curves(curves, path)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        files = write_shared_factor_views(folder, 120_000, 100_000, 1e-4)
-        baseline = scipy_pdd.solve([sp.load_npz(file) for file in files], 5, target=95)[1][-1]
-        settings = ["-k", 5, "--penalty", "none", "--scale", "none", "--target-captured", 95]
-        ours = median_run(9, "fit", *files, *settings, "-o", folder / "model")
-    rows: list[list[object]] = [
-        ["solver", "seconds", "captured", "peak MB", "speed-up"],
-        ["SciPy, solve only", f"{baseline.seconds:.2f}", f"{baseline.captured:.2f}", "", 1],
-        [
-            "sumcor, whole process",
-            f"{ours.seconds:.3f}",
-            f"{ours.result['captured']:.2f}",
-            f"{ours.megabytes:.0f}",
-            f"{baseline.seconds / ours.seconds:.1f}",
-        ],
-    ]
-    print(markdown(rows))
+        files = write_shared_factor_views(Path(name), 120_000, 100_000, 1e-4)
+        views = [sp.load_npz(file) for file in files]
+        # In turns, since the machine's speed drifts.
+        turns = [
+            (scipy_pdd.solve(views, 5, target=95)[1][-1], fit(files, "pdd", 95, 7))
+            for _ in range(5)
+        ]
+        turns.sort(key=lambda turn: turn[0].seconds / turn[1].seconds)
+        baseline, ours = turns[2]
+        rows: list[list[object]] = [
+            ["solver", "seconds", "captured", "peak MB", "speed-up"],
+            ["SciPy, solve only", f"{baseline.seconds:.2f}", f"{baseline.captured:.2f}", "", 1],
+        ]
+        for solver in SOLVERS:
+            run = ours if solver == "pdd" else fit(files, solver, 95, 3)
+            figures = f"{run.seconds:.3f} {run.result['captured']:.2f} {run.megabytes:.0f}"
+            rows.append([f"`{solver}`", *figures.split(), f"{baseline.seconds / run.seconds:.1f}"])
+        rows += [[peer, fate, "", "", ""] for peer, fate in on_dense_copies(views, 5).items()]
+        print(markdown(rows))
+        print("pdd's speed-up in each turn:", *(f"{a.seconds / b.seconds:.1f}" for a, b in turns))
+        if len(sys.argv) > 1:
+            draw(files, scipy_pdd.solve(views, 5, iterations=20, target=99)[1], Path(sys.argv[1]))
 
 
 if __name__ == "__main__":

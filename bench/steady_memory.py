@@ -4,7 +4,8 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import local_cluster, markdown, sumcor, write_shared_factor_views
+from common import local_cluster, markdown, sumcor
+from datasets import write_shared_factor_views
 
 
 def main() -> None:

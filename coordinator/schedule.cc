@@ -159,7 +159,10 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
     settings.warnings.push_back(fmt::format(
         "sparse views are solved in float32, so the tolerance was raised to {}", kFloatNoise));
   }
-  settings.start_tolerance = work > kLargeWork && !exact ? 0.14 : 5e-3;
+  constexpr double kRoughStart = 0.14;
+  settings.start_tolerance = work > kLargeWork && !exact
+                                 ? kRoughStart
+                                 : std::clamp(5 * settings.tolerance, 5e-3, kRoughStart);
   return settings;
 }
 

@@ -95,21 +95,6 @@ double LargestAs(const T* a, std::int64_t size) {
   return hn::GetLane(hn::MaxOfLanes(Tag<T>(), largest));
 }
 
-// Σ a[i] ∘ b[i] for i = 0, step, ... below size, or Σ a[i] with no b.
-template <typename T, bool kProduct>
-HWY_INLINE Vec<T> SumVectors(const T* a, const T* b, std::int64_t size, std::int64_t step) {
-  const auto add = [&](std::int64_t i, Vec<T> sum) HWY_ATTR {
-    return kProduct ? hn::MulAdd(Get(a + i), Get(b + i), sum) : hn::Add(Get(a + i), sum);
-  };
-  Vec<T> sums[4] = {Fill(T{}), Fill(T{}), Fill(T{}), Fill(T{})};
-  std::int64_t i = 0;
-  for (; i + 3 * step < size; i += 4 * step) {
-    for (int s = 0; s < 4; ++s) sums[s] = add(i + s * step, sums[s]);
-  }
-  for (; i < size; i += step) sums[0] = add(i, sums[0]);
-  return hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3]));
-}
-
 template <typename T>
 double DotAs(const MatrixView& a, const MatrixView& b) {
   const std::int64_t size = a.rows() * a.stride();

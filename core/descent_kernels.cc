@@ -61,7 +61,7 @@ struct SparseColumn {
   // Columns lie end to end, so this looks into the next ones too.
   template <int kVectors>
   void Prefetch(std::int64_t i, const float* rows, std::int64_t stride) const {
-    constexpr int kAhead = kVectors <= 4 ? kEntryPadding / kVectors : 4;
+    constexpr int kAhead = kVectors <= 4 ? kEntryPadding / kVectors : 6;
 
     if (kVectors > 1 && !prefetch) return;
     for (int k = 0; k < kVectors * kLanes<float>; k += 16) {
@@ -90,7 +90,8 @@ HWY_INLINE void Gather(const Column& column, const T* rows, std::int64_t stride,
   ForRuns<T, kFixed>(width, [&](auto count, std::int64_t k) HWY_ATTR {
     constexpr int kVectors = count();
     // Long narrow sums wait on one another unless they are interleaved.
-    constexpr int kChains = std::is_same_v<T, double> && kVectors <= 2 ? 4 : 1;
+    constexpr int kChains =
+        std::is_same_v<T, double> && kVectors <= 2 ? 4 : 1 + (kAdd && kVectors == 1);
     Vec<T> sums[kChains][kVectors];
     for (auto& chain : sums) std::fill_n(chain, kVectors, Fill(T{}));
     const auto add = [&](std::int64_t i, Vec<T>* chain) HWY_ATTR {
@@ -102,7 +103,8 @@ HWY_INLINE void Gather(const Column& column, const T* rows, std::int64_t stride,
       }
     };
     std::int64_t i = 0;
-    for (; i + kChains <= column.size; i += kChains) {
+    for (const std::int64_t size = kChains == 2 && column.size < 32 ? 0 : column.size;
+         i + kChains <= size; i += kChains) {
       for (int c = 0; c < kChains; ++c) add(i + c, sums[c]);
     }
     for (; i < column.size; ++i) add(i, sums[0]);
@@ -321,18 +323,19 @@ void DescendSparseKernel(const SparseColumns& x, const Panel& panel, const Penal
 void ScatterKernel(const SparseColumns& x, const Panel& panel, const MatrixView& weights,
                    const MatrixView& out) {
   const std::int64_t width = panel.last_lane - panel.first_lane;
-  const std::int64_t stride = out.stride();
+  const std::int64_t stride = weights.stride();
   const float* const q = weights.row<float>(0) + panel.first_lane;
-  float* const rows = out.row<float>(0) + panel.first_lane;
+  float* const rows = out.row<float>(0);
   WithFixedWidth<float>(width, [&](auto fixed) HWY_ATTR {
     for (std::int64_t j = panel.first; j < panel.last; ++j) {
       const float* row = q + j * stride;
-      FetchAhead(row);
+      for (std::int64_t k = 0; k < width; k += 16)
+        __builtin_prefetch(q + std::min(j + 32, panel.last - 1) * stride + k);
       bool zero = true;
       for (std::int64_t k = 0; zero && k < width; k += kLanes<float>)
         zero = hn::AllTrue(Tag<float>(), hn::Eq(Get(row + k), Fill(0.0F)));
       if (zero) continue;
-      Scatter<fixed(), true>(SparseColumn(x, j), row, stride, width, rows);
+      Scatter<fixed(), true>(SparseColumn(x, j), row, width, width, rows);
     }
   });
 }
@@ -360,6 +363,31 @@ double DescendDenseKernel(const DenseColumns& x, std::span<const std::int32_t> o
     squared_steps =
         DescendDenseAs<fixed()>(x, order, RowPenalty<double>(penalty), weights, residual);
   });
+  return squared_steps;
+}
+
+double DescendComponentKernel(const DenseColumns& x, std::span<const std::int32_t> order,
+                              const Penalty& terms, const MatrixView& weights,
+                              const MatrixView& residual) {
+  constexpr std::int64_t kStep = kLanes<double>;
+  const RowPenalty<double> penalty(terms);
+  const std::int64_t size = residual.stride();
+  double* const r = residual.row<double>(0);
+  double* const q = weights.row<double>(0);
+  double squared_steps = 0;
+  for (const std::int32_t j : order) {
+    const double* const column = x.columns.row<double>(j);
+    const double norm = x.squared_norms[j];
+    const double factor = 1 / (norm + penalty.curvature);
+    const double pull =
+        Total<double>(SumVectors<double, true>(column, r, size, kStep)) + norm * q[j];
+    const double next = factor * (pull - std::clamp(pull, penalty.lowest, penalty.l1));
+    const double back = std::exchange(q[j], next) - next;
+    if (back == 0) continue;
+    squared_steps += norm * back * back;
+    for (std::int64_t i = 0; i < size; i += kStep)
+      Put(hn::MulAdd(Fill(back), Get(column + i), Get(r + i)), r + i);
+  }
   return squared_steps;
 }
 
@@ -393,6 +421,11 @@ void GatherColumns(const SparseColumns& x, const Panel& panel, const MatrixView&
 double DescendDense(const DenseColumns& x, std::span<const std::int32_t> order,
                     const Penalty& penalty, const MatrixView& weights, const MatrixView& residual) {
   return SUMCOR_DISPATCH(DescendDenseKernel)(x, order, penalty, weights, residual);
+}
+double DescendComponent(const DenseColumns& x, std::span<const std::int32_t> order,
+                        const Penalty& penalty, const MatrixView& weights,
+                        const MatrixView& residual) {
+  return SUMCOR_DISPATCH(DescendComponentKernel)(x, order, penalty, weights, residual);
 }
 double SparseNorms(double l1, double l21, const MatrixView& weights) {
   return SUMCOR_DISPATCH(SparseNormsKernel)(l1, l21, weights);

@@ -50,7 +50,7 @@ void DescendSparse(const SparseColumns& x, const Panel& panel, const Penalty& pe
                    const MatrixView& weights, const MatrixView& residual,
                    const DescentTotals& totals);
 
-// out += (stored entries) · Q. Zero rows of Q cost nothing.
+// out += (stored entries) · Q. `out` holds only the panel's lanes. Zero rows of Q cost nothing.
 void ScatterColumns(const SparseColumns& x, const Panel& panel, const MatrixView& weights,
                     const MatrixView& out);
 
@@ -70,6 +70,12 @@ struct DenseColumns {
 // As DescendSparse, over the columns listed in `order`. Returns Σ_j ‖x_j‖² ‖Δq_j‖².
 double DescendDense(const DenseColumns& x, std::span<const std::int32_t> order,
                     const Penalty& penalty, const MatrixView& weights, const MatrixView& residual);
+
+// As DescendDense without `covariance`, for one component and a penalty with no l21 term and no
+// graph. Its weights and its residual are single rows, and vectors run along the samples.
+double DescendComponent(const DenseColumns& x, std::span<const std::int32_t> order,
+                        const Penalty& penalty, const MatrixView& weights,
+                        const MatrixView& residual);
 
 // l1 Σ|Q_jk| + l21 Σ‖Q_j‖.
 double SparseNorms(double l1, double l21, const MatrixView& weights);

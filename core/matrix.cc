@@ -82,10 +82,15 @@ Matrix Transposed(const MatrixView& in) {
   constexpr std::int64_t kTile = 16;
   Matrix out(in.cols(), in.rows(), in.precision());
   WithType(in.precision(), [&]<typename T>(T) {
+    const T* from = in.row<T>(0);
+    T* to = out.row<T>(0);
+    const std::int64_t in_stride = in.stride();
+    const std::int64_t out_stride = out.stride();
     for (std::int64_t first = 0; first < in.rows(); first += kTile) {
       const std::int64_t last = std::min(first + kTile, in.rows());
       for (std::int64_t c = 0; c < in.cols(); ++c) {
-        for (std::int64_t r = first; r < last; ++r) out.row<T>(c)[r] = in.row<T>(r)[c];
+        for (std::int64_t r = first; r < last; ++r)
+          to[c * out_stride + r] = from[r * in_stride + c];
       }
     }
   });

@@ -29,7 +29,7 @@ install_build_packages() {
 }
 
 install_test_packages() {
-  install_build_packages libgtest-dev libgmock-dev pybind11-dev "$@"
+  install_build_packages libgtest-dev libgmock-dev libgraphblas-dev pybind11-dev "$@"
 }
 
 # Unpacks Debian packages into a folder without installing them, so no service starts.
@@ -70,9 +70,10 @@ configure() {
     --log-level=WARNING "$@" >/dev/null
 }
 
-# Turns on everything in build/ that tests and linters look at. Call use_python first.
+# Turns on everything in build/ that tests, benchmarks and linters use. Call use_python first.
 configure_tests() {
-  configure "$ROOT/build" -DSUMCOR_TESTS=ON -DSUMCOR_PYTHON=ON -DPython_EXECUTABLE="$CACHE/venv/bin/python"
+  configure "$ROOT/build" -DSUMCOR_TESTS=ON -DSUMCOR_BENCHMARKS=ON -DSUMCOR_PYTHON=ON \
+    -DPython_EXECUTABLE="$CACHE/venv/bin/python"
 }
 
 # build FOLDER [TARGET...]

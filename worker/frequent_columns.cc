@@ -29,20 +29,11 @@ FrequentColumns::FrequentColumns(const SparseColumns& x, std::int64_t columns,
   const std::int64_t count = WorthTaking(x, columns, scores);
   if (count == 0) return;
   const std::int64_t rows = scores.rows();
-  starts_ = Buffer<std::int64_t>(rows + 1);
-  entries_ = Buffer<SparseEntry>(x.starts[count] + kEntryPadding);
-  for (std::int64_t at = 0; at < x.starts[count]; ++at) ++starts_[x.entries[at].row + 1];
-  // Shifted by one row, so that advancing each as a cursor leaves the true starts.
-  std::exclusive_scan(starts_.begin() + 1, starts_.end(), starts_.begin() + 1, std::int64_t{0});
-  for (std::uint32_t j = 0; j < count; ++j) {
-    for (std::int64_t at = x.starts[j]; at < x.starts[j + 1]; ++at)
-      entries_[starts_[x.entries[at].row + 1]++] = {j, x.entries[at].value};
-  }
-
+  rows_ = SparseRows(x, rows, 0, count);
   gram_ = Matrix(count, count);
   for (std::int64_t r = 0; r < rows; ++r) {
-    const SparseEntry* first = &entries_[starts_[r]];
-    for (const SparseEntry *a = first, *end = &entries_[starts_[r + 1]]; a < end; ++a) {
+    const SparseEntry* first = &rows_.entries[rows_.starts[r]];
+    for (const SparseEntry *a = first, *end = &rows_.entries[rows_.starts[r + 1]]; a < end; ++a) {
       double* sums = gram_.row<double>(a->row);
       for (const SparseEntry* b = first; b < a; ++b)
         sums[b->row] += static_cast<double>(a->value) * b->value;
@@ -55,12 +46,11 @@ FrequentColumns::FrequentColumns(const SparseColumns& x, std::int64_t columns,
   }
 }
 
-void FrequentColumns::Scatter(ThreadPool& pool, const MatrixView& weights,
+void FrequentColumns::Scatter(const Block& block, const MatrixView& weights,
                               const MatrixView& scores) const {
   if (size() == 0) return;
-  ForBlocks(pool, scores, 0, [&](const Block& block) {
-    GatherColumns(transposed(), {block.begin(), block.end(), 0, scores.stride()}, weights, scores);
-  });
+  GatherColumns(rows_.Transposed(false), {block.begin(), block.end(), 0, scores.stride()}, weights,
+                scores);
 }
 
 void FrequentColumns::Gather(ThreadPool& pool, const MatrixView& thin,
@@ -70,7 +60,7 @@ void FrequentColumns::Gather(ThreadPool& pool, const MatrixView& thin,
   const Matrix partial(kParts * size(), thin.cols(), Precision::kFloat);
   const auto part = [&](std::int64_t p) { return partial.Rows(p * size(), (p + 1) * size()); };
   pool.For(kParts, [&](std::int64_t p) {
-    ScatterColumns(transposed(),
+    ScatterColumns(rows_.Transposed(false),
                    {thin.rows() * p / kParts, thin.rows() * (p + 1) / kParts, 0, thin.stride()},
                    thin, part(p));
   });
@@ -105,7 +95,7 @@ double FrequentColumns::Descend(ThreadPool& pool, const Penalty& penalty, const 
       mean_steps[k] -= x_.means[j] * back.row<float>(j)[k];
     }
   }
-  Scatter(pool, back, residual);
+  ForBlocks(pool, residual, 0, [&](const Block& block) { Scatter(block, back, residual); });
   return squared_steps;
 }
 

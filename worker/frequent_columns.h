@@ -8,7 +8,8 @@
 #include <span>
 
 #include "core/descent_kernels.h"
-#include "core/thread_pool.h"
+#include "core/matrix_ops.h"
+#include "worker/sparse_rows.h"
 
 namespace sumcor {
 
@@ -21,7 +22,7 @@ class FrequentColumns {
   std::int64_t size() const { return gram_.rows(); }
 
   // As ScatterColumns and GatherColumns, for these columns. `weights` and `out` may have more rows.
-  void Scatter(ThreadPool& pool, const MatrixView& weights, const MatrixView& scores) const;
+  void Scatter(const Block& block, const MatrixView& weights, const MatrixView& scores) const;
   void Gather(ThreadPool& pool, const MatrixView& thin, const MatrixView& out) const;
 
   // As DescendSparse, for a penalty with no graph. Adds to `mean_steps`, and returns the squared
@@ -31,13 +32,8 @@ class FrequentColumns {
                  std::span<const double> residual_sums, std::span<double> mean_steps) const;
 
  private:
-  SparseColumns transposed() const {
-    return {starts_.data(), entries_.data(), nullptr, nullptr, false};
-  }
-
   SparseColumns x_;
-  Buffer<std::int64_t> starts_;
-  Buffer<SparseEntry> entries_;
+  SparseRows rows_;
   Matrix gram_;  // Of the centred columns.
 };
 

@@ -1,6 +1,7 @@
 #include "worker/gram_design.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/cholesky.h"
@@ -12,6 +13,16 @@ namespace {
 
 // Beyond this size a factorisation costs more than the sweeps that it saves.
 constexpr std::int64_t kLargestFactorization = 1600;
+
+// Passes over the features in use end once they move this little, against the pass over all.
+constexpr double kEnoughProgress = 1e-2;
+constexpr std::int64_t kMostActivePasses = 20;
+
+// Together, these should cost about as much as the pass over all of a wide design's features.
+std::int64_t ActivePasses(std::int64_t features, std::size_t in_use) {
+  return std::clamp<std::int64_t>(features / static_cast<std::int64_t>(in_use + 1), 3,
+                                  kMostActivePasses);
+}
 
 }  // namespace
 
@@ -45,13 +56,49 @@ Matrix GramDesign::SolveGram(ThreadPool& pool, const MatrixView& right, double s
   return CrossProduct(pool, root_, Product(pool, root_, right));
 }
 
+// Under l1, a feature seldom serves every component, so each works through its own few. One product
+// tells which others want in.
+double GramDesign::DescendByComponents(ThreadPool& pool, const Penalty& penalty,
+                                       const MatrixView& weights, const MatrixView& residual) {
+  const Matrix gradient = Matrix::Like(weights);
+  MultiplyTransposed(pool, residual, gradient);
+  const Matrix q = Transposed(weights);
+  const Matrix r = Transposed(residual);
+  const DenseColumns x{transposed(), false, columns().squared_norms.data()};
+  double first_steps = 0;
+  std::vector<std::int32_t> order;
+  for (std::int64_t k = 0; k < q.rows(); ++k) {
+    order.clear();
+    for (std::int32_t j = 0; j < q.cols(); ++j) {
+      const double pull = gradient.at(j, k);
+      if (q.at(k, j) != 0 || (penalty.nonneg ? pull : std::abs(pull)) > penalty.l1)
+        order.push_back(j);
+    }
+    const auto pass = [&] {
+      return DescendComponent(x, order, penalty, q.Rows(k, k + 1), r.Rows(k, k + 1));
+    };
+    const double steps = pass();
+    first_steps += steps;
+    std::erase_if(order, [&](std::int32_t j) { return q.at(k, j) == 0; });
+    for (auto left = ActivePasses(q.cols(), order.size()); left > 0; --left) {
+      if (pass() <= kEnoughProgress * steps) break;
+    }
+  }
+  Copy(weights, Transposed(q));
+  Copy(residual, Transposed(r));
+  return first_steps;
+}
+
 // Coordinate descent: each pass over all columns is followed by cheap ones over those in use.
 double GramDesign::Descend(ThreadPool& pool, const MatrixView& target, const Penalty& penalty,
                            int passes, const MatrixView& weights, const MatrixView& scores) {
-  // In a tall design they touch only the Gram matrix, and so cost little beside a sweep.
-  const int most_active_passes = wide() ? 3 : 20;
-  constexpr double kEnoughProgress = 1e-2;
   Assign(pool, scores, {{-1, scores}, {1, target}});  // The residual, until the end.
+  if (wide() && penalty.selects() && penalty.l21 == 0 && !penalty.graph) {
+    const double first_steps = DescendByComponents(pool, penalty, weights, scores);
+    for (int pass = 1; pass < passes; ++pass) DescendByComponents(pool, penalty, weights, scores);
+    Assign(pool, scores, {{-1, scores}, {1, target}});
+    return first_steps;
+  }
   const Matrix gradient = wide() ? Matrix() : Matrix::Like(weights);
   if (!wide()) MultiplyTransposed(pool, scores, gradient);
   const MatrixView residual = wide() ? scores : MatrixView(gradient);
@@ -65,7 +112,8 @@ double GramDesign::Descend(ThreadPool& pool, const MatrixView& target, const Pen
     const double steps = DescendDense(x, order, penalty, weights, residual);
     if (pass == 0) first_steps = steps;
     std::erase_if(order, [&](std::int32_t j) { return IsZeroRow(weights, j); });
-    for (int again = 0; again < most_active_passes; ++again) {
+    for (auto left = wide() ? ActivePasses(weights.rows(), order.size()) : kMostActivePasses;
+         left > 0; --left) {
       if (DescendDense(x, order, penalty, weights, residual) <= kEnoughProgress * steps) break;
     }
   }

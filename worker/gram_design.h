@@ -28,6 +28,9 @@ class GramDesign : public Design {
   double Descend(ThreadPool& pool, const MatrixView& target, const Penalty& penalty, int passes,
                  const MatrixView& weights, const MatrixView& scores);
 
+  double DescendByComponents(ThreadPool& pool, const Penalty& penalty, const MatrixView& weights,
+                             const MatrixView& residual);
+
   Matrix gram_;
   Matrix root_;  // InverseRoot of gram_, for root_shift_.
   double root_shift_ = 0;

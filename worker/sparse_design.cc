@@ -8,6 +8,7 @@
 #include "core/view_util.h"
 #include "worker/frequent_columns.h"
 #include "worker/gram_design.h"
+#include "worker/panels.h"
 #include "worker/sparse_columns.h"
 
 namespace sumcor {
@@ -15,7 +16,13 @@ namespace {
 
 // Float totals are folded into doubles after this many columns.
 constexpr std::int64_t kColumnRun = 2048;
-constexpr std::int64_t kVectorLanes = kVectorBytes / sizeof(float);
+
+// Judges by a sample of the rows.
+bool MostlyNonzero(const MatrixView& weights) {
+  int balance = 0;
+  for (std::int64_t j = 0; j < weights.rows(); j += 101) balance += IsZeroRow(weights, j) ? -1 : 1;
+  return balance > 0;
+}
 
 class SparseDesign final : public Design {
  public:
@@ -31,18 +38,38 @@ class SparseDesign final : public Design {
   bool IsExact(const Penalty& /*penalty*/) const override { return false; }
 
   void Multiply(ThreadPool& pool, const MatrixView& weights, const MatrixView& scores) override {
-    SetZero(scores);
-    const std::int64_t first = FrequentFor(scores).size();
-    FrequentFor(scores).Scatter(pool, weights, scores);
-    ForLanes(pool, first, scores,
-             [&](const Panel& panel) { ScatterColumns(x_, panel, weights, scores); });
+    const FrequentColumns& frequent = FrequentFor(scores);
+    // Among words, the rare ones that are left would scatter all over the scores, so each row
+    // gathers
+    // them instead. That cannot skip weights that are zero.
+    if (frequent.size() > 0 && MostlyNonzero(weights)) {
+      if (!rare_) rare_.emplace(x_, rows(), frequent.size(), columns().size());
+      ForBlocks(pool, scores, 0, [&](const Block& block) {
+        SetZero(block(scores));
+        frequent.Scatter(block, weights, scores);
+        GatherColumns(rare_->Transposed(true), {block.begin(), block.end(), 0, scores.stride()},
+                      weights, scores);
+      });
+    } else {
+      const Panels panels(scores, PanelVectors(frequent.size()));
+      if (panels.size() == 1) SetZero(scores);
+      pool.For(panels.size(), [&](std::int64_t p) {
+        ScatterColumns(
+            x_, {frequent.size(), columns().size(), panels.first_lane(p), panels.last_lane(p)},
+            weights, panels[p]);
+      });
+      ForBlocks(pool, scores, 0, [&](const Block& block) {
+        panels.Join(block.begin(), block.end());
+        frequent.Scatter(block, weights, scores);
+      });
+    }
     if (centred_) CenterColumns(pool, scores);
   }
 
   void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin,
                           const MatrixView& out) override {
     const std::vector<double> sums = ForBlocks(pool, thin, thin.stride(), [&](const Block& block) {
-      AddColumnSums(block(thin), block.sums());
+      if (centred_) AddColumnSums(block(thin), block.sums());
     });
     const std::vector<float> totals(sums.begin(), sums.end());
     const FrequentColumns& frequent = FrequentFor(thin);
@@ -65,32 +92,30 @@ class SparseDesign final : public Design {
   double Minimize(ThreadPool& pool, const MatrixView& target, const Penalty& penalty, int passes,
                   const MatrixView& weights, const MatrixView& scores) override {
     const std::int64_t frequent = penalty.graph ? 0 : FrequentFor(scores).size();
-    const std::vector<std::int64_t> cuts = CutLanes(scores, penalty);
-    const std::int64_t count = std::ssize(cuts) - 1;
-    const Matrix memory(count > 1 ? rows() : 0, scores.cols(), Precision::kFloat);
-    const auto rows_of = [&](std::int64_t p) {
-      return MatrixView((count > 1 ? MatrixView(memory) : scores).row<float>(0) + rows() * cuts[p],
-                        rows(), std::min(scores.cols(), cuts[p + 1]) - cuts[p], Precision::kFloat);
-    };
+    // An l21 term ties the components together.
+    const Panels panels(scores, penalty.l21 > 0 ? scores.stride() : PanelVectors(frequent));
+    const std::int64_t count = panels.size();
     const std::vector<double> sums =
         ForBlocks(pool, scores, scores.stride(), [&](const Block& block) {
           for (std::int64_t p = 0; p < count; ++p) {
-            SubtractIntoPanel(block(rows_of(p)), block(target), block(scores), cuts[p]);
-            AddColumnSums(block(rows_of(p)), block.sums() + cuts[p]);
+            SubtractIntoPanel(block(panels[p]), block(target), block(scores), panels.first_lane(p));
+            AddColumnSums(block(panels[p]), block.sums() + panels.first_lane(p));
           }
         });
     std::vector<double> steps(count);
     std::vector<Matrix> offsets(count);
     pool.For(count, [&](std::int64_t p) {
-      const Panel panel{frequent, columns().size(), cuts[p], cuts[p + 1]};
-      Residual residual{rows_of(p), &sums[cuts[p]], std::vector<double>(cuts[p + 1] - cuts[p])};
+      const Panel panel{frequent, columns().size(), panels.first_lane(p), panels.last_lane(p)};
+      Residual residual{panels[p], &sums[panels.first_lane(p)],
+                        std::vector<double>(panels.last_lane(p) - panels.first_lane(p))};
       steps[p] = Pass(pool, panel, penalty, weights, residual);
       for (int pass = 1; pass < passes; ++pass) Pass(pool, panel, penalty, weights, residual);
       offsets[p] = RowOf(residual.drift, 1, residual.rows);
     });
     ForBlocks(pool, scores, 0, [&](const Block& block) {
       for (std::int64_t p = 0; p < count; ++p)
-        SubtractFromPanel(block(rows_of(p)), block(target), block(scores), cuts[p], offsets[p]);
+        SubtractFromPanel(block(panels[p]), block(target), block(scores), panels.first_lane(p),
+                          offsets[p]);
     });
     return std::accumulate(steps.begin(), steps.end(), 0.0);
   }
@@ -112,15 +137,15 @@ class SparseDesign final : public Design {
     }
   };
 
-  // Components do not interact unless the penalty ties them. A few at a time, their residual stays
-  // in the cache, and threads can share a view.
-  static std::vector<std::int64_t> CutLanes(const MatrixView& scores, const Penalty& penalty) {
-    constexpr std::int64_t kWidth = 4 * kVectorLanes;
-    std::vector<std::int64_t> cuts = {0};
-    while (penalty.l21 == 0 && scores.stride() - cuts.back() > kWidth + kVectorLanes)
-      cuts.push_back(cuts.back() + kWidth);
-    cuts.push_back(scores.stride());
-    return cuts;
+  // Narrower panels mean more trips through the columns, which pays only if it brings the rows into
+  // the cache, and if the columns have enough entries.
+  std::int64_t PanelVectors(std::int64_t first_column) const {
+    constexpr std::int64_t kCacheBytes = 4 << 20;
+    constexpr std::int64_t kFewestEntries = 8;
+    const std::int64_t fitting = kCacheBytes / (rows() * kVectorBytes);
+    const bool full_enough = stored_entries() - x_.starts[first_column] >=
+                             kFewestEntries * (columns().size() - first_column);
+    return fitting > 0 && fitting < 4 && full_enough ? std::min<std::int64_t>(fitting, 2) : 4;
   }
 
   // Made on first use, which is always with the fit's K.
@@ -150,24 +175,11 @@ class SparseDesign final : public Design {
     return steps;
   }
 
-  // The arithmetic of a lane is the same however they are split.
-  template <typename Body>
-  void ForLanes(ThreadPool& pool, std::int64_t first_column, const MatrixView& shape,
-                Body body) const {
-    constexpr std::int64_t kFewestVectors = 2;
-    const std::int64_t vectors = shape.stride() / kVectorLanes;
-    const std::int64_t parts =
-        std::clamp<std::int64_t>(vectors / kFewestVectors, 1, 1 + pool.idle_threads());
-    pool.For(parts, [&](std::int64_t part) {
-      body(Panel{first_column, columns().size(), vectors * part / parts * kVectorLanes,
-                 vectors * (part + 1) / parts * kVectorLanes});
-    });
-  }
-
   CompressedColumns storage_;
   SparseColumns x_;
   bool centred_;
   std::optional<FrequentColumns> frequent_;
+  std::optional<SparseRows> rare_;  // The other columns, once a product has wanted them.
 };
 
 }  // namespace

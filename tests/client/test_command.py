@@ -2,8 +2,8 @@ import csv
 import json
 import os
 import pty
-import signal
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 

@@ -38,8 +38,8 @@ std::vector<double> Standardised(const SparseMatrix& by_columns, int source) {
 }
 
 // One pass from zero, which in one component is plain coordinate descent for the lasso.
-void ExpectPlainDescent(const std::vector<Triplet>& triplets, int components, int varying) {
-  constexpr double kL1 = 0.004;
+void ExpectPlainDescent(const std::vector<Triplet>& triplets, int components, int varying,
+                        double l1 = 0.004) {
   ThreadPool pool(2);
   const SparseMatrix raw = FromTriplets(kRows, kColumns, triplets);
   const SparseMatrix by_columns = sumcor::Transposed(raw);
@@ -48,7 +48,7 @@ void ExpectPlainDescent(const std::vector<Triplet>& triplets, int components, in
   const Matrix target = Matrix::Random(kRows, components, Precision::kFloat, 2);
   const Matrix weights(varying, components, Precision::kFloat);
   const Matrix scores = Matrix::Like(target);
-  design->Minimize(pool, target, {.l1 = kL1}, 1, weights, scores);
+  design->Minimize(pool, target, {.l1 = l1}, 1, weights, scores);
   const Matrix product = Matrix::Like(scores);
   design->Multiply(pool, weights, product);
   const Matrix gradient = Matrix::Like(weights);
@@ -60,7 +60,7 @@ void ExpectPlainDescent(const std::vector<Triplet>& triplets, int components, in
   for (int j = 0; j < varying; ++j) {
     const std::vector<double> x = Standardised(by_columns, design->columns().source[j]);
     const double pull = std::inner_product(x.begin(), x.end(), residual.begin(), 0.0);
-    const double weight = std::copysign(std::max(0.0, std::abs(pull) - kL1), pull);
+    const double weight = std::copysign(std::max(0.0, std::abs(pull) - l1), pull);
     ASSERT_NEAR(weights(j, k), weight, 1e-6) << j;
     ASSERT_NEAR(gradient(j, k), std::inner_product(x.begin(), x.end(), wanted.begin(), 0.0), 1e-6)
         << j;
@@ -74,6 +74,8 @@ void ExpectPlainDescent(const std::vector<Triplet>& triplets, int components, in
 
 TEST(SparseDesign, FrequentColumnsAndThreadsOnPanelsChangeNothing) {
   for (const int components : {3, 40, 70}) ExpectPlainDescent(Words(), components, kColumns);
+  // With most rows of weights at zero, the product takes another way.
+  ExpectPlainDescent(Words(), 70, kColumns, 0.035);
 }
 
 TEST(SparseDesign, AWideViewMayHaveRepeatsZerosAndExtremes) {

@@ -1,0 +1,59 @@
+"""The benchmarks' data."""
+
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+Views = list[NDArray[np.float64]]
+
+
+def write_shared_factor_views(
+    folder: Path, rows: int, features: int, density: float, count: int = 5
+) -> list[Path]:
+    """Views √L S A_i, where S and A_i are sparse and Gaussian."""
+    rng = np.random.default_rng(0)
+    options = {
+        "density": np.sqrt(density / features),
+        "rng": rng,
+        "data_sampler": rng.standard_normal,
+    }
+    shared = sp.random_array((rows, features), **options).tocsr() * np.sqrt(rows)
+    paths = [folder / f"v{i}.npz" for i in range(count)]
+    for path in paths:
+        view = shared @ sp.random_array((features, features), **options).tocsr()
+        sp.save_npz(path, view, compressed=False)
+    return paths
+
+
+def write_zipf_views(folder: Path, rows: int, features: int, count: int) -> list[Path]:
+    """Counts of about 25 words a row. Each view renames the shared words, and redraws a third."""
+    rng = np.random.default_rng(0)
+    shares = np.cumsum(1 / np.arange(1, features + 1))
+
+    def draw(size: int) -> NDArray[np.int64]:
+        return np.asarray(np.searchsorted(shares, rng.random(size) * shares[-1]))
+
+    lines = np.repeat(np.arange(rows), 1 + rng.poisson(26, rows))
+    shared = draw(len(lines))
+    paths = [folder / f"language{i}.npz" for i in range(count)]
+    for path in paths:
+        words = np.where(rng.random(len(lines)) < 1 / 3, draw(len(lines)), shared)
+        places = lines, rng.permutation(features)[words]
+        view = sp.csr_array((np.ones(len(lines)), places), shape=(rows, features))
+        sp.save_npz(path, view, compressed=False)
+    return paths
+
+
+def read_tables(folder: Path) -> Views:
+    """Each has a header, and IDs in its first column."""
+    files = sorted(folder.glob("*.csv"))
+    return [np.loadtxt(file, str, delimiter=",")[1:, 1:].astype(float) for file in files]
+
+
+def standardised(train: Views, test: Views) -> tuple[Views, Views]:
+    def apply(views: Views) -> Views:
+        return [(x - t.mean(0)) / t.std(0) for x, t in zip(views, train, strict=True)]
+
+    return apply(train), apply(test)
