@@ -14,6 +14,7 @@ from cca_zoo import linear, sparse
 from common import markdown
 from datasets import Views, read_tables, standardised
 from mvlearn import embed
+from mvlearn.compose import split as mvlearn_split
 from peers import capped, timed
 from scipy_pdd import captured
 from sumcor import GCCA
@@ -120,6 +121,8 @@ def tcga(train: Views, test: Views) -> None:
 
 
 def main() -> None:
+    # mvlearn predates the tags that this check of scikit-learn now needs.
+    mvlearn_split.check_is_fitted = lambda _: None
     for benchmark in (mfeat, tcga):
         folder = Path(sys.argv[1], benchmark.__name__)
         benchmark(read_tables(folder / "train"), read_tables(folder / "test"))

@@ -1,5 +1,6 @@
 #include "core/buffer.h"
 
+#include <pthread.h>
 #include <sys/mman.h>
 
 #include <cstdint>
@@ -59,6 +60,12 @@ class Spares {
   }
 
  private:
+  // A child of fork must not inherit the lock from a thread that it does not have.
+  Spares() {
+    const auto unlock = [] { Get().mutex_.unlock(); };
+    pthread_atfork([] { Get().mutex_.lock(); }, unlock, unlock);
+  }
+
   void Release(std::size_t bytes) {
     for (std::size_t released = 0; released < bytes && !runs_.empty(); runs_.erase(runs_.begin())) {
       const auto [size, start] = *runs_.begin();
@@ -73,6 +80,9 @@ class Spares {
   std::size_t bytes_ = 0;
   int users_ = 0;
 };
+
+// Made before any thread exists, so that a fork cannot meet it half made.
+[[maybe_unused]] const Spares& early_spares = Spares::Get();
 
 // Pages that nothing touches cost nothing.
 char* MapHugePages(std::size_t bytes) {

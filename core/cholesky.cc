@@ -13,9 +13,6 @@
 namespace sumcor {
 namespace {
 
-// A column whose remainder is below this share of its own square depends on the others.
-constexpr double kNullRemainder = 1e-12;
-
 // Columns are taken in `order`, the least explained first. Row k of `upper` has the coefficients of
 // every column on the k-th orthonormal direction, so gram = upperᵀ upper.
 struct Pivoted {
@@ -37,14 +34,16 @@ Pivoted Factor(const MatrixView& gram, double shift) {
   const std::int64_t size = gram.rows();
   Pivoted factor{Matrix::Like(gram), std::vector<std::int64_t>(size)};
   std::iota(factor.order.begin(), factor.order.end(), 0);
+  // Each column's share that is still unexplained. Rounding leaves some, the more the more columns.
   std::vector<double> remainders(size, 1);
+  const double noise = std::max(1e-12, 5e-14 * static_cast<double>(size));
   std::vector<double> column(size);
   for (std::int64_t& k = factor.rank; k < size; ++k) {
     const auto best =
         std::max_element(factor.order.begin() + k, factor.order.end(),
                          [&](auto a, auto b) { return remainders[a] < remainders[b]; });
     const std::int64_t pivot = *best;
-    if (!(remainders[pivot] > kNullRemainder)) break;
+    if (!(remainders[pivot] > noise)) break;
     std::swap(factor.order[k], *best);
     const MatrixView row = factor.upper.Rows(k, k + 1);
     Copy(row, gram.Rows(pivot, pivot + 1));
