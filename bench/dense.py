@@ -4,6 +4,7 @@ Usage: dense.py DATA     a folder with mfeat/ and tcga/, each with CSV files in 
 """
 
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -30,6 +31,7 @@ def measure(make: Make, train: Views, test: Views, repeats: int) -> list[float]:
     # NumPy's threads can slow a small fit down, so each method has its quicker setting.
     for threads in (2, 1):
         with threadpool_limits(threads):
+            time.sleep(0.15)  # Idle BLAS threads spin for a while, and would hold a core.
             timings.append(timed(lambda: make().fit(train), repeats))
         if timings[-1][1] > 2:
             break
@@ -37,7 +39,11 @@ def measure(make: Make, train: Views, test: Views, repeats: int) -> list[float]:
     features = sum(
         np.count_nonzero(np.abs(w).max(1) > 1e-12) for w in getattr(model, "weights_", [])
     )
-    return [1e3 * seconds, *(captured(list(model.transform(x))) for x in (train, test)), float(features)]
+    return [
+        1e3 * seconds,
+        *(captured(list(model.transform(x))) for x in (train, test)),
+        float(features),
+    ]
 
 
 def mfeat(train: Views, test: Views) -> None:
@@ -73,7 +79,7 @@ def tcga(train: Views, test: Views) -> None:
         )
     others: dict[str, dict[str, Any]] = {
         "SpanCCA": {"span": 20},
-        "ParkhomenkoCCA": {"alpha": 0.4},
+        "ParkhomenkoCCA": {"alpha": 0.3},
         "IPLSCCA": {"alpha": 0.2},
         "ADMMCCA": {},
         "ElasticNetCCA": {"alpha": 0.3},

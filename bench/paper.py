@@ -36,9 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--trials", type=int, default=1, help="for Tables I and II; the paper has 20"
     )
-    parser.add_argument(
-        "--only", nargs="+", default=[*PUBLISHED, "2", "3"], help="tables and figures"
-    )
+    parser.add_argument("--only", nargs="+", default=[*PUBLISHED, "3"], help="tables and figures")
     parser.add_argument(
         "--out", type=Path, default=ROOT / "build" / "paper", help="for the results"
     )
@@ -65,9 +63,8 @@ def main() -> None:
         else:
             print("Tables III to VI need --corpus, and are left out.", file=sys.stderr)
         figures = ROOT / "docs" / "images" if arguments.update_docs else arguments.out
-        for number, draw in (("2", synthetic.figure_2), ("3", synthetic.figure_3)):
-            if number in arguments.only:
-                draw(figures / f"figure{number}.png")
+        if "3" in arguments.only:
+            synthetic.figure_3(figures / "figure3.png")
         tables = {
             n: table(n, cells, not arguments.quick)
             for n, cells in wanted.items()

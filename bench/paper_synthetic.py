@@ -8,7 +8,7 @@ from statistics import mean
 
 import numpy as np
 from common import BIN, Results, sumcor
-from plots import plot_curves, plot_row_norms
+from plots import plot_row_norms
 
 Flags = list[object]
 Cells = Iterator[tuple[str, str, tuple[float, float]]]  # Row, column, and the pair of measures.
@@ -93,23 +93,6 @@ class Synthetic:
         for k in (5, 10, 20, 50):
             for name, flags in (PENALISED | compared).items():
                 yield name, f"K = {k}", self.results.of(["II", name], measure, k, flags)
-
-    def figure_2(self, path: Path) -> None:
-        def curve(flags: Flags) -> list[tuple[float, float]]:
-            views, points = self.views(120_000, 100_000, 1e-4, 0), []
-            for target in (50, 80, 90, 95, 98, 99, 99.6):
-                points.append(self.time_to(views, target, flags))
-                if points[-1][1] < target:
-                    break
-            return points
-
-        plot_curves(
-            {
-                name: self.results.of(["2", name], curve, flags)
-                for name, flags in UNPENALISED.items()
-            },
-            path,
-        )
 
     def figure_3(self, path: Path) -> None:
         views = self.views(12_000, 12_000, 1e-3, 0, "--outliers")

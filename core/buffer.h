@@ -21,8 +21,8 @@ inline void FetchAhead(const void* now) {
 }
 
 // While one of these exists anywhere in the process, freed large blocks are kept for the next
-// allocation: new pages can cost more than all the arithmetic of a short fit. The process's peak
-// memory does not grow by it.
+// allocation: new pages can cost more than all the arithmetic of a short fit. At most 256 MiB are
+// kept, and they give way to a block that they cannot hold.
 class BufferRecycling {
  public:
   BufferRecycling();

@@ -21,23 +21,22 @@ struct Pivoted {
   std::int64_t rank = 0;
 };
 
-// out −= coefficients · rows, for one row `out`.
-void SubtractRows(const MatrixView& out, const MatrixView& rows, const double* coefficients) {
-  std::vector<Term> terms = {{1, out}};
-  terms.reserve(rows.rows() + 1);
-  for (std::int64_t t = 0; t < rows.rows(); ++t)
-    terms.push_back({-coefficients[t], rows.Rows(t, t + 1)});
-  Combine(out, terms);
-}
-
-Pivoted Factor(const MatrixView& gram, double shift) {
+Pivoted Factor(const MatrixView& gram, double shift, bool own_units) {
   const std::int64_t size = gram.rows();
   Pivoted factor{Matrix::Like(gram), std::vector<std::int64_t>(size)};
   std::iota(factor.order.begin(), factor.order.end(), 0);
   // Each column's share that is still unexplained. Rounding leaves some, the more the more columns.
-  std::vector<double> remainders(size, 1);
+  std::vector<double> remainders(size);
   const double noise = std::max(1e-12, 5e-14 * static_cast<double>(size));
   std::vector<double> column(size);
+  std::vector<double> inverse_squares(size);
+  double longest = 0;
+  for (std::int64_t j = 0; j < size; ++j) longest = std::max(longest, gram.at(j, j));
+  for (std::int64_t j = 0; j < size; ++j) {
+    const double square = (own_units ? gram.at(j, j) : longest) + shift;
+    inverse_squares[j] = square > 0 ? 1 / square : 0;
+    remainders[j] = (gram.at(j, j) + shift) * inverse_squares[j];
+  }
   for (std::int64_t& k = factor.rank; k < size; ++k) {
     const auto best =
         std::max_element(factor.order.begin() + k, factor.order.end(),
@@ -51,16 +50,17 @@ Pivoted Factor(const MatrixView& gram, double shift) {
     for (std::int64_t t = 0; t < k; ++t) column[t] = factor.upper.at(t, pivot);
     SubtractRows(row, factor.upper.Rows(0, k), column.data());
     Combine(row, {{1 / std::sqrt(row.at(0, pivot)), row}});
+    const double* found = row.row<double>(0);
     for (std::int64_t j = 0; j < size; ++j)
-      remainders[j] -= row.at(0, j) * row.at(0, j) / (gram.at(j, j) + shift);
+      remainders[j] -= found[j] * found[j] * inverse_squares[j];
   }
   return factor;
 }
 
 }  // namespace
 
-Matrix InverseRoot(ThreadPool& pool, const MatrixView& gram, double shift) {
-  const auto [upper, order, rank] = Factor(gram, shift);
+Matrix InverseRoot(ThreadPool& pool, const MatrixView& gram, double shift, bool own_units) {
+  const auto [upper, order, rank] = Factor(gram, shift, own_units);
   const std::int64_t size = gram.rows();
   // Row k is the combination of columns that gives the k-th direction. Beyond the rank, it is one
   // that gives zero.

@@ -8,8 +8,9 @@
 namespace sumcor {
 
 // R such that Rᵀ R is the pseudo-inverse of gram + shift · I. It has a row for each direction that
-// is more than rounding. `gram` has double precision.
-Matrix InverseRoot(ThreadPool& pool, const MatrixView& gram, double shift);
+// is more than rounding. `gram` has double precision. With `own_units`, as for features, each
+// vector is judged by its own length; otherwise, as for samples, by the longest.
+Matrix InverseRoot(ThreadPool& pool, const MatrixView& gram, double shift, bool own_units);
 
 }  // namespace sumcor
 

@@ -310,6 +310,24 @@ void FromPanelKernel(const MatrixView& panel, const MatrixView& a, const MatrixV
       [shift = offset.row<float>(0)](const float* own, const float* x, float* y, std::int64_t k)
           HWY_ATTR { Put(hn::Sub(hn::Sub(Get(x), Get(own)), Get(shift + k)), y); });
 }
+void SubtractRowsKernel(const MatrixView& out, const MatrixView& rows, const double* coefficients) {
+  constexpr int kMostVectors = 8;
+  constexpr std::int64_t kStep = kLanes<double>;
+  const std::int64_t stride = out.stride();
+  for (std::int64_t k = 0; k < stride; k += kMostVectors * kStep) {
+    WithCount<kMostVectors>((stride - k) / kStep, [&](auto count) HWY_ATTR {
+      Vec<double> sums[count()];
+      for (int v = 0; v < count(); ++v) sums[v] = Get(out.row<double>(0) + k + v * kStep);
+      const double* first = rows.row<double>(0) + k;
+      for (std::int64_t t = 0; t < rows.rows(); ++t) {
+        for (int v = 0; v < count(); ++v)
+          sums[v] =
+              hn::NegMulAdd(Fill(coefficients[t]), Get(first + t * stride + v * kStep), sums[v]);
+      }
+      for (int v = 0; v < count(); ++v) Put(sums[v], out.row<double>(0) + k + v * kStep);
+    });
+  }
+}
 double LargestKernel(const MatrixView& a) {
   const std::int64_t size = a.rows() * a.stride();
   return IsFloat(a) ? LargestAs(a.row<float>(0), size) : LargestAs(a.row<double>(0), size);
@@ -351,6 +369,9 @@ void SubtractIntoPanel(const MatrixView& panel, const MatrixView& a, const Matri
 void SubtractFromPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
                        std::int64_t first, const MatrixView& offset) {
   SUMCOR_DISPATCH(FromPanelKernel)(panel, a, b, first, offset);
+}
+void SubtractRows(const MatrixView& out, const MatrixView& rows, const double* coefficients) {
+  SUMCOR_DISPATCH(SubtractRowsKernel)(out, rows, coefficients);
 }
 double LargestMagnitude(const MatrixView& a) { return SUMCOR_DISPATCH(LargestKernel)(a); }
 void AdoptBasis(const BasisRows& rows, double rho, BasisMoves& moves) {

@@ -30,6 +30,9 @@ void SubtractIntoPanel(const MatrixView& panel, const MatrixView& a, const Matri
 void SubtractFromPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
                        std::int64_t first, const MatrixView& offset);
 
+// out −= Σ_t coefficients[t] · (row t of `rows`), for one row `out` in double precision.
+void SubtractRows(const MatrixView& out, const MatrixView& rows, const double* coefficients);
+
 double LargestMagnitude(const MatrixView& a);
 
 // The rows of one view that the end of a G step touches.

@@ -95,7 +95,7 @@ class Design {
 // MakeCollinearDesign.
 std::unique_ptr<Design> MakeDesign(ThreadPool& pool, const SparseMatrix& raw,
                                    const Preprocessing& preprocessing);
-// Double precision, factorised once on its smaller side.
+// Double precision, factorised on its smaller side.
 std::unique_ptr<Design> MakeDesign(const DenseMatrix& raw, const Preprocessing& preprocessing);
 
 // Random mixtures of some of the columns. The weights are so small that a solve can treat them as

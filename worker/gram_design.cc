@@ -51,7 +51,7 @@ double GramDesign::Minimize(ThreadPool& pool, const MatrixView& target, const Pe
 }
 
 Matrix GramDesign::SolveGram(ThreadPool& pool, const MatrixView& right, double shift) {
-  if (root_.empty() || shift != root_shift_) root_ = InverseRoot(pool, gram(pool), shift);
+  if (root_.empty() || shift != root_shift_) root_ = InverseRoot(pool, gram(pool), shift, !wide());
   root_shift_ = shift;
   return CrossProduct(pool, root_, Product(pool, root_, right));
 }

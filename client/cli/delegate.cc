@@ -31,8 +31,8 @@ absl::Status Delegate() {
 }  // namespace
 
 absl::Status FitOnCluster(const Arguments& /*arguments*/, const std::vector<Input>& /*inputs*/,
-                          const FitOptions& /*options*/, const std::stop_token& /*stop*/) {
-  return Delegate();
+                          const FitOptions& /*options*/, const std::stop_token& stop) {
+  return stop.stop_requested() ? absl::CancelledError("interrupted") : Delegate();
 }
 
 absl::Status RunJobsVerb(const std::string& /*verb*/, const Arguments& /*arguments*/) {

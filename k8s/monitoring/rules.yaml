@@ -8,8 +8,8 @@ spec:
     - name: sumcor
       rules:
         - alert: SumcorJobStalled
-          expr: sumcor_job_running == 1 and changes(sumcor_iterations_total[15m]) == 0
-          for: 15m
+          expr: sumcor_job_running == 1 and changes(sumcor_iterations_total[5m]) == 0
+          for: 10m
           labels: {severity: warning}
           annotations:
             summary: Job {{ $labels.job_id }} has made no iteration for 15 minutes.

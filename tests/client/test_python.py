@@ -83,6 +83,19 @@ def test_frames_are_matched_by_their_index(arrays):
     )
 
 
+def test_scores_of_frames_in_different_orders_come_with_a_warning(arrays):
+    a, b = map(pd.DataFrame, arrays[:2])
+    with pytest.warns(sumcor.SumcorWarning, match="own order"):
+        sumcor.GCCA().fit_transform([a, b[::-1]])
+
+
+def test_frames_may_share_an_index_with_repeats(arrays):
+    frames = [pd.DataFrame(x, index=np.arange(120) // 2) for x in arrays]
+    assert list(sumcor.GCCA().fit(frames).correlations_) == list(
+        sumcor.GCCA().fit(arrays).correlations_
+    )
+
+
 def test_frames_that_only_number_their_rows_must_be_equally_long(arrays):
     with pytest.raises(ValueError, match="119"):
         sumcor.GCCA().fit([pd.DataFrame(arrays[0]), pd.DataFrame(arrays[1][1:])])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from sumcor import _core
 from sumcor._client import Client
-from sumcor._views import Views, named, to_views
+from sumcor._views import Views, indexes_differ, named, to_views
 from sumcor._wording import reword
 
 Scores = NDArray[np.float64]
@@ -179,6 +179,8 @@ class GCCA:
         if view is not None:
             name = view if isinstance(view, str) else self.view_names_[view]
             return self.transform({name: views})[name]
+        if indexes_differ(named(views, self.view_names_)):
+            _warn(["the frames' indexes differ, and each view's scores keep its own order of rows"])
         scores = {
             v.name: np.array(model.transform(v)) for v in self._native(views, self.view_names_)
         }

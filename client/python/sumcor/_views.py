@@ -68,6 +68,11 @@ def _has_own_index(data: Any) -> bool:
     return hasattr(data, "iloc") and not np.array_equal(data.index, np.arange(len(data)))
 
 
+def indexes_differ(views: Mapping[str, Any]) -> bool:
+    indexes = [data.index for data in views.values() if hasattr(data, "iloc")]
+    return any(not index.equals(indexes[0]) for index in indexes)
+
+
 def _from_pandas(data: Any, by_index: bool) -> _core.View:
     if data.ndim == 1 and data.dtype.kind not in "biuf":
         view = _from_array(data.tolist())
@@ -106,6 +111,8 @@ def to_views(views: Mapping[str, Any], missing: str | None) -> list[_core.View]:
     """Borrows the data where it already has the solver's layout. Sparse data stays sparse."""
     # If all rows are merely numbered, a difference in length is a mistake, and no cause for a join.
     by_index = any(map(_has_own_index, views.values()))
+    # Equal indexes need no join, and may then have repeats. A file's IDs may still want them.
+    by_index &= indexes_differ(views) or any(isinstance(v, os.PathLike) for v in views.values())
     return [_to_view(name, data, missing, by_index) for name, data in views.items()]
 
 

@@ -8,6 +8,7 @@ _PARAMETERS = {
     "--components": "n_components",
     "--features": "n_features",
     "--holdout": "holdout",
+    "--ids ignore": "frame.to_numpy()",
     "--insecure": "Client(insecure=True)",
     "--max-iterations": "max_iter",
     "--missing": "missing",
