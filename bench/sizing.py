@@ -28,12 +28,12 @@ def measure(rows: int, features: int, k: int) -> list[object]:
         )
         nonzeros = sp.load_npz(files[0]).nnz
     row_bytes = 32 * -(-k // 8)
-    worker = BASE_BYTES + 8 * nonzeros + 48 * features + (3 * rows + 2 * features) * row_bytes
-    coordinator = BASE_BYTES + 6 * VIEWS * rows * row_bytes
+    worker = BASE_BYTES + 8 * nonzeros + 40 * features + (4 * rows + 2 * features) * row_bytes
+    coordinator = BASE_BYTES + (6 * VIEWS + 1) * rows * row_bytes
     pairs = [
         (worker, memory[0]),
         (coordinator, memory[-1]),
-        (16 * VIEWS * rows * k, moved / sweeps),
+        (8 * VIEWS * rows * k, moved / sweeps),
     ]
     return [f"{rows:,} × {features:,}", k, *(f"{a / 1e6:.0f} / {b / 1e6:.0f}" for a, b in pairs)]
 

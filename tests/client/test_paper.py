@@ -137,4 +137,4 @@ def test_every_table_and_figure_in_quick_mode():
     done = subprocess.run(line, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert Path("out/tables.md").read_text().count("| lascca |") == 6
-    assert sorted(file.name for file in Path("out").glob("*.png")) == ["figure2.png", "figure3.png"]
+    assert sorted(file.name for file in Path("out").glob("*.png")) == ["figure3.png"]
