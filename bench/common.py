@@ -39,7 +39,11 @@ def sumcor(*arguments: object) -> Run:
 
 
 def median_run(repeats: int, *arguments: object) -> Run:
-    runs = [sumcor(*arguments) for _ in range(repeats)]
+    """The last argument is the output. Each run makes it anew, and so is not timed deleting it."""
+    runs = []
+    for _ in range(repeats):
+        Path(str(arguments[-1])).unlink(missing_ok=True)
+        runs.append(sumcor(*arguments))
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 

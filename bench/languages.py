@@ -22,6 +22,14 @@ from sumcor import GCCA
 
 K = 100
 REDUCED_RANK = 500
+SETTINGS = {
+    **{
+        f"`{s}`, 20 iterations": ["--solver", s, "--max-iterations", "20"]
+        for s in ("paper", "lascca", "discca")
+    },
+    "`pdd`, by default": [],
+    "`pdd`, `--target-captured 97.5`": ["--target-captured", "97.5"],
+}
 
 
 def words(line: str) -> list[str]:
@@ -57,15 +65,12 @@ def main() -> None:
     results: dict[str, tuple[float, float] | str] = {}
     with tempfile.TemporaryDirectory() as name:
         model = Path(name, "model")
-        for solver in ("paper", "lascca", "discca", "pdd"):
-            flags = [] if solver == "pdd" else ["--solver", solver, "--max-iterations", 20]
+        for label, flags in SETTINGS.items():
             run = median_run(
-                5 if solver == "pdd" else 1, "fit", *train, "-k", K, *flags, "-o", model
+                7 if "pdd" in label else 1, "fit", *train, "-k", K, *flags, "-o", model
             )
             found = sumcor("evaluate", model, *test).result["euclidean"]["nearest_neighbour"]
-            results[
-                " ".join([f"`{solver}`", "by default" if solver == "pdd" else "for 20 iterations"])
-            ] = run.seconds, found
+            results[label] = run.seconds, found
         vocabularies = GCCA.load(model).feature_names_
 
     # The same words and the same weighting as sumcor's.
@@ -78,7 +83,7 @@ def main() -> None:
     weights, history = scipy_pdd.solve(x, K)
     baseline = history[-1].seconds
     found = nearest_neighbour([view @ w for view, w in zip(held_out, weights, strict=True)])
-    results["SciPy for 20 iterations, solve only"] = baseline, found
+    results["SciPy, 20 iterations, solve only"] = baseline, found
     results[f"cca-zoo MCCA after an SVD of rank {REDUCED_RANK}"] = capped(
         lambda: reduced_mcca(x, held_out), 600
     )

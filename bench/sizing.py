@@ -5,11 +5,17 @@ import time
 from pathlib import Path
 
 import scipy.sparse as sp
-from common import local_cluster, markdown, sumcor
+from common import Cluster, local_cluster, markdown, sumcor
 from datasets import write_shared_factor_views
 
 BASE_BYTES = 22e6
 VIEWS = 3
+SWEEPS = 10
+
+
+def traffic(cluster: Cluster) -> float:
+    series = 'sumcor_exchanged_bytes_total{{kind="sweep",direction="{}"}}'
+    return sum(cluster.metric(series.format(way))[-1] for way in ("sent", "received"))
 
 
 def measure(rows: int, features: int, k: int) -> list[object]:
@@ -21,19 +27,20 @@ def measure(rows: int, features: int, k: int) -> list[object]:
         while sumcor("jobs", "get", job, *there).result["progress"]["iteration"] < 6:
             time.sleep(0.2)
         memory = cluster.metric("process_resident_memory_bytes")
-        sweeps = sumcor("jobs", "cancel", job, *there).result["progress"]["iteration"]
-        moved = sum(
-            cluster.metric(f'sumcor_exchanged_bytes_total{{kind="sweep",direction="{way}"}}')[-1]
-            for way in ("sent", "received")
+        sumcor("jobs", "cancel", job, *there)
+        before = traffic(cluster)
+        sumcor(
+            "fit", *files, *settings, "--max-iterations", SWEEPS, "-o", Path(name, "model"), *there
         )
+        moved = traffic(cluster) - before
         nonzeros = sp.load_npz(files[0]).nnz
     row_bytes = 32 * -(-k // 8)
-    worker = BASE_BYTES + 8 * nonzeros + 40 * features + (4 * rows + 2 * features) * row_bytes
-    coordinator = BASE_BYTES + (6 * VIEWS + 1) * rows * row_bytes
+    worker = BASE_BYTES + 16 * nonzeros + 40 * features + (4 * rows + 2 * features) * row_bytes
+    coordinator = BASE_BYTES + (7 * VIEWS + 1) * rows * row_bytes
     pairs = [
         (worker, memory[0]),
         (coordinator, memory[-1]),
-        (8 * VIEWS * rows * k, moved / sweeps),
+        (8 * VIEWS * rows * k, moved / SWEEPS),
     ]
     return [f"{rows:,} × {features:,}", k, *(f"{a / 1e6:.0f} / {b / 1e6:.0f}" for a, b in pairs)]
 

@@ -1,8 +1,10 @@
 #include "io/word_counts.h"
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
 #include <algorithm>
 #include <memory>
-#include <memory_resource>
 #include <string_view>
 
 #include <absl/container/flat_hash_map.h>
@@ -16,10 +18,10 @@
 namespace sumcor {
 namespace {
 
+using RunKey = std::pair<std::uint64_t, std::uint64_t>;
+
 struct RunHash {
-  std::size_t operator()(std::string_view run) const {
-    return absl::Hash<absl::string_view>()({run.data(), run.size()});
-  }
+  std::size_t operator()(const RunKey& key) const { return key.first; }
 };
 
 // No word spans a space, so ICU, which is slow, sees each distinct run between spaces only once.
@@ -33,10 +35,10 @@ class WordCounter {
     while (!line.empty()) {
       const std::string_view run = line.substr(0, line.find(' '));
       line.remove_prefix(std::min(line.size(), run.size() + 1));
-      auto known = runs_.find(run);
-      if (known == runs_.end()) known = runs_.emplace(Keep(run), Break(run)).first;
-      for (std::size_t i = known->second.first; i < known->second.second; ++i) {
-        const std::int32_t word = run_words_[i];
+      const Words words = WordsOf(run);
+      for (std::int64_t i = 0; i < words.count; ++i) {
+        const std::int32_t word =
+            words.count == 1 ? static_cast<std::int32_t>(words.first) : run_words_[words.first + i];
         if (latest_entry_[word] < line_start) {
           latest_entry_[word] = std::ssize(counts_.entries);
           counts_.entries.push_back({word, 0});
@@ -50,12 +52,17 @@ class WordCounter {
   WordCounts Take() { return std::move(counts_); }
 
  private:
-  using Range = std::pair<std::size_t, std::size_t>;  // Of run_words_.
+  struct Words {
+    std::int64_t first;  // The word, if there is just one; otherwise a place in run_words_.
+    std::int64_t count;
+  };
 
-  // Keys that lie side by side are compared without a cache miss.
-  std::string_view Keep(std::string_view run) {
-    char* copy = static_cast<char*>(keys_.allocate(run.size() + 1, 1));
-    return {copy, run.copy(copy, run.size())};
+  // A run is known by its 128-bit hash, which saves fetching its text from elsewhere to compare.
+  Words WordsOf(std::string_view run) {
+    const XXH128_hash_t hash = XXH3_128bits(run.data(), run.size());
+    const auto [known, is_new] = runs_.try_emplace(RunKey{hash.low64, hash.high64});
+    if (is_new) known->second = Break(run);
+    return known->second;
   }
 
   void AddWord(std::string word) {
@@ -67,7 +74,7 @@ class WordCounter {
     run_words_.push_back(known->second);
   }
 
-  Range Break(std::string_view run) {
+  Words Break(std::string_view run) {
     const std::size_t first = run_words_.size();
     // Unicode's rules leave nothing to decide for ASCII letters, and punctuation after them.
     const std::string_view word = run.substr(0, run.find_last_not_of(",.:;!?") + 1);
@@ -77,7 +84,11 @@ class WordCounter {
     } else {
       BreakByUnicode(run);
     }
-    return {first, run_words_.size()};
+    const auto count = static_cast<std::int64_t>(run_words_.size() - first);
+    if (count != 1) return {static_cast<std::int64_t>(first), count};
+    const std::int32_t only = run_words_.back();
+    run_words_.pop_back();
+    return {only, 1};
   }
 
   void BreakByUnicode(std::string_view run) {
@@ -102,8 +113,7 @@ class WordCounter {
 
   const icu::Normalizer2& folding_;
   icu::BreakIterator& breaker_;
-  std::pmr::monotonic_buffer_resource keys_;
-  absl::flat_hash_map<std::string_view, Range, RunHash> runs_;
+  absl::flat_hash_map<RunKey, Words, RunHash> runs_;
   std::vector<std::int32_t> run_words_;
   absl::flat_hash_map<std::string, std::int32_t> word_numbers_;
   std::vector<std::int64_t> latest_entry_;  // For each word.
