@@ -26,8 +26,9 @@ def fit(files: list[Path], solver: str, target: float, repeats: int) -> Run:
 def draw(files: list[Path], baseline: list[scipy_pdd.Point], path: Path) -> None:
     curves = {"SciPy, solve only": [(point.seconds, point.captured) for point in baseline]}
     for solver in SOLVERS:
-        runs = [fit(files, solver, target, 3) for target in (70, 90, 95, 97, 98, 99)]
-        curves[solver] = sorted((run.seconds, run.result["captured"]) for run in runs)
+        repeats = 7 if solver == "pdd" else 1
+        runs = [fit(files, solver, target, repeats) for target in (70, 90, 95, 98)]
+        curves[solver] = [(run.seconds, run.result["captured"]) for run in runs]
     plot_curves(curves, path)
 
 
@@ -54,7 +55,7 @@ def main() -> None:
         print(markdown(rows))
         print("pdd's speed-up in each turn:", *(f"{a.seconds / b.seconds:.1f}" for a, b in turns))
         if len(sys.argv) > 1:
-            draw(files, scipy_pdd.solve(views, 5, iterations=20, target=99)[1], Path(sys.argv[1]))
+            draw(files, scipy_pdd.solve(views, 5, target=98)[1], Path(sys.argv[1]))
 
 
 if __name__ == "__main__":

@@ -96,6 +96,12 @@ def test_frames_may_share_an_index_with_repeats(arrays):
     )
 
 
+def test_a_path_can_name_a_variable(arrays):
+    np.savez("both", x=arrays[0], y=arrays[1])
+    model = sumcor.GCCA().fit([Path("both.npz:x"), Path("both.npz:y")])
+    assert np.array_equal(model.weights_[1], sumcor.GCCA().fit(arrays[:2]).weights_[1])
+
+
 def test_frames_that_only_number_their_rows_must_be_equally_long(arrays):
     with pytest.raises(ValueError, match="119"):
         sumcor.GCCA().fit([pd.DataFrame(arrays[0]), pd.DataFrame(arrays[1][1:])])
@@ -112,6 +118,10 @@ def test_errors_and_warnings_are_pythons(arrays):
         sumcor.GCCA(6).fit(arrays)
     with pytest.raises(ValueError, match=r"view 'view0': the columns \['note'\]"):
         sumcor.GCCA().fit([pd.DataFrame(arrays[0]).assign(note="x"), arrays[1]])
+    with pytest.raises(ValueError, match="looks like IDs"):
+        sumcor.GCCA().fit([pd.DataFrame(arrays[0]).reset_index(names="id"), arrays[1]])
+    with pytest.raises(ValueError, match="must be True or False"):
+        sumcor.GCCA(scale="none").fit(arrays)
     with pytest.warns(sumcor.ConvergenceWarning):
         sumcor.GCCA(max_iter=2).fit(arrays)
     arrays[0][3, 1] = np.nan

@@ -39,6 +39,8 @@ def _warn(messages: Iterable[str]) -> None:
 
 
 def _per_view(value: Any, names: Sequence[str]) -> list[str]:
+    if isinstance(value, list | tuple) and len(value) != len(names):
+        raise ValueError(f"{value!r} needs one entry for each of the {len(names)} views")
     if isinstance(value, list | tuple | Mapping):
         return [f"{name}={item}" for name, item in named(value, names).items() if item is not None]
     return [] if value is None else [str(value)]
@@ -114,6 +116,9 @@ class GCCA:
         )
 
     def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
+        for name, value in (("scale", self.scale), ("center", self.center)):
+            if value not in (True, False):
+                raise ValueError(f"{name} is {value!r}, but must be True or False")
         flags: dict[str, object] = {
             "components": self.n_components,
             "scale": "std" if self.scale else "none",
@@ -126,7 +131,7 @@ class GCCA:
             "bootstrap": self.bootstrap,
             "seed": self.random_state,
             "threads": None if self.n_jobs == -1 else self.n_jobs,
-            **(self.options or {}),
+            **{name.replace("_", "-"): value for name, value in (self.options or {}).items()},
         }
         return [
             *((name, str(value)) for name, value in flags.items() if value is not None),
@@ -177,8 +182,13 @@ class GCCA:
         """Scores for a list or dict of views; or, with `view`, for the data of that one view."""
         model = self._fitted()
         if view is not None:
+            count = len(self.view_names_)
+            if not isinstance(view, str) and not -count <= view < count:
+                raise ValueError(f"there is no view {view}. The views are {self.view_names_}")
             name = view if isinstance(view, str) else self.view_names_[view]
             return self.transform({name: views})[name]
+        if not isinstance(views, list | tuple | Mapping):
+            raise TypeError("give a list or a dict of views, or name this one with view=")
         if indexes_differ(named(views, self.view_names_)):
             _warn(["the frames' indexes differ, and each view's scores keep its own order of rows"])
         scores = {

@@ -80,6 +80,11 @@ def _from_pandas(data: Any, by_index: bool) -> _core.View:
         frame = data.to_frame() if data.ndim == 1 else data
         if text := [name for name, kind in frame.dtypes.items() if kind.kind not in "biuf"]:
             raise ValueError(f"the columns {text} do not hold numbers. Drop or encode them")
+        if str(next(iter(frame.columns), "")).lower() in ("id", "unnamed: 0"):
+            raise ValueError(
+                f"its first column, {frame.columns[0]!r}, looks like IDs. Make it the index, as "
+                "read_csv(index_col=0) does, or rename it"
+            )
         sparse = all(getattr(kind, "fill_value", None) == 0 for kind in frame.dtypes)
         view = _from_array(
             frame.sparse.to_coo() if sparse else frame.to_numpy(float, na_value=np.nan)
@@ -90,10 +95,19 @@ def _from_pandas(data: Any, by_index: bool) -> _core.View:
     return view
 
 
+def _read(path: str, missing: str | None) -> _core.View:
+    options = [("missing", missing)] if missing else []
+    file, _, variable = path.rpartition(":")
+    if not os.path.exists(path) and os.path.exists(file):
+        path = file
+        options.append(("variable", variable))
+    os.stat(path)  # For FileNotFoundError.
+    return _core.View.read(path, options)
+
+
 def _to_view(name: str, data: Any, missing: str | None, by_index: bool) -> _core.View:
     if isinstance(data, os.PathLike):
-        os.stat(data)  # For FileNotFoundError.
-        view = _core.View.read(os.fspath(data), [("missing", missing)] if missing else [])
+        view = _read(os.fspath(data), missing)
     elif isinstance(data, WorkerFile):
         raise ValueError(f"view {name!r} is a WorkerFile, which only a fit on a cluster can use")
     else:

@@ -2,15 +2,18 @@
 
 import re
 
-_PARAMETERS = {
+_PHRASES = {
     "-k": "n_components",
     "--bootstrap": "bootstrap",
     "--components": "n_components",
+    "--drop-column": "pandas",
     "--features": "n_features",
     "--holdout": "holdout",
     "--ids ignore": "frame.to_numpy()",
     "--insecure": "Client(insecure=True)",
     "--max-iterations": "max_iter",
+    "--missing drop": 'missing="drop"',
+    "--missing mean": 'missing="mean"',
     "--missing": "missing",
     "--penalty": "penalty",
     "--permutations": "permutations",
@@ -20,9 +23,13 @@ _PARAMETERS = {
     "--threads": "n_jobs",
     "--tls-ca": "Client(tls_ca=...)",
     "--tolerance": "tol",
+    "--variable": 'Path("FILE:VARIABLE")',
+    "NAME=FILE": "{NAME: data}",
+    "`sumcor evaluate`": "evaluate()",
+    "`sumcor jobs list`": "Client.jobs()",
 }
-_FLAG = re.compile(rf"(?<!\S)({'|'.join(_PARAMETERS)})(?![\w-])")
+_PHRASE = re.compile(rf"(?<!\S)({'|'.join(_PHRASES)})(?![\w-])")
 
 
 def reword(message: str) -> str:
-    return _FLAG.sub(lambda flag: _PARAMETERS[flag[0]], message)
+    return _PHRASE.sub(lambda phrase: _PHRASES[phrase[0]], message)
