@@ -20,10 +20,7 @@ constexpr double kShift = 0.3;
 constexpr int kMostIterations = 100;
 
 WeightsStep StartStep(const Team& team, const SolveSettings& settings) {
-  return {.kind = StepKind::kStart,
-          .weight = 2.0 * (team.size() - 1),
-
-          .passes = settings.passes};
+  return {.kind = StepKind::kStart, .weight = 2.0 * (team.size() - 1), .passes = settings.passes};
 }
 
 Matrix RandomThin(const SolveSettings& settings, std::uint64_t stream) {

@@ -40,8 +40,7 @@ class SparseDesign final : public Design {
   void Multiply(ThreadPool& pool, const MatrixView& weights, const MatrixView& scores) override {
     const FrequentColumns& frequent = FrequentFor(scores);
     // Among words, the rare ones that are left would scatter all over the scores, so each row
-    // gathers
-    // them instead. That cannot skip weights that are zero.
+    // gathers them instead. That cannot skip weights that are zero.
     if (frequent.size() > 0 && MostlyNonzero(weights)) {
       if (!rare_) rare_.emplace(x_, rows(), frequent.size(), columns().size());
       ForBlocks(pool, scores, 0, [&](const Block& block) {
