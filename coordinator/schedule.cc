@@ -118,7 +118,8 @@ std::unique_ptr<Schedule> Schedule::For(const SolveSettings& settings) {
 }
 
 SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewInfo>& views) {
-  constexpr double kLargeWork = 2e6;  // Multiplications in one pass over all views.
+  constexpr double kLargeWork = 2e6;   // Multiplications in one pass over all views.
+  constexpr int kManyComponents = 20;  // With fewer, it matters more which ones are found.
   constexpr double kFloatNoise = 2e-6;
   constexpr double kMostMomentumBytes = 3e9;
   const auto all = [&](auto test) { return std::all_of(views.begin(), views.end(), test); };
@@ -151,7 +152,8 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
     // An automatic ridge is itself a rough guess, and solving it finely gains little on new data.
     const bool guessed =
         all([](const ViewInfo& view) { return view.penalty.automatic && view.penalty.ridge > 0; });
-    tolerance = guessed && tuned ? 4e-2 : 1e-3;
+    const double loose = options.components < kManyComponents ? 1e-2 : 4e-2;
+    tolerance = guessed && tuned ? loose : 1e-3;
   }
   settings.tolerance = options.tolerance.value_or(tolerance);
   if (!dense && settings.tolerance > 0 && settings.tolerance < kFloatNoise) {
