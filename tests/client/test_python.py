@@ -147,6 +147,16 @@ def test_the_documented_examples_run(cluster):
     assert names["model"].correlations_[1] > 0.8
 
 
+def test_a_frame_is_joined_to_a_workers_file_by_its_index(cluster, arrays):
+    frame = pd.DataFrame(arrays[0], [f"s{i}" for i in range(120)], list("abcde"))
+    frame.to_csv("same.csv")
+    cluster.add_worker("--data-root", ".")
+    model = sumcor.GCCA(1, coordinator=cluster.start(workers=1).coordinator.address)
+    assert model.fit([frame[::-1], sumcor.WorkerFile("same.csv")]).correlations_ == pytest.approx(
+        [1]
+    )
+
+
 def test_the_client(cluster, arrays):
     cluster.add_worker("--data-root", ".")
     client = sumcor.Client(cluster.start(workers=1).coordinator.address)

@@ -121,24 +121,29 @@ def _to_view(name: str, data: Any, missing: str | None, by_index: bool) -> _core
     return view
 
 
+def _joined_by_index(views: Mapping[str, Any]) -> bool:
+    # If all rows are merely numbered, a difference in length is a mistake, and no cause for a join.
+    if not any(map(_has_own_index, views.values())):
+        return False
+    # Equal indexes need no join, and may then have repeats. A file's IDs may still want them.
+    has_files = any(isinstance(data, os.PathLike | WorkerFile) for data in views.values())
+    return has_files or indexes_differ(views)
+
+
 def to_views(views: Mapping[str, Any], missing: str | None) -> list[_core.View]:
     """Borrows the data where it already has the solver's layout. Sparse data stays sparse."""
-    # If all rows are merely numbered, a difference in length is a mistake, and no cause for a join.
-    by_index = any(map(_has_own_index, views.values()))
-    # Equal indexes need no join, and may then have repeats. A file's IDs may still want them.
-    by_index &= indexes_differ(views) or any(isinstance(v, os.PathLike) for v in views.values())
+    by_index = _joined_by_index(views)
     return [_to_view(name, data, missing, by_index) for name, data in views.items()]
 
 
 def to_job_views(
     views: Mapping[str, Any], missing: str | None
 ) -> list[_core.View | _core.WorkerFile]:
-    local = {name: data for name, data in views.items() if not isinstance(data, WorkerFile)}
-    uploads = iter(to_views(local, missing))
+    by_index = _joined_by_index(views)
     shared = {"missing": missing} if missing else {}
     return [
-        next(uploads)
-        if name in local
-        else _core.WorkerFile(name, data.path, data.worker, [*{**shared, **data.options}.items()])
+        _core.WorkerFile(name, data.path, data.worker, [*{**shared, **data.options}.items()])
+        if isinstance(data, WorkerFile)
+        else _to_view(name, data, missing, by_index)
         for name, data in views.items()
     ]
