@@ -7,6 +7,7 @@
 #include "coordinator/sweep.h"
 #include "core/machine.h"
 #include "core/status.h"
+
 namespace sumcor {
 namespace {
 

@@ -1,5 +1,5 @@
-// Eigen's Cholesky factorisations do not reveal the rank, and its eigensolver takes twenty times as
-// long.
+// Eigen's Cholesky factorisations do not reveal the rank, and its eigensolver takes several times
+// as long.
 #include "core/cholesky.h"
 
 #include <algorithm>
