@@ -3,6 +3,7 @@ project(sumcor VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Multi-view canonical correlation analysis that scales")
 
 option(SUMCOR_BENCHMARKS "Build the benchmark of the sparse kernels" OFF)
+option(SUMCOR_MERGE_SOURCES "Compile each folder as one source: quicker cold, slower after an edit" ON)
 option(SUMCOR_PYTHON "Build the Python package, into python/ of the build folder" OFF)
 option(SUMCOR_TESTS "Build the tests" OFF)
 set(SUMCOR_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")

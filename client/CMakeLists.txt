@@ -1,5 +1,5 @@
 sumcor_library(sumcor
-  SOURCES conform.cc job_json.cc report/report.cc report/score_plots.cc report/svg.cc scoring.cc model.cc
+  SOURCES conform.cc job_json.cc new_samples.cc report/report.cc report/score_plots.cc report/svg.cc scoring.cc model.cc
   PUBLIC sumcor_coordinator)
 add_library(sumcor::sumcor ALIAS sumcor)
 
@@ -10,8 +10,10 @@ set_target_properties(sumcor_client PROPERTIES EXPORT_NAME client)
 # cli/cluster.h tells why there are two programs.
 add_library(sumcor_commands OBJECT
   cli/display.cc cli/fit_command.cc cli/fit_steps.cc cli/inputs.cc cli/inspect_command.cc cli/interrupt.cc
-  cli/jobs_command.cc cli/main.cc cli/model_commands.cc cli/search_command.cc cli/synth_command.cc)
+  cli/jobs_command.cc cli/main.cc cli/model_commands.cc cli/search_command.cc cli/summary_text.cc
+  cli/synth_command.cc)
 target_link_libraries(sumcor_commands PUBLIC sumcor sumcor_command)
+sumcor_merge_sources(sumcor_commands)
 add_executable(sumcor_cli cli/exec_remote.cc)
 target_link_libraries(sumcor_cli PRIVATE sumcor_commands)
 set_target_properties(sumcor_cli PROPERTIES OUTPUT_NAME sumcor)

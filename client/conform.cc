@@ -204,14 +204,19 @@ absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_vi
                   Quote(name), QuoteSome(names));
 }
 
+absl::StatusOr<const ViewModel*> FindInput(const ModelData& model, std::string_view name) {
+  if (model.covariates && model.covariates->name == name) return &*model.covariates;
+  return FindView(model, name);
+}
+
 absl::StatusOr<std::vector<View>> ReadForModel(const ModelData& model, const std::string& path,
                                                ReadOptions options, ReadHints hints) {
-  if (const auto fitted = FindView(model, options.name.empty() ? StemOf(path) : options.name);
+  if (const auto fitted = FindInput(model, options.name.empty() ? StemOf(path) : options.name);
       fitted.ok())
     FollowReading(**fitted, path, options, hints);
   ASSIGN_OR_RETURN(std::vector<View> views, ReadViews(path, options, hints));
   for (View& view : views) {
-    const auto fitted = FindView(model, view.name);
+    const auto fitted = FindInput(model, view.name);
     if (!fitted.ok()) continue;
     if (NeedsTransposing(**fitted, view)) view = Transposed(std::move(view));
     FollowIds(**fitted, view);
@@ -275,6 +280,7 @@ absl::StatusOr<View> Conform(const ViewModel& fitted, View view) {
     FillUnknownLevels(fitted, given, view);
   }
   RETURN_IF_ERROR(CheckView(view));
+  RETURN_IF_ERROR(At(Label(view), CheckCounts(view, fitted.normalization.kind)));
   return view;
 }
 

@@ -17,6 +17,9 @@ namespace sumcor {
 
 absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_view name);
 
+// That, or the table of covariates.
+absl::StatusOr<const ViewModel*> FindInput(const ModelData& model, std::string_view name);
+
 // Where `options` are silent, reads a file as the model's view of the same name was read.
 absl::StatusOr<std::vector<View>> ReadForModel(const ModelData& model, const std::string& path,
                                                ReadOptions options, ReadHints hints);

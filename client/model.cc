@@ -23,6 +23,27 @@ absl::StatusOr<DenseMatrix> Export(const ModelData& model, std::string_view view
   });
 }
 
+absl::StatusOr<DenseMatrix> Scores(const ModelData& model, const View& view, const View* covariates,
+                                   std::vector<std::string>& warnings) {
+  return CatchingBadAlloc([&]() -> absl::StatusOr<DenseMatrix> {
+    ThreadPool pool(0);
+    ASSIGN_OR_RETURN(const Matrix scores, ScoreView(pool, model, view, covariates, warnings));
+    Unmark(warnings);
+    return ToDense(scores);
+  });
+}
+
+// For a result that has warnings.
+template <typename Work>
+auto WithPool(Work work) {
+  return CatchingBadAlloc([&] {
+    ThreadPool pool(0);
+    auto result = work(pool);
+    if (result.ok()) Unmark(result->warnings);
+    return result;
+  });
+}
+
 }  // namespace
 
 absl::StatusOr<Model> Fit(std::vector<View> views, const FitOptions& options,
@@ -70,12 +91,20 @@ absl::StatusOr<DenseMatrix> Model::Transform(const View& view) const {
 
 absl::StatusOr<DenseMatrix> Model::Transform(const View& view,
                                              std::vector<std::string>& warnings) const {
-  return CatchingBadAlloc([&]() -> absl::StatusOr<DenseMatrix> {
-    ThreadPool pool(0);
-    ASSIGN_OR_RETURN(const Matrix scores, ScoreView(pool, *data_, view, &warnings));
-    Unmark(warnings);
-    return ToDense(scores);
-  });
+  return Scores(*data_, view, nullptr, warnings);
+}
+
+absl::StatusOr<DenseMatrix> Model::Transform(const View& view, const View& covariates,
+                                             std::vector<std::string>& warnings) const {
+  return Scores(*data_, view, &covariates, warnings);
+}
+
+absl::StatusOr<Table> Model::SharedScores(const std::vector<View>& views) const {
+  return WithPool([&](ThreadPool& pool) { return SharedScoresOf(pool, *data_, views); });
+}
+
+absl::StatusOr<Table> Model::Predict(const std::vector<View>& views, std::string_view view) const {
+  return WithPool([&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view); });
 }
 
 absl::StatusOr<DenseMatrix> Model::Weights(std::string_view view) const {
@@ -94,12 +123,7 @@ absl::StatusOr<std::vector<std::string>> Model::FeatureNames(std::string_view vi
 }
 
 absl::StatusOr<Evaluation> Model::Evaluate(const std::vector<View>& views) const {
-  return CatchingBadAlloc([&]() -> absl::StatusOr<Evaluation> {
-    ThreadPool pool(0);
-    ASSIGN_OR_RETURN(Evaluation evaluation, EvaluateViews(pool, *data_, views));
-    Unmark(evaluation.warnings);
-    return evaluation;
-  });
+  return WithPool([&](ThreadPool& pool) { return EvaluateViews(pool, *data_, views); });
 }
 
 std::string_view Version() { return SUMCOR_VERSION; }

@@ -1,62 +1,99 @@
 #include "client/scoring.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "client/conform.h"
+#include "client/new_samples.h"
+#include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "core/data/view.h"
 #include "core/data/view_checks.h"
-#include "core/linalg/matrix_ops.h"
-#include "core/matching/alignment.h"
 #include "core/model/agreement.h"
+#include "core/model/prediction.h"
 #include "core/model/retrieval.h"
-#include "io/text/text_features.h"
+#include "io/write_matrix.h"
 
 namespace sumcor {
 namespace {
 
-absl::StatusOr<const ViewModel*> ModelOf(const ModelData& model, const View& view) {
-  absl::StatusOr<const ViewModel*> found = FindView(model, view.name);
-  return found.ok() || view.source.empty() ? found : At(view.source, found.status());
+std::vector<const View*> Pointers(const std::vector<View>& views) {
+  std::vector<const View*> pointers;
+  pointers.reserve(views.size());
+  for (const View& view : views) pointers.push_back(&view);
+  return pointers;
 }
 
-struct Scored {
-  Matrix scores;
-  RowInfo rows;
-};
-
-absl::StatusOr<Scored> ScoreRows(ThreadPool& pool, const ViewModel& fitted, const View& given) {
-  ASSIGN_OR_RETURN(View view, Conform(fitted, given));
-  RowInfo rows = RowInfo::Of(view);
-  if (fitted.text) {
-    ASSIGN_OR_RETURN(view.data, ApplyTextFeatures(std::get<Text>(view.data), *fitted.text,
-                                                  fitted.feature_names));
+// Warns of samples that some views lack, since IDs that are spelled differently look just so.
+SharedScores MeanOf(ThreadPool& pool, NewSamples& samples) {
+  SharedScores shared = MeanScores(pool, {samples.scores.begin(), samples.scores.end()},
+                                   samples.views, samples.Present());
+  std::int64_t partial = 0;
+  for (std::int64_t s = 0; !shared.present.empty() && s < samples.alignment.samples; ++s) {
+    const auto count = std::count_if(shared.present.begin(), shared.present.end(),
+                                     [&](const std::vector<bool>& view) { return view[s]; });
+    partial += count > 0 && count < std::ssize(shared.present) ? 1 : 0;
   }
-  return Scored{Score(pool, fitted, view), std::move(rows)};
+  if (partial > 0) {
+    samples.warnings.push_back(
+        fmt::format("{} of {} {} only some of the views, and {} scored from those", partial,
+                    Count(samples.alignment.samples, "sample"), partial == 1 ? "has" : "have",
+                    partial == 1 ? "was" : "were"));
+  }
+  return shared;
 }
 
-// Scores every view, and lets the columns that the model does not use serve as IDs.
-absl::StatusOr<Alignment> ScoreAndAlign(ThreadPool& pool, const ModelData& model,
-                                        const std::vector<View>& views,
-                                        std::vector<Scored>& scored) {
-  RowInfos rows(views.size());
-  RETURN_IF_ERROR(pool.TryFor(std::ssize(views), [&](std::int64_t i) -> absl::Status {
-    ASSIGN_OR_RETURN(const ViewModel* fitted, ModelOf(model, views[i]));
-    ASSIGN_OR_RETURN(scored[i], ScoreRows(pool, *fitted, views[i]));
-    scored[i].rows.origin.reversible = false;
-    if (views[i].origin.ids_open) scored[i].rows.id_columns = UnusedIdColumns(*fitted, views[i]);
-    rows[i] = &scored[i].rows;
-    return absl::OkStatus();
-  }));
-  return ChooseIdsAndAlign(rows, [&](std::size_t i, const IdChoice& choice) {
-    RowInfo& info = scored[i].rows;
-    if (choice.ids < 0 || info.origin.by_position) return absl::OkStatus();
-    const IdColumn& ids = info.id_columns[choice.ids];
-    info.ids = ids.values;
-    info.origin.ids = ids.Place();
-    info.origin.id_name = ids.name;
-    return absl::OkStatus();
+Table InOwnColumns(const ViewModel& view, const MatrixView& predicted) {
+  const std::vector<FileColumn> columns =
+      FileColumns(view.feature_names, view.features, view.reading.categories);
+  const Buffer<double> values(predicted.rows() * columns.size());
+  Table table{{}, {}, {predicted.rows(), std::ssize(columns), values.Share()}};
+  for (const FileColumn& column : columns) {
+    if (!column.levels.empty()) table.labels[std::ssize(table.columns)] = column.levels;
+    table.columns.push_back(column.name);
+  }
+  double* out = values.data();
+  for (std::int64_t r = 0; r < predicted.rows(); ++r) {
+    for (const FileColumn& column : columns) {
+      const double first = predicted(r, column.first_feature);
+      if (std::isnan(first)) {
+        *out++ = NAN;
+      } else {
+        *out++ = column.levels.empty()
+                     ? view.normalization.Undo(first)
+                     : static_cast<double>(LevelIn(predicted.row<double>(r), column));
+      }
+    }
+  }
+  return table;
+}
+
+// By the model's links, unless those leave nothing to measure.
+absl::StatusOr<Pairing> PairingOf(const ModelData& model, const NewSamples& samples) {
+  const int components = static_cast<int>(model.summary.correlations.size());
+  Pairing pairing{{}, samples.alignment.samples, components, {}, samples.Present()};
+  for (const int a : samples.views) {
+    const ViewSummary& view = model.summary.views[a];
+    pairing.names.push_back(view.name);
+    pairing.ranks.push_back(view.components > 0 ? view.components : components);
+    std::vector<double>& row = pairing.links.emplace_back();
+    for (const int b : samples.views) row.push_back(LinkOf(model.links, a, b));
+  }
+  if (!pairing.HasMeasurablePair()) pairing.links.clear();
+  if (pairing.HasMeasurablePair()) return pairing;
+  return BadInput(
+      "no two of the views share {} samples, which {} would need. Give more, or check the IDs",
+      components + 2, Count(components, "component"));
+}
+
+std::array<PairRetrieval, 2> RetrievalOf(ThreadPool& pool, const NewSamples& samples, int a,
+                                         int b) {
+  RowList both = samples.alignment.AllSamples();
+  std::erase_if(both, [&](std::int64_t s) {
+    return !samples.alignment.Has(a, s) || !samples.alignment.Has(b, s);
   });
+  return MeasureRetrieval(pool, PickRows(samples.scores[a], both),
+                          PickRows(samples.scores[b], both));
 }
 
 void AddShare(const Retrieval& part, double share, Retrieval& total) {
@@ -66,52 +103,127 @@ void AddShare(const Retrieval& part, double share, Retrieval& total) {
 
 }  // namespace
 
+absl::StatusOr<std::string> CovariatesName(const ModelData& model) {
+  if (model.covariates) return model.covariates->name;
+  return BadInput(
+      "the model was fitted without covariates. Leave out ‹--covariates›, or fit it again with "
+      "them");
+}
+
 absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const View& view,
-                                 std::vector<std::string>* warnings) {
-  ASSIGN_OR_RETURN(const ViewModel* fitted, ModelOf(model, view));
-  ASSIGN_OR_RETURN(Scored scored, ScoreRows(pool, *fitted, view));
-  if (warnings != nullptr)
-    warnings->insert(warnings->end(), scored.rows.notes.begin(), scored.rows.notes.end());
-  for (const std::int64_t r : scored.rows.unwanted)
-    std::fill_n(scored.scores.row<double>(r), scored.scores.cols(), NAN);
-  return std::move(scored.scores);
+                                 const View* covariates, std::vector<std::string>& warnings) {
+  if (covariates == nullptr && !model.covariates) return ScoreRows(pool, model, view, warnings);
+  std::vector<const View*> given = {&view};
+  View table;
+  if (covariates != nullptr) {
+    table = *covariates;
+    ASSIGN_OR_RETURN(table.name, CovariatesName(model));
+    given.push_back(&table);
+  }
+  ASSIGN_OR_RETURN(const NewSamples samples, ScoreSamples(pool, model, given, SampleRule::kAll));
+  warnings.insert(warnings.end(), samples.warnings.begin(), samples.warnings.end());
+  Matrix scores(view.rows(), samples.scores[0].cols());
+  for (std::int64_t r = 0; r < scores.rows(); ++r)
+    std::fill_n(scores.row<double>(r), scores.cols(), NAN);
+  for (std::int64_t s = 0; s < samples.alignment.samples; ++s) {
+    const std::int64_t r = samples.alignment.RowOf(0, s);
+    if (samples.alignment.Has(0, s)) Copy(scores.Rows(r, r + 1), samples.scores[0].Rows(s, s + 1));
+  }
+  return scores;
+}
+
+absl::StatusOr<Table> SharedScoresOf(ThreadPool& pool, const ModelData& model,
+                                     const std::vector<View>& views) {
+  ASSIGN_OR_RETURN(NewSamples samples,
+                   ScoreSamples(pool, model, Pointers(views), SampleRule::kAll));
+  const SharedScores shared = MeanOf(pool, samples);
+  const std::int64_t components = shared.scores.cols();
+  for (std::int64_t s = 0; !shared.present.empty() && s < shared.scores.rows(); ++s) {
+    const auto has = [&](const std::vector<bool>& view) { return view[s]; };
+    if (std::none_of(shared.present.begin(), shared.present.end(), has))
+      std::fill_n(shared.scores.row<double>(s), components, NAN);
+  }
+  return Table{std::move(samples.alignment.ids),
+               ComponentNames(components),
+               ToDense(shared.scores),
+               {},
+               std::move(samples.warnings)};
+}
+
+absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
+                                  const std::vector<View>& views, std::string_view target) {
+  if (target.empty() && model.summary.outcome.empty())
+    return BadInput("the model has no outcome, so name the view to predict with ‹--view›");
+  ASSIGN_OR_RETURN(const ViewModel* const wanted,
+                   FindView(model, target.empty() ? model.summary.outcome : target));
+  RETURN_IF_ERROR(CheckPredictable(*wanted, 1));
+  std::vector<const View*> given = Pointers(views);
+  const bool was_given =
+      std::erase_if(given, [&](const View* view) { return view->name == wanted->name; }) > 0;
+  if (was_given && std::ssize(given) == (model.covariates ? 1 : 0))
+    return BadInput("{} cannot be predicted from itself. Give the other views",
+                    Label(wanted->name, ""));
+  ASSIGN_OR_RETURN(NewSamples samples, ScoreSamples(pool, model, given, SampleRule::kAll));
+  RETURN_IF_ERROR(CheckPredictable(*wanted, samples.alignment.samples));
+  const SharedScores shared = MeanOf(pool, samples);
+  Table table = InOwnColumns(
+      *wanted, PredictView(pool, model.diagnostics, static_cast<int>(wanted - model.views.data()),
+                           *wanted, shared, samples.covariates));
+  table.row_ids = std::move(samples.alignment.ids);
+  table.warnings = std::move(samples.warnings);
+  if (was_given)
+    table.warnings.push_back(fmt::format("{} was given too, and was not used to predict itself",
+                                         Label(wanted->name, "")));
+  if (const Normalization::Kind kind = wanted->normalization.kind; kind != Normalization::kNone) {
+    table.warnings.push_back(fmt::format(
+        "{} was normalised, so the predictions are {}", Label(wanted->name, ""),
+        kind == Normalization::kTfIdf ? "tf-idf weights" : "counts for a row of the usual total"));
+  }
+  return table;
 }
 
 absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& model,
                                          const std::vector<View>& views, bool retrieval,
                                          const std::stop_token& stop) {
-  RETURN_IF_ERROR(CheckViewNames(NamesOf(views)));
-  std::vector<Scored> scored(views.size());
-  ASSIGN_OR_RETURN(const Alignment alignment, ScoreAndAlign(pool, model, views, scored));
-  if (alignment.samples < 2)
+  std::vector<std::string> names = NamesOf(views);
+  if (model.covariates) std::erase(names, model.covariates->name);
+  RETURN_IF_ERROR(CheckViewNames(names));
+  ASSIGN_OR_RETURN(
+      NewSamples samples,
+      ScoreSamples(pool, model, Pointers(views),
+                   model.summary.absent_kept ? SampleRule::kPaired : SampleRule::kComplete));
+  if (samples.alignment.samples < 2)
     return BadInput("{} has fewer than 2 rows, too few to correlate. Give more", Label(views[0]));
-  std::vector<Matrix> scores;
-  for (std::size_t i = 0; i < views.size(); ++i) {
-    const Matrix all = std::move(scored[i].scores);
-    scores.emplace_back(alignment.samples, all.cols());
-    for (std::int64_t s = 0; s < alignment.samples; ++s)
-      std::copy_n(all.row<double>(alignment.RowOf(i, s)), all.cols(), scores[i].row<double>(s));
-  }
-  const HeldOut agreement = MeasureHeldOut(pool, {scores.begin(), scores.end()});
-  Evaluation evaluation{agreement.rows,    agreement.captured, agreement.correlations, {}, {}, {},
-                        alignment.warnings};
+  ASSIGN_OR_RETURN(const Pairing pairing, PairingOf(model, samples));
+  const HeldOut agreement =
+      MeasurePairs(pool, {samples.scores.begin(), samples.scores.end()}, pairing);
+  Evaluation evaluation{agreement.rows,
+                        agreement.captured,
+                        agreement.correlations,
+                        {},
+                        {},
+                        {},
+                        std::move(samples.warnings)};
 
-  const double share = 1.0 / static_cast<double>(views.size() * (views.size() - 1));
-  for (std::size_t i = 0; i < views.size(); ++i) {
-    for (const std::string& note : scored[i].rows.notes)
-      evaluation.warnings.push_back(Label(views[i].name, "") + ": " + note);
-    for (std::size_t j = i + 1; retrieval && j < views.size(); ++j) {
+  auto next = agreement.pairs.begin();
+  for (int a = 0; a < pairing.size(); ++a) {
+    for (int b = a + 1; b < pairing.size(); ++b) {
+      const PairSummary& pair = *next++;
+      if (pair.correlations.empty()) continue;
       if (stop.stop_requested()) return absl::CancelledError("interrupted");
-      const auto [there, back] = MeasureRetrieval(pool, scores[i], scores[j]);
-      evaluation.pairs.push_back({views[i].name, views[j].name, there.euclidean, there.cosine});
-      evaluation.pairs.push_back({views[j].name, views[i].name, back.euclidean, back.cosine});
+      const auto [there, back] =
+          retrieval ? RetrievalOf(pool, samples, a, b) : std::array<PairRetrieval, 2>();
+      evaluation.pairs.push_back(
+          {pair.a, pair.b, there.euclidean, there.cosine, pair.rows, pair.correlations});
+      evaluation.pairs.push_back(
+          {pair.b, pair.a, back.euclidean, back.cosine, pair.rows, pair.correlations});
     }
   }
   for (const PairEvaluation& pair : evaluation.pairs) {
-    AddShare(pair.euclidean, share, evaluation.euclidean);
-    AddShare(pair.cosine, share, evaluation.cosine);
+    AddShare(pair.euclidean, 1 / static_cast<double>(evaluation.pairs.size()),
+             evaluation.euclidean);
+    AddShare(pair.cosine, 1 / static_cast<double>(evaluation.pairs.size()), evaluation.cosine);
   }
-
   return evaluation;
 }
 

@@ -2,16 +2,16 @@ sumcor_library(sumcor_coordinator
   SOURCES
     fit.cc fit_in_process.cc
     result/build_model.cc result/canonical_axes.cc result/diagnostics.cc result/dominance.cc
-    result/warnings.cc
-    solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/maxvar_start.cc
-    solver/option_checks.cc solver/pdd.cc solver/schedule.cc solver/settings.cc solver/solve.cc
-    solver/stopping.cc solver/sweep.cc solver/view_group.cc solver/view_penalties.cc
-    solver/warm_start.cc
+    result/score_covariance.cc result/warnings.cc
+    solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/loop_memory.cc
+    solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc solver/schedule.cc
+    solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc solver/view_group.cc
+    solver/view_penalties.cc solver/warm_start.cc
     solver/baselines/lascca_discca.cc solver/baselines/mvlsa.cc
     statistics/aligned_views.cc statistics/bootstrap.cc statistics/choose_strengths.cc
     statistics/cross_validation.cc statistics/feature_count_search.cc statistics/matching.cc
-    statistics/permutation_test.cc statistics/refit.cc statistics/round_log.cc statistics/splits.cc
-    statistics/tuning.cc
+    statistics/outcome.cc statistics/permutation_test.cc statistics/refit.cc statistics/round_log.cc
+    statistics/splits.cc statistics/study.cc statistics/tuning.cc
   PUBLIC sumcor_worker)
 
 add_executable(sumcor-coordinator
@@ -21,3 +21,4 @@ add_executable(sumcor-coordinator
     server/shard_team.cc server/worker_calls.cc)
 target_link_libraries(sumcor-coordinator
                       PRIVATE sumcor_coordinator sumcor_server SQLite::SQLite3 OpenSSL::Crypto)
+sumcor_merge_sources(sumcor-coordinator)

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "coordinator/result/build_model.h"
+#include "coordinator/result/warnings.h"
 #include "coordinator/solver/checkpoint.h"
 #include "coordinator/solver/option_checks.h"
 #include "coordinator/solver/solve.h"
@@ -13,6 +14,7 @@
 #include "coordinator/statistics/bootstrap.h"
 #include "coordinator/statistics/choose_strengths.h"
 #include "coordinator/statistics/matching.h"
+#include "coordinator/statistics/outcome.h"
 #include "coordinator/statistics/permutation_test.h"
 #include "coordinator/statistics/splits.h"
 #include "core/base/clock.h"
@@ -24,11 +26,11 @@ namespace sumcor {
 namespace {
 
 absl::StatusOr<FitResult> MainFit(const AlignedViews& aligned, const ViewGroup& group,
-                                  double& earlier_seconds) {
+                                  std::uint64_t identity, double& earlier_seconds) {
   const FitRuntime& runtime = aligned.runtime;
   const SolveSettings settings = SettingsOf(group, aligned.options);
-  Checkpointer checkpointer(runtime.checkpoint_path, runtime.checkpoint_seconds,
-                            FitIdentity(aligned.sources, aligned.options), group, settings);
+  Checkpointer checkpointer(runtime.checkpoint_path, runtime.checkpoint_seconds, identity, group,
+                            settings);
   ASSIGN_OR_RETURN(PddState resumed, checkpointer.Load());
   earlier_seconds = resumed.progress.seconds;
   const auto after_iteration = [&](const PddState& state) -> absl::StatusOr<bool> {
@@ -54,9 +56,8 @@ absl::Status Annotate(const AlignedViews& aligned, const HoldOutSplit& split, co
   Summary& summary = fit.model.summary;
   summary.warnings.insert(summary.warnings.begin(), aligned.alignment.warnings.begin(),
                           aligned.alignment.warnings.end());
-  RowInfos views;
-  for (std::size_t i = 0; i < aligned.sources.size(); ++i) {
-    views.push_back(&aligned.sources[i]->source_info());
+  const RowInfos views = RowInfosOf(aligned.sources);
+  for (std::size_t i = 0; i < views.size(); ++i) {
     summary.views[i].ids = views[i]->origin.ids;
     summary.views[i].matched_by = aligned.alignment.MatchedBy(i);
     summary.views[i].rows = views[i]->rows;
@@ -72,10 +73,6 @@ absl::Status Annotate(const AlignedViews& aligned, const HoldOutSplit& split, co
        {WarnOfDominantRows(fit.model, fit.dominant_rows, name_of), of_columns})
     summary.warnings.insert(summary.warnings.end(), warnings.begin(), warnings.end());
   summary.cross_validation = tuning.path;
-  if (!split.held_out.empty()) {
-    summary.holdout = MeasureHeldOut(aligned.runtime.executor.compute,
-                                     {fit.held_out_scores.begin(), fit.held_out_scores.end()});
-  }
   ScoreSample& sample = fit.model.diagnostics.sample;
   sample.file_rows = aligned.sources[0]->source_info().rows;
   for (std::int64_t& row : sample.rows) {
@@ -86,30 +83,59 @@ absl::Status Annotate(const AlignedViews& aligned, const HoldOutSplit& split, co
   return absl::OkStatus();
 }
 
-absl::StatusOr<FitResult> FitAligned(const AlignedViews& aligned, const Stopwatch& stopwatch) {
+// Adds the parts that the views play.
+void DescribeStudy(const AlignedViews& aligned, const RowList& training, ModelData& model) {
+  Summary& summary = model.summary;
+  summary.absent_kept = aligned.options.absent == Absent::kKeep;
+  summary.outcome = aligned.options.outcome;
+  for (std::size_t i = 0; i < summary.views.size(); ++i) {
+    if (aligned.normalizations[i] != Normalization::kNone)
+      summary.views[i].normalize = kNormalizationNames[aligned.normalizations[i]];
+  }
+  model.links = aligned.design.links;
+  model.covariates = aligned.CovariatesModel(training);
+  if (!model.covariates) return;
+  const ViewModel& table = *model.covariates;
+  for (const FileColumn& column :
+       FileColumns(table.feature_names, table.features, table.reading.categories))
+    summary.covariates.push_back(column.name);
+}
+
+absl::StatusOr<FitResult> FitAligned(const AlignedViews& aligned, std::uint64_t identity,
+                                     const Stopwatch& stopwatch) {
   const FitOptions& options = aligned.options;
   ASSIGN_OR_RETURN(const HoldOutSplit split, HoldOut(aligned));
   ASSIGN_OR_RETURN(const Tuning tuning, ChooseStrengths(aligned, split.training));
 
   aligned.Announce("");
+  ASSIGN_OR_RETURN(const std::optional<View> truth, FetchOutcome(aligned, split.held_out));
   const bool resamples = options.permutations > 0 || options.bootstrap > 0;
   const std::vector<RowList> fitted(split.held_out.empty() ? 0 : 1, split.training);
   ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(fitted, split.held_out, !resamples));
   RETURN_IF_ERROR(SetPenalties(group, tuning.For(aligned, group)));
   double earlier_seconds = 0;
-  ASSIGN_OR_RETURN(FitResult fit, MainFit(aligned, group, earlier_seconds));
+  ASSIGN_OR_RETURN(FitResult fit, MainFit(aligned, group, identity, earlier_seconds));
   RETURN_IF_ERROR(Annotate(aligned, split, tuning, fit));
+  DescribeStudy(aligned, split.training, fit.model);
+  Summary& summary = fit.model.summary;
+  if (!split.held_out.empty())
+    summary.holdout = MeasurePairs(
+        group.compute, {fit.held_out_scores.begin(), fit.held_out_scores.end()}, group.held_out);
+  if (truth) RETURN_IF_ERROR(AssessOutcome(aligned, split.held_out, *truth, fit));
+  for (const std::string& warning : WarnOfIdleViews(summary)) summary.warnings.push_back(warning);
+  LimitCorrelations(summary.pairs);
+  if (summary.holdout) LimitCorrelations(summary.holdout->pairs);
 
-  if (fit.model.summary.termination != Termination::kCancelled) {
+  if (summary.termination != Termination::kCancelled) {
     if (options.permutations > 0)
-      RETURN_IF_ERROR(AddPValues(aligned, tuning, split.training, fit.penalized_correlations,
-                                 fit.model.summary));
+      RETURN_IF_ERROR(
+          AddPValues(aligned, tuning, split.training, fit.penalized_correlations, summary));
     if (options.bootstrap > 0)
       RETURN_IF_ERROR(AddSelectionFrequencies(aligned, tuning, split.training, fit));
   }
-  fit.model.marked_warnings = fit.model.summary.warnings;
-  Unmark(fit.model.summary.warnings);
-  fit.model.summary.solve_seconds = earlier_seconds + stopwatch.seconds();
+  fit.model.marked_warnings = summary.warnings;
+  Unmark(summary.warnings);
+  summary.solve_seconds = earlier_seconds + stopwatch.seconds();
   return fit;
 }
 
@@ -119,16 +145,12 @@ absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const 
                                  const FitRuntime& runtime) {
   const BufferRecycling recycling;
   const Stopwatch stopwatch;
-  std::vector<std::string> names;
-  names.reserve(sources.size());
-  for (const ViewSource* source : sources) names.push_back(source->source_info().name);
-  ASSIGN_OR_RETURN(std::vector<Penalty> penalties, PenaltiesFor(options, names));
-  ASSIGN_OR_RETURN(Alignment alignment, MatchRows(sources));
-  RoundLog rounds(runtime, FitIdentity(sources, options));
-  const AlignedViews aligned{sources, options, runtime, std::move(alignment), std::move(penalties),
-                             rounds};
+  ASSIGN_OR_RETURN(Study study, Study::Of(sources, options, runtime.executor.team));
+  const std::uint64_t identity = FitIdentity(sources, options);
+  RoundLog rounds(runtime, identity);
+  const AlignedViews aligned{std::move(study), options, runtime, rounds};
   absl::StatusOr<FitResult> fit =
-      CatchingInterruption([&] { return FitAligned(aligned, stopwatch); });
+      CatchingInterruption([&] { return FitAligned(aligned, identity, stopwatch); });
   const bool over = fit.ok() ? fit->model.summary.termination != Termination::kCancelled
                              : absl::IsInvalidArgument(fit.status());
   if (over && !runtime.keep_rounds) {

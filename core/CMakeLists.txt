@@ -2,13 +2,14 @@ sumcor_library(sumcor_core
   SOURCES
     base/buffer.cc base/clock.cc base/interruption.cc base/message_text.cc base/resources.cc
     base/strings.cc base/thread_pool.cc base/wording.cc
-    data/categories.cc data/missing_values.cc data/sparse_matrix.cc data/subset.cc data/synthetic.cc
-    data/view.cc data/view_checks.cc
+    data/categories.cc data/missing_values.cc data/normalization.cc data/sparse_matrix.cc
+    data/subset.cc data/synthetic.cc data/view.cc data/view_checks.cc
     linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/matrix.cc linalg/matrix_ops.cc
     linalg/pivoted_cholesky.cc linalg/polar.cc linalg/symmetric_eigen.cc linalg/team.cc
-    matching/alignment.cc matching/id_choice.cc matching/id_columns.cc matching/id_evidence.cc
-    matching/row_info.cc
-    model/agreement.cc model/model.cc model/retrieval.cc model/summary.cc
-    problem/feature_graph.cc problem/option_table.cc problem/penalty.cc problem/penalty_spec.cc
+    matching/absences.cc matching/alignment.cc matching/id_choice.cc matching/id_columns.cc
+    matching/id_evidence.cc matching/pairing.cc matching/row_info.cc
+    model/agreement.cc model/model.cc model/prediction.cc model/retrieval.cc model/summary.cc
+    problem/design.cc problem/feature_graph.cc problem/option_table.cc problem/penalty.cc
+    problem/penalty_spec.cc
   PUBLIC absl::statusor fmt::fmt Threads::Threads
   PRIVATE absl::cord hwy::hwy $<BUILD_INTERFACE:Eigen3::Eigen>)

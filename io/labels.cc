@@ -59,7 +59,7 @@ absl::StatusOr<Labels> ParseLabels(const Bytes& bytes, const std::string& column
   Labels labels{header ? rows[0][at] : "label", std::vector<std::string>(sample.rows.size())};
   for (std::size_t s = 0; s < sample.rows.size(); ++s) {
     if (!match_ids) {
-      labels.values[s] = rows[sample.rows[s] + (header ? 1 : 0)][at];
+      if (sample.rows[s] >= 0) labels.values[s] = rows[sample.rows[s] + (header ? 1 : 0)][at];
     } else if (const auto found = by_id.find(sample.ids[s]); found != by_id.end()) {
       labels.values[s] = rows[found->second][at];
     }

@@ -5,6 +5,7 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/missing_values.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
@@ -31,7 +32,9 @@ absl::StatusOr<std::vector<View>> Parse(Container file, const ReadOptions& optio
     ASSIGN_OR_RETURN(file.bytes, DecodeText(file.bytes, options.encoding, notes));
   }
   if (format == nullptr) {
-    const char* name = LooksLikeTable(file.bytes.view(), options.delimiter) ? "table" : "text";
+    const char* name =
+        options.text_as_categories || LooksLikeTable(file.bytes.view(), options.delimiter) ? "table"
+                                                                                           : "text";
     ASSIGN_OR_RETURN(format,
                      FindFormat(file, LooksLikeSvmlight(file.bytes.view()) ? "svmlight" : name));
   }
@@ -143,7 +146,8 @@ absl::Status Adjust(const Container& file, const ReadOptions& options, bool tabu
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<View>> ParseViews(const Container& file, const ReadOptions& options) {
+absl::StatusOr<std::vector<View>> ParseAndAdjust(const Container& file,
+                                                 const ReadOptions& options) {
   bool tabular = false;
   absl::StatusOr<std::vector<View>> views = Parse(file, options, tabular);
   RETURN_IF_ERROR(At(file.path, views.status()));
@@ -155,6 +159,24 @@ absl::StatusOr<std::vector<View>> ParseViews(const Container& file, const ReadOp
       if (!options.name.empty()) view.name = options.name + "." + view.name;
     }
     RETURN_IF_ERROR(Adjust(file, options, tabular, view));
+  }
+  return views;
+}
+
+// A sample with no value at all is absent, which needs no rule for missing cells. Only the whole
+// view shows that, since a file may have its samples in columns, or in the lines of a long table.
+absl::StatusOr<std::vector<View>> ParseViews(const Container& file, const ReadOptions& options) {
+  absl::StatusOr<std::vector<View>> strict = ParseAndAdjust(file, options);
+  if (options.missing != Missing::kRefuse ||
+      MarkedMessage(strict.status()).find("‹--missing mean›") == std::string::npos)
+    return strict;
+  ReadOptions lenient = options;
+  lenient.missing = Missing::kMean;
+  absl::StatusOr<std::vector<View>> views = ParseAndAdjust(file, lenient);
+  if (!views.ok()) return strict;
+  for (View& view : *views) {
+    if (IncompleteRows(view) != AbsentRows(view)) return strict;
+    view.missing = Missing::kRefuse;
   }
   return views;
 }

@@ -77,6 +77,8 @@ const std::vector<ReadOptionSpec>& ReadOptionTable() {
               &O::id_column),
       Columns("categorical", "Read a column as categories, by name or number; repeatable",
               &O::categorical),
+      OneOf("text-columns", "Read every column of text as categories", &O::text_as_categories,
+            {{"categories", true}}),
       Columns("drop-column", "Leave out a column, by name or number; repeatable", &O::drop_columns),
       OneOf("transpose", "This view's file has features in rows; repeatable", &O::transpose,
             {{"yes", true}}),

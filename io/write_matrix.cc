@@ -1,5 +1,6 @@
 #include "io/write_matrix.h"
 
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 #include <iterator>
@@ -25,16 +26,21 @@ std::string TextCell(std::string_view text) {
   return plain ? cell : '"' + cell + '"';
 }
 
-void WriteTable(const DenseMatrix& matrix, char delimiter, const std::string& row_title,
-                const std::vector<std::string>& row_names, Sink sink) {
+void WriteTable(const Table& table, char delimiter, const std::string& row_title, Sink sink) {
   std::string line = row_title;
-  for (std::int64_t k = 0; k < matrix.cols; ++k)
-    line += fmt::format("{}component{}", delimiter, k + 1);
+  for (const std::string& column : table.columns) line += delimiter + TextCell(column);
   sink(line + '\n');
-  for (std::int64_t r = 0; r < matrix.rows; ++r) {
-    line = row_names.empty() ? std::to_string(r + 1) : TextCell(row_names[r]);
-    for (std::int64_t k = 0; k < matrix.cols; ++k) {
-      fmt::format_to(std::back_inserter(line), "{}{}", delimiter, matrix(r, k));
+  for (std::int64_t r = 0; r < table.values.rows; ++r) {
+    line = table.row_ids.empty() ? std::to_string(r + 1) : TextCell(table.row_ids[r]);
+    for (std::int64_t c = 0; c < table.values.cols; ++c) {
+      const double value = table.values(r, c);
+      if (const auto levels = table.labels.find(c); levels != table.labels.end()) {
+        line +=
+            delimiter +
+            (std::isnan(value) ? "NA" : TextCell(levels->second[static_cast<std::size_t>(value)]));
+      } else {
+        fmt::format_to(std::back_inserter(line), "{}{}", delimiter, value);
+      }
     }
     sink(line += '\n');
   }
@@ -48,15 +54,24 @@ absl::Status CheckMatrixPath(const std::string& path) {
   return BadInput("cannot tell which format {} should have. End it in .npy, .csv or .tsv", path);
 }
 
-absl::Status WriteMatrix(const std::string& path, const DenseMatrix& matrix,
-                         const std::string& row_title, const std::vector<std::string>& row_names) {
+std::vector<std::string> ComponentNames(std::int64_t count) {
+  std::vector<std::string> names(count);
+  for (std::int64_t k = 0; k < count; ++k) names[k] = fmt::format("component{}", k + 1);
+  return names;
+}
+
+absl::Status WriteMatrix(const std::string& path, const Table& table,
+                         const std::string& row_title) {
   RETURN_IF_ERROR(CheckMatrixPath(path));
   const std::string extension = ExtensionOf(path);
+  if (extension == ".npy" && !table.labels.empty())
+    return BadInput("{} could not hold the levels of a category. End it in .csv or .tsv", path);
+  const DenseMatrix& matrix = table.values;
   const auto write = [&](Sink sink) {
     if (extension == ".npy")
       return WriteNpy("<f8", fmt::format("{}, {}", matrix.rows, matrix.cols),
                       BytesOf(matrix.values), sink);
-    WriteTable(matrix, extension == ".tsv" ? '\t' : ',', row_title, row_names, sink);
+    WriteTable(table, extension == ".tsv" ? '\t' : ',', row_title, sink);
   };
   if (path != "-") return WriteFile(path, write);
   write([](std::string_view text) { std::fwrite(text.data(), 1, text.size(), stdout); });

@@ -7,6 +7,7 @@
 
 #include <absl/status/status.h>
 
+#include "sumcor/table.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
@@ -14,10 +15,12 @@ namespace sumcor {
 // Checks the extension: .npy, .csv or .tsv. The path "-" means CSV on standard output.
 absl::Status CheckMatrixPath(const std::string& path);
 
-// One column for each component. A table has a header, and a first column `row_title` that holds
-// `row_names`, or row numbers from 1 if there are none.
-absl::Status WriteMatrix(const std::string& path, const DenseMatrix& matrix,
-                         const std::string& row_title, const std::vector<std::string>& row_names);
+// CSV and TSV have a header, and a first column `row_title` that holds the IDs, or row numbers from
+// 1 if there are none.
+absl::Status WriteMatrix(const std::string& path, const Table& table, const std::string& row_title);
+
+// "component1" and so on.
+std::vector<std::string> ComponentNames(std::int64_t count);
 
 }  // namespace sumcor
 

@@ -171,6 +171,10 @@ absl::StatusOr<ServerOptions> BeginServer(const Arguments& arguments, int defaul
 }
 
 absl::Status Serve(const ServerOptions& options, const Served& served) {
+  if (served.require_client_certificate && !options.tls.certificate.empty() &&
+      options.tls.authority.empty())
+    return BadInput(
+        "with TLS, this server accepts only coordinators that --tls-ca has signed. Give --tls-ca");
   // Left to the end of the process: its destructor sleeps for two seconds.
   static prometheus::Exposer* exposer = nullptr;
   if (options.metrics) {

@@ -1,15 +1,17 @@
 sumcor_library(sumcor_worker
   SOURCES
-    source_info.cc view_wire.cc
+    source_info.cc view_link.cc view_wire.cc
     matrix/column_stats.cc matrix/csr_to_csc.cc matrix/dense.cc matrix/duplicate_columns.cc
-    matrix/frequent_columns.cc matrix/gram.cc matrix/narrow_sparse.cc matrix/sketch.cc
-    matrix/sparse.cc
+    matrix/frequent_columns.cc matrix/gram.cc matrix/low_rank.cc matrix/narrow_sparse.cc
+    matrix/nuisance.cc matrix/sketch.cc matrix/sparse.cc
     solver/basis.cc solver/conjugate_gradient.cc solver/dense_descent.cc solver/exact_step.cc
-    solver/export_model.cc solver/local_source.cc solver/penalty_scale.cc solver/prepare_view.cc
-    solver/proximal_gradient.cc solver/q_step.cc solver/sparse_descent.cc solver/view_solver.cc
+    solver/export_model.cc solver/local_source.cc solver/own_rows.cc solver/penalty_scale.cc
+    solver/prepare_view.cc solver/proximal_gradient.cc solver/q_step.cc solver/sparse_descent.cc
+    solver/view_notes.cc solver/view_solver.cc
   PUBLIC sumcor_io)
 
 add_executable(sumcor-worker
-    server/main.cc server/meetings.cc server/members.cc server/resources.cc server/solve_session.cc
-    server/storage.cc server/worker_service.cc)
+    server/main.cc server/meetings.cc server/members.cc server/prepare_call.cc server/resources.cc
+    server/solve_session.cc server/storage.cc server/worker_service.cc)
 target_link_libraries(sumcor-worker PRIVATE sumcor_worker sumcor_server)
+sumcor_merge_sources(sumcor-worker)

@@ -8,7 +8,7 @@
 namespace sumcor {
 namespace {
 
-constexpr ArchiveFormat kFormat = {"SUMCORSI", 1, "view's description"};
+constexpr ArchiveFormat kInfoFormat = {"SUMCORSI", 1, "view's description"};
 
 std::string PrefixOf(std::size_t id_column) { return fmt::format("id_column{}/", id_column); }
 
@@ -16,6 +16,7 @@ std::string PrefixOf(std::size_t id_column) { return fmt::format("id_column{}/",
 absl::Status GetClues(const Archive& archive, SourceInfo& info) {
   if (!archive.Has("inspected")) return absl::OkStatus();
   ASSIGN_OR_RETURN(info.origin, GetOrigin(archive));
+  ASSIGN_OR_RETURN(info.absent, archive.GetVector<std::int64_t>("absent"));
   ASSIGN_OR_RETURN(info.notes, archive.GetStrings("notes"));
   ASSIGN_OR_RETURN(info.column_names, archive.GetStrings("column_names"));
   const std::optional<Inspection> inspection = InspectionFromJson(*archive.GetBytes("inspected"));
@@ -34,7 +35,7 @@ absl::Status GetClues(const Archive& archive, SourceInfo& info) {
 }  // namespace
 
 std::string Serialize(const SourceInfo& info) {
-  return WriteArchive(kFormat, [&](ArchiveWriter& writer) {
+  return WriteArchive(kInfoFormat, [&](ArchiveWriter& writer) {
     writer.AddBytes("name", info.name);
     writer.AddBytes("source", info.source);
     writer.AddVector("rows", std::vector{info.rows});
@@ -42,6 +43,7 @@ std::string Serialize(const SourceInfo& info) {
     writer.AddVector("unwanted", info.unwanted);
     writer.AddVector("trailing_blanks", std::vector{info.trailing_blanks});
     writer.AddVector("fingerprint", std::vector{info.fingerprint});
+    writer.AddVector("absent", info.absent);
     AddOrigin(writer, info.origin);
     writer.AddStrings("notes", info.notes);
     writer.AddStrings("column_names", info.column_names);
@@ -57,7 +59,7 @@ std::string Serialize(const SourceInfo& info) {
 }
 
 absl::StatusOr<SourceInfo> ParseSourceInfo(std::string_view bytes) {
-  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kFormat, bytes));
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kInfoFormat, bytes));
   SourceInfo info;
   ASSIGN_OR_RETURN(info.name, archive.GetBytes("name"));
   ASSIGN_OR_RETURN(info.source, archive.GetBytes("source"));

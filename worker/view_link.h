@@ -23,7 +23,7 @@ struct ViewInfo {
   std::string name;
   std::string source;
   std::string kind;
-  std::int64_t rows = 0;
+  std::int64_t rows = 0;  // L, with the samples that it lacks.
   std::int64_t features = 0;
   std::int64_t varying_features = 0;
   std::int64_t stored_entries = 0;
@@ -35,7 +35,17 @@ struct ViewInfo {
   // would remove every weight.
   double automatic_ridge = 0;
   double strongest_selection = 0;
+  std::int64_t own_rows = 0;
+  int rank = 0;  // Of its scores: K, unless the view is narrower.
+  std::int64_t covariate_rank = 0;
 };
+
+// Indicators and proportions add up to a constant, which costs them one dimension, but no more.
+bool HasSurprisingRank(const ViewInfo& view);
+
+// The error for a fit that needs more of a view than its rank. `most` is the largest K that would
+// do.
+absl::Status TooNarrow(const ViewInfo& view, int components, int most);
 
 // The values are those of worker.proto.
 enum class StepKind {
@@ -67,7 +77,7 @@ struct BasisReport {
 enum class Iterate { kLatest, kPrevious };
 
 struct Normalized {
-  std::int64_t rank = 0;      // Of the scores. Below K, they were only rotated.
+  std::int64_t rank = 0;      // Of the scores. Below ViewInfo::rank, they were only rotated.
   Matrix penalty_multiplier;  // Qᵀ ∇(λ r)(Q): the penalty's part of the K × K multiplier.
   std::vector<double> third_moments =
       {};  // As in ViewResult, for a penalty that cannot be negated.
@@ -82,6 +92,9 @@ struct ViewResult : WeightsSummary {
   std::vector<double> third_moments;  // As ThirdMoments gives them.
   std::vector<double>
       penalty_shares;  // Each component's share of the penalty, for a permutation test.
+  std::vector<double> variance_explained = {};
+  // Each component's correlation with the rows' totals, if the view looks like raw counts.
+  std::vector<double> depth_correlations = {};
 };
 
 // Σ factor · matrix. It is added up where it is used, block by block, and not stored.
@@ -90,8 +103,9 @@ using ModelSink = absl::FunctionRef<absl::Status(ViewModel)>;
 // Is given at least one piece, each with the size of the whole.
 using PieceSink = absl::FunctionRef<void(std::string_view piece, std::uint64_t total)>;
 
-// Thin matrices are L × K, in one precision for a whole fit. In a Team, every member makes each
-// call, with its own rows. One call at a time.
+// Thin matrices are L × K, in one precision for a whole fit. A view's own have zeros for the
+// samples that it lacks. In a Team, every member makes each call, with its own rows. One call at a
+// time.
 class ViewLink {
  public:
   virtual ~ViewLink() = default;

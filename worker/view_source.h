@@ -8,6 +8,7 @@
 #include <string>
 
 #include "core/base/thread_pool.h"
+#include "core/data/normalization.h"
 #include "core/matching/alignment.h"
 #include "sumcor/options.h"
 #include "sumcor/view.h"
@@ -19,10 +20,15 @@ namespace sumcor {
 struct PrepareRequest {
   FitOptions options;
   Penalty penalty;
-  int view_count = 0;     // I
-  RowList rows = {};      // Those to fit. Empty means all.
-  RowList held_out = {};  // Those to score.
+  double link_total = 0;  // Σ_j c_ij, which is I − 1 by default.
+  // Those to fit, with −1 for a sample that the view lacks. Empty means all.
+  RowList rows = {};
+  RowList held_out = {};  // Those to score, likewise.
   bool last = true;       // The raw view may be freed.
+  Normalization::Kind normalization = Normalization::kNone;
+  DenseMatrix covariates =
+      {};  // For the samples to fit, then those held out. Only a leader has them.
+  bool may_be_narrow = true;  // False for a coordinator of the first release.
 };
 
 class ViewSource {
@@ -31,6 +37,9 @@ class ViewSource {
   virtual const SourceInfo& source_info() const = 0;
   // Before any Prepare. It changes source_info().
   virtual absl::Status UseIds(const IdChoice& choice) = 0;
+  // Some rows as they were read, for covariates and an outcome. A shard gets an empty view.
+  virtual absl::StatusOr<View> Fetch(const RowList& rows) = 0;
+
   // The source owns the link, which lasts until the next call.
   virtual absl::StatusOr<ViewLink*> Prepare(const PrepareRequest& request) = 0;
 };

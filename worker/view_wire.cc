@@ -6,7 +6,7 @@
 namespace sumcor {
 namespace {
 
-constexpr ArchiveFormat kFormat = {"SUMCORFV", 1, "worker's result"};
+constexpr ArchiveFormat kResultFormat = {"SUMCORFV", 1, "worker's result"};
 
 void Add(ArchiveWriter& writer, const WeightsSummary& view, RowRange held_out) {
   writer.AddMatrix("held_out_scores", view.held_out_scores.Rows(held_out.begin, held_out.end));
@@ -27,30 +27,32 @@ absl::Status Get(const Archive& archive, const MatrixView& held_out, WeightsSumm
 }  // namespace
 
 std::string Serialize(const WeightsSummary& view, RowRange held_out) {
-  return WriteArchive(kFormat, [&](ArchiveWriter& writer) { Add(writer, view, held_out); });
+  return WriteArchive(kResultFormat, [&](ArchiveWriter& writer) { Add(writer, view, held_out); });
 }
 
 absl::StatusOr<WeightsSummary> ParseWeightsSummary(std::string_view bytes,
                                                    const MatrixView& held_out) {
-  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kFormat, bytes));
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kResultFormat, bytes));
   WeightsSummary view;
   RETURN_IF_ERROR(Get(archive, held_out, view));
   return view;
 }
 
 std::string Serialize(const ViewResult& view, RowRange held_out, const ViewModel* model) {
-  return WriteArchive(kFormat, [&](ArchiveWriter& writer) {
+  return WriteArchive(kResultFormat, [&](ArchiveWriter& writer) {
     Add(writer, view, held_out);
     if (model != nullptr) AddViewModel(writer, "", *model);
     writer.AddVector("tilts", view.third_moments);
     writer.AddVector("costs", view.penalty_shares);
+    writer.AddVector("variance_explained", view.variance_explained);
+    writer.AddVector("depth_correlations", view.depth_correlations);
   });
 }
 
 absl::StatusOr<ViewResult> ParseViewResult(std::string_view bytes, const MatrixView& held_out,
                                            ViewModel* model) {
   const std::int64_t components = held_out.cols();
-  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kFormat, bytes));
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kResultFormat, bytes));
   ViewResult view;
   RETURN_IF_ERROR(Get(archive, held_out, view));
   if (model != nullptr) {
@@ -58,6 +60,8 @@ absl::StatusOr<ViewResult> ParseViewResult(std::string_view bytes, const MatrixV
   }
   ASSIGN_OR_RETURN(view.third_moments, archive.GetVector<double>("tilts"));
   ASSIGN_OR_RETURN(view.penalty_shares, archive.GetVector<double>("costs"));
+  ASSIGN_OR_RETURN(view.variance_explained, archive.GetVector<double>("variance_explained"));
+  ASSIGN_OR_RETURN(view.depth_correlations, archive.GetVector<double>("depth_correlations"));
   if (std::ssize(view.third_moments) != components ||
       std::ssize(view.penalty_shares) != components ||
       (model != nullptr && model->weights.cols() != components))

@@ -7,6 +7,7 @@
 
 #include "client/cli/display.h"
 #include "client/cli/fit_steps.h"
+#include "client/cli/summary_text.h"
 #include "client/job_json.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"

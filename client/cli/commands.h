@@ -9,6 +9,7 @@ namespace sumcor {
 Command InspectCommand();
 Command FitCommand();
 Command TransformCommand();
+Command PredictCommand();
 Command ExportCommand();
 Command EvaluateCommand();
 Command ReportCommand();

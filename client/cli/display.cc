@@ -19,39 +19,6 @@ std::size_t Characters(const std::string& text) {
   return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xc0) != 0x80; });
 }
 
-std::string FormatCorrelations(const std::vector<double>& correlations) {
-  constexpr std::size_t kShown = 8;
-  std::vector<std::string> parts;
-  for (std::size_t k = 0; k < correlations.size(); ++k) {
-    if (k < kShown || k + 1 == correlations.size()) {
-      parts.push_back(fmt::format("{:.4f}", correlations[k]));
-    } else if (k == kShown) {
-      parts.emplace_back("...");
-    }
-  }
-  return Join(parts, " ");
-}
-
-std::string TerminationText(Termination termination) {
-  if (termination == Termination::kConverged) return "Converged";
-  if (termination == Termination::kTargetReached) return "Reached the target";
-  return termination == Termination::kCancelled ? "Cancelled"
-                                                : "Stopped at the limit, not converged,";
-}
-
-std::string FormatMatching(const Summary& summary) {
-  const std::int64_t used = summary.rows + (summary.holdout ? summary.holdout->rows : 0);
-  std::string text;
-  for (const ViewSummary& view : summary.views) {
-    if (view.matched_by.empty()) continue;
-    text += fmt::format("{}: {}; {}{} matched by {}\n", view.name,
-                        view.ids.empty() ? "no IDs" : "IDs from " + Printable(view.ids),
-                        used == view.rows ? "" : fmt::format("{} of ", used),
-                        Count(view.rows, "row"), view.matched_by == "id" ? "ID" : view.matched_by);
-  }
-  return text.empty() ? text : text + "\n";
-}
-
 std::string FirstOf(const std::vector<std::string>& names, std::int64_t count) {
   return names.empty() ? "" : ": " + QuoteSome(names) + (std::ssize(names) < count ? ", ..." : "");
 }
@@ -118,30 +85,6 @@ std::string FormatWarnings(const std::vector<std::string>& warnings) {
   return text;
 }
 
-std::string FormatSummary(const Summary& summary) {
-  std::vector<std::vector<std::string>> views = {
-      {"view", "kind", "features", "selected", "penalty"}};
-  for (const ViewSummary& view : summary.views) {
-    views.push_back({view.name, view.kind, std::to_string(view.features),
-                     std::to_string(view.selected_features), view.penalty});
-  }
-  std::vector<std::vector<std::string>> results = {
-      {"", "captured", "correlations"},
-      {"training rows", fmt::format("{:.2f}%", summary.captured),
-       FormatCorrelations(summary.correlations)}};
-  if (summary.holdout)
-    results.push_back({fmt::format("{} held-out rows", summary.holdout->rows),
-                       fmt::format("{:.2f}%", summary.holdout->captured),
-                       FormatCorrelations(summary.holdout->correlations)});
-  if (!summary.p_values.empty())
-    results.push_back({"p-values", "", FormatCorrelations(summary.p_values)});
-  return fmt::format("{} after {} in {:.2f} s: {} of {}.\n\n{}{}\n{}{}",
-                     TerminationText(summary.termination), Count(summary.iterations, "iteration"),
-                     summary.solve_seconds, Count(std::ssize(summary.correlations), "component"),
-                     Count(summary.rows, "row"), FormatMatching(summary), FormatTable(views),
-                     FormatTable(results), FormatWarnings(summary.warnings));
-}
-
 std::string FormatInspection(const Inspection& inspection) {
   std::string text;
   for (const InspectedView& view : inspection.views) {
@@ -164,21 +107,6 @@ std::string FormatInspection(const Inspection& inspection) {
   if (inspection.problem.empty() && inspection.views.size() > 1)
     text += fmt::format("A fit would use {}.\n", Count(inspection.rows, "sample"));
   return text + FormatWarnings(inspection.warnings);
-}
-
-std::string FormatEvaluation(const Evaluation& evaluation) {
-  const auto row = [](const std::string& name, const Retrieval& retrieval) {
-    return std::vector{name, fmt::format("{:.2f}%", retrieval.aroc),
-                       fmt::format("{:.2f}%", retrieval.nearest_neighbour)};
-  };
-  return fmt::format("{}\n{}{}",
-                     FormatTable({{"rows", std::to_string(evaluation.rows)},
-                                  {"captured", fmt::format("{:.2f}%", evaluation.captured)},
-                                  {"correlations", FormatCorrelations(evaluation.correlations)}}),
-                     FormatTable({{"retrieval", "AROC", "nearest neighbour"},
-                                  row("Euclidean", evaluation.euclidean),
-                                  row("cosine", evaluation.cosine)}),
-                     FormatWarnings(evaluation.warnings));
 }
 
 }  // namespace sumcor

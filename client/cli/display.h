@@ -31,8 +31,6 @@ class ProgressDisplay {
 // Left-aligned columns.
 std::string FormatTable(const std::vector<std::vector<std::string>>& rows);
 std::string FormatInspection(const Inspection& inspection);
-std::string FormatSummary(const Summary& summary);
-std::string FormatEvaluation(const Evaluation& evaluation);
 std::string FormatWarnings(const std::vector<std::string>& warnings);
 
 }  // namespace sumcor

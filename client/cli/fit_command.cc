@@ -86,8 +86,9 @@ absl::Status RunFit(const Arguments& arguments) {
       arguments.Has("checkpoint") ? 25 : 1 + 5 * static_cast<int>(arguments.Has("coordinator"));
   const std::stop_token stop = StopOnInterrupt(std::chrono::seconds(grace));
 
-  ASSIGN_OR_RETURN(const FitOptions options, OptionsOf(arguments));
+  ASSIGN_OR_RETURN(FitOptions options, OptionsOf(arguments));
   ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments));
+  if (arguments.Has("covariates")) options.covariates = inputs.back().name;
 
   RETURN_IF_ERROR(CheckPlace(arguments, inputs));
   if (arguments.Has("output")) RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
@@ -109,7 +110,8 @@ Command FitCommand() {
   };
   for (const OptionSpec& spec : OptionTable()) {
     Flag flag{"--" + spec.name, spec.value_name, spec.help,
-              spec.repeatable ? Arity::kAny : Arity::kOptional, spec.group};
+              spec.repeatable || spec.name == "covariates" ? Arity::kAny : Arity::kOptional,
+              spec.group};
     if (spec.name == "components") {
       flag = {"-k," + flag.names, flag.value_name, flag.help + " (required)", Arity::kRequired,
               flag.group};
@@ -128,6 +130,8 @@ Command FitCommand() {
   return {"fit", "Fit a model to two or more views of the same samples",
           "Examples:\n"
           "  sumcor fit genes.csv lipids.csv -k 3 --penalty genes=l1:0.1 -o mice.sumcor\n"
+          "  sumcor fit rna.csv protein.csv type.csv -k 3 --outcome type --covariates site.csv -o "
+          "m.sumcor\n"
           "  sumcor fit en.txt de.txt fr.txt -k 100 -o languages.sumcor\n"
           "  sumcor fit a.csv b=worker:big.npz -k 5 --coordinator 127.0.0.1:7070 -o m.sumcor",
           flags, RunFit};

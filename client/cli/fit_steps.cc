@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "client/cli/display.h"
+#include "client/cli/summary_text.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view.h"
@@ -38,7 +39,7 @@ absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
   for (const Input& input : inputs) {
     for (const std::string& column : input.options.drop_columns) {
       if (std::count(dropped.begin(), dropped.end(), column) == 0 &&
-          inputs.size() == arguments.All("VIEW").size())
+          inputs.size() == arguments.All("VIEW").size() + arguments.All("covariates").size())
         return BadInput("--drop-column {} is no feature of {}. Check its spelling", Quote(column),
                         input.path);
     }

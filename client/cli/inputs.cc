@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "client/conform.h"
+#include "client/scoring.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
@@ -119,9 +120,20 @@ std::vector<Flag> WithReadFlags(std::vector<Flag> flags) {
   return flags;
 }
 
-absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments) {
+absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
+                                               const std::string& covariates_name) {
   std::vector<Input> inputs;
   for (const std::string& argument : arguments.All("VIEW")) inputs.push_back(ParseInput(argument));
+  for (Input& input : inputs)
+    input.options.text_as_categories = input.name == arguments.Get("outcome");
+  if (arguments.All("covariates").size() > 1)
+    return BadInput("--covariates is given twice. Put all the columns in one table");
+  if (arguments.Has("covariates")) {
+    Input& table = inputs.emplace_back(ParseInput(arguments.Get("covariates")));
+    table.options.text_as_categories = covariates_name.empty();
+    if (!covariates_name.empty()) table.name = covariates_name;
+    table.options.name = table.name;
+  }
   for (const ReadOptionSpec& spec : ReadOptionTable()) {
     for (const bool named : {false, true}) {
       for (const std::string& argument : arguments.All(spec.name))
@@ -138,7 +150,9 @@ absl::StatusOr<std::vector<View>> ReadInputs(const std::vector<Input>& inputs, i
 }
 
 absl::StatusOr<std::vector<View>> ReadInputsFor(const Model& model, const Arguments& arguments) {
-  ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments));
+  ASSIGN_OR_RETURN(const std::string covariates,
+                   arguments.Has("covariates") ? CovariatesName(model.data()) : std::string());
+  ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments, covariates));
   return ReadEach(inputs, 0, [&](const Input& input) {
     return ReadForModel(model.data(), input.path, input.options, input.hints);
   });
@@ -156,6 +170,7 @@ absl::Status CheckOutput(const std::string& output, const Arguments& arguments) 
   read.push_back(arguments.Get("labels"));
   for (const std::string& argument : arguments.All("VIEW"))
     read.push_back(ParseInput(argument).path);
+  read.push_back(ParseInput(arguments.Get("covariates")).path);
   std::error_code ignored;
   for (const std::string& path : read) {
     if (fs::equivalent(path, output, ignored)) {

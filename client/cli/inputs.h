@@ -23,12 +23,14 @@ struct Input {
 
 std::vector<Flag> WithReadFlags(std::vector<Flag> flags);
 
-// From the "VIEW" arguments, each [NAME=]FILE[:VARIABLE].
-absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments);
+// From the "VIEW" arguments, each [NAME=]FILE[:VARIABLE], and last that of --covariates. A model
+// that has those gives their name.
+absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
+                                               const std::string& covariates_name = "");
 
 absl::StatusOr<std::vector<View>> ReadInputs(const std::vector<Input>& inputs, int threads);
 
-// Reads views as the model's own were read, where no flag says otherwise.
+// Reads views as the model's own were read, where no flag says otherwise. Covariates come last.
 absl::StatusOr<std::vector<View>> ReadInputsFor(const Model& model, const Arguments& arguments);
 absl::StatusOr<View> ReadInputFor(const Model& model, const Arguments& arguments);
 

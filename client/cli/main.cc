@@ -14,7 +14,8 @@ int main(int argc, char** argv) {
       {},
       nullptr,
       {sumcor::InspectCommand(), sumcor::FitCommand(), sumcor::TransformCommand(),
-       sumcor::ExportCommand(), sumcor::EvaluateCommand(), sumcor::ReportCommand(),
-       sumcor::SearchCommand(), sumcor::SynthCommand(), sumcor::JobsCommand()}};
+       sumcor::PredictCommand(), sumcor::ExportCommand(), sumcor::EvaluateCommand(),
+       sumcor::ReportCommand(), sumcor::SearchCommand(), sumcor::SynthCommand(),
+       sumcor::JobsCommand()}};
   return sumcor::RunCommand(root, argc, argv);
 }

@@ -5,6 +5,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
+#include "client/cli/summary_text.h"
 #include "client/report/report.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -29,20 +30,32 @@ absl::StatusOr<Model> LoadForOutput(const Arguments& arguments) {
   return Model::Load(arguments.Get("MODEL"));
 }
 
+Flag CovariatesFlag() {
+  return {"--covariates", "FILE",
+          "Those of the new samples, if the model was fitted with covariates", Arity::kAny};
+}
+
+absl::Status WriteSamples(const absl::StatusOr<Table>& table, const Arguments& arguments) {
+  RETURN_IF_ERROR(table.status());
+  fmt::print(stderr, "{}", FormatWarnings(table->warnings));
+  return WriteMatrix(arguments.Get("output"), *table, "id");
+}
+
 absl::Status RunTransform(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, LoadForOutput(arguments));
-  ASSIGN_OR_RETURN(const View view, ReadInputFor(model, arguments));
-  std::vector<std::string> warnings;
-  ASSIGN_OR_RETURN(const DenseMatrix scores, model.Transform(view, warnings));
-  const std::int64_t incomplete = std::count_if(scores.values.begin(), scores.values.end(),
-                                                [](double x) { return std::isnan(x); }) /
-                                  scores.cols;
-  if (incomplete > 0)
-    warnings.push_back(
-        fmt::format("{} with missing values got NaN. --missing mean would score them",
-                    Count(incomplete, "row")));
-  fmt::print(stderr, "{}", FormatWarnings(warnings));
-  return WriteMatrix(arguments.Get("output"), scores, "id", view.row_ids);
+  ASSIGN_OR_RETURN(const std::vector<View> views, ReadInputsFor(model, arguments));
+  const bool adjusted = arguments.Has("covariates");
+  if (views.size() > (adjusted ? 2 : 1)) return WriteSamples(model.SharedScores(views), arguments);
+  Table table{views[0].row_ids, ComponentNames(std::ssize(model.summary().correlations)), {}};
+  ASSIGN_OR_RETURN(table.values, adjusted ? model.Transform(views[0], views[1], table.warnings)
+                                          : model.Transform(views[0], table.warnings));
+  return WriteSamples(table, arguments);
+}
+
+absl::Status RunPredict(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(const Model model, LoadForOutput(arguments));
+  ASSIGN_OR_RETURN(const std::vector<View> views, ReadInputsFor(model, arguments));
+  return WriteSamples(model.Predict(views, arguments.Get("view")), arguments);
 }
 
 absl::Status RunExport(const Arguments& arguments) {
@@ -53,7 +66,8 @@ absl::Status RunExport(const Arguments& arguments) {
   if (arguments.Has("selection")) get = &Model::SelectionFrequencies;
   ASSIGN_OR_RETURN(const DenseMatrix weights, (model.*get)(arguments.Get("view")));
   ASSIGN_OR_RETURN(const std::vector<std::string> names, model.FeatureNames(arguments.Get("view")));
-  return WriteMatrix(arguments.Get("output"), weights, "feature", names);
+  return WriteMatrix(arguments.Get("output"), {names, ComponentNames(weights.cols), weights},
+                     "feature");
 }
 
 absl::Status RunEvaluate(const Arguments& arguments) {
@@ -97,13 +111,30 @@ Command ReportCommand() {
 }
 
 Command TransformCommand() {
-  return {"transform", "Write the scores of a view's rows, in the file's order",
-          "Example: sumcor transform mice.sumcor genes=new.csv -o scores.csv",
+  return {"transform",
+          "Write the scores of one view's rows, or the shared scores of several views' samples",
+          "Examples:\n"
+          "  sumcor transform mice.sumcor genes=new.csv -o scores.csv\n"
+          "  sumcor transform mice.sumcor genes.csv lipids.csv -o shared.csv",
           WithReadFlags({ModelArgument(),
                          {"VIEW", "", "FILE or NAME=FILE; the name is one of the model's views",
-                          Arity::kRequired},
+                          Arity::kAtLeastOne},
+                         CovariatesFlag(),
                          MatrixOutput()}),
           RunTransform};
+}
+
+Command PredictCommand() {
+  return {"predict", "Predict one view's numbers or categories from other views",
+          "Example: sumcor predict tumours.sumcor new/mrna.csv new/mirna.csv --view labels -o "
+          "labels.csv",
+          WithReadFlags({ModelArgument(),
+                         {"VIEW", "", "One or more of FILE or NAME=FILE, to predict from",
+                          Arity::kAtLeastOne},
+                         {"--view", "NAME", "The view to predict (default: the outcome)"},
+                         CovariatesFlag(),
+                         MatrixOutput()}),
+          RunPredict};
 }
 
 Command ExportCommand() {
@@ -123,6 +154,7 @@ Command EvaluateCommand() {
           "Example: sumcor evaluate languages.sumcor test/en.txt test/de.txt",
           WithReadFlags({ModelArgument(),
                          {"VIEW", "", "Two or more of FILE or NAME=FILE", Arity::kAtLeastOne},
+                         CovariatesFlag(),
                          {"--json", "", "Print the result as JSON, with every pair of views"}}),
           RunEvaluate};
 }

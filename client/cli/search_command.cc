@@ -6,7 +6,8 @@
 #include "client/cli/commands.h"
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
-#include "client/scoring.h"
+#include "client/conform.h"
+#include "client/new_samples.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
@@ -62,7 +63,7 @@ absl::Status RunSearch(Arguments arguments) {
   arguments.Set("VIEW", arguments.All("in"));
   ASSIGN_OR_RETURN(const View corpus, ReadInputFor(model, arguments));
   std::vector<std::string> warnings;
-  ASSIGN_OR_RETURN(Matrix scores, ScoreView(pool, model.data(), corpus, &warnings));
+  ASSIGN_OR_RETURN(Matrix scores, ScoreRows(pool, model.data(), corpus, warnings));
   fmt::print(stderr, "{}", FormatWarnings(warnings));
 
   const std::vector<double> distances =

@@ -18,7 +18,7 @@ std::string PathOf(const Arguments& arguments, const std::string& view) {
   return std::filesystem::path(arguments.Get("DIR")) / (view + ".npz");
 }
 
-absl::StatusOr<SyntheticOptions> OptionsOf(const Arguments& arguments) {
+absl::StatusOr<SyntheticOptions> SyntheticOptionsOf(const Arguments& arguments) {
   constexpr double kBytesPerEntry = 150;
   SyntheticOptions options{.outliers = arguments.Has("outliers")};
   ASSIGN_OR_RETURN(options.rows, arguments.Integer("rows", options.rows, 2, kMaxRows));
@@ -37,7 +37,7 @@ absl::StatusOr<SyntheticOptions> OptionsOf(const Arguments& arguments) {
 }
 
 absl::Status Generate(const Arguments& arguments) {
-  ASSIGN_OR_RETURN(const SyntheticOptions options, OptionsOf(arguments));
+  ASSIGN_OR_RETURN(const SyntheticOptions options, SyntheticOptionsOf(arguments));
   ASSIGN_OR_RETURN(const int views, arguments.Integer("views", 5, 2, 1000));
   std::error_code ignored;
   std::filesystem::create_directories(arguments.Get("DIR"), ignored);

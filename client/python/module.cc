@@ -8,6 +8,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "client/conform.h"
 #include "client/job_json.h"
 #include "client/scoring.h"
 #include "coordinator/fit_in_process.h"
@@ -83,6 +84,15 @@ auto Run(Work work) {
   return Check(future.get());
 }
 
+Table RunForTable(absl::FunctionRef<absl::StatusOr<Table>(ThreadPool&)> work) {
+  Table table = Run([&](Stop) {
+    ThreadPool pool(0);
+    return work(pool);
+  });
+  table.warnings = InPythonsWords(table.warnings);
+  return table;
+}
+
 // The buffer must be contiguous, and outlive the View.
 template <typename T>
 Array<T> Borrow(const py::buffer& buffer) {
@@ -108,6 +118,12 @@ void DefineViews(py::module_& module) {
                                {matrix.rows, matrix.cols}, {matrix.cols * size, size},
                                /*readonly=*/true);
       });
+  py::class_<Table>(module, "Table")
+      .def_readonly("row_ids", &Table::row_ids)
+      .def_readonly("columns", &Table::columns)
+      .def_readonly("values", &Table::values)
+      .def_readonly("labels", &Table::labels)
+      .def_readonly("warnings", &Table::warnings);
   py::class_<View>(module, "View")
       .def_static(
           "dense",
@@ -192,21 +208,34 @@ void DefineModel(py::module_& module) {
       .def("categories",
            [](const Model& model, const std::string& view) {
              std::vector<std::string> columns;
-             if (const auto fitted = FindView(model.data(), view); fitted.ok()) {
+             if (const auto fitted = FindInput(model.data(), view); fitted.ok()) {
                for (const Category& category : (*fitted)->reading.categories)
                  columns.push_back(category.column);
              }
              return columns;
            })
       .def("transform",
-           [](const Model& model, const View& view) {
+           [](const Model& model, const View& view, const View* covariates) {
              std::vector<std::string> warnings;
              const DenseMatrix scores = Run([&](Stop) -> absl::StatusOr<DenseMatrix> {
                ThreadPool pool(0);
-               ASSIGN_OR_RETURN(const Matrix found, ScoreView(pool, model.data(), view, &warnings));
+               ASSIGN_OR_RETURN(const Matrix found,
+                                ScoreView(pool, model.data(), view, covariates, warnings));
                return ToDense(found);
              });
              return std::pair(scores, InPythonsWords(warnings));
+           })
+      .def("covariates_name",
+           [](const Model& model) { return Check(CovariatesName(model.data())); })
+      .def("shared_scores",
+           [](const Model& model, const std::vector<View>& views) {
+             return RunForTable(
+                 [&](ThreadPool& pool) { return SharedScoresOf(pool, model.data(), views); });
+           })
+      .def("predict",
+           [](const Model& model, const std::vector<View>& views, const std::string& view) {
+             return RunForTable(
+                 [&](ThreadPool& pool) { return PredictFrom(pool, model.data(), views, view); });
            })
       .def("weights",
            [](const Model& model, const std::string& view) { return Check(model.Weights(view)); })

@@ -84,8 +84,10 @@ std::string Correlations(const ModelData& model) {
   std::int64_t pair = 0;
   for (std::size_t i = 0; i < model.views.size(); ++i) {
     for (std::size_t j = i + 1; j < model.views.size(); ++j) {
+      const bool measured = summary.pairs.empty() || !summary.pairs[pair].correlations.empty();
       html += ShadedRow(model.views[i].name + " – " + model.views[j].name,
-                        model.diagnostics.pair_correlations.row<double>(pair++), components);
+                        model.diagnostics.pair_correlations.row<double>(pair++),
+                        measured ? components : 0);
     }
   }
   return html + "</table></div>";

@@ -74,14 +74,16 @@ std::string RenderScores(const ModelData& model, const Labels& labels) {
     tips.push_back(sample.ids.empty() ? fmt::format("row {}", sample.rows[s] + 1) : sample.ids[s]);
     if (!labels.values.empty()) tips.back() += ": " + labels.values[s];
   }
-  // The mean over the views for which `use` holds.
+  // The mean over the views that have the sample, and for which `use` holds.
   const auto scores = [&](std::int64_t k, auto use) {
     std::vector<double> mean(count);
-    double used = 0;
-    for (std::size_t i = 0; i < sample.scores.size(); ++i) {
-      if (!use(i)) continue;
-      ++used;
-      for (std::int64_t s = 0; s < count; ++s) mean[s] += (sample.scores[i](s, k) - mean[s]) / used;
+    for (std::int64_t s = 0; s < count; ++s) {
+      double used = 0;
+      for (std::size_t i = 0; i < sample.scores.size(); ++i) {
+        if (use(i) && !std::isnan(sample.scores[i](s, k)))
+          mean[s] += (sample.scores[i](s, k) - mean[s]) / ++used;
+      }
+      if (used == 0) mean[s] = NAN;
     }
     return mean;
   };

@@ -19,8 +19,9 @@ constexpr double kMargin = 12;
 
 class Axis {
  public:
-  Axis(const std::vector<double>& values, double from, double to, bool whole_steps)
+  Axis(std::vector<double> values, double from, double to, bool whole_steps)
       : from_(from), to_(to) {
+    std::erase_if(values, [](double x) { return std::isnan(x); });
     if (!values.empty()) {
       low_ = *std::min_element(values.begin(), values.end());
       high_ = *std::max_element(values.begin(), values.end());
@@ -144,6 +145,7 @@ std::string ScatterChart(const Series& points, const std::string& x_title,
   const Axis y(points.y, kBottom, kMargin, false);
   std::string svg = "<figure>" + Frame(x, y, x_title, y_title, false);
   for (std::size_t i = 0; i < points.x.size(); ++i) {
+    if (std::isnan(points.x[i] + points.y[i])) continue;
     svg += fmt::format(
         R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}" fill="{}"><title>{}</title></circle>)",
         x(points.x[i]), y(points.y[i]), points.x.size() > 300 ? 1.8 : 3.5, colours[i],

@@ -24,7 +24,7 @@ struct Series {
 std::string LineChart(const std::vector<Series>& lines, const std::string& x_title,
                       const std::string& y_title, bool logarithmic);
 
-// `colours` and `tips` have one entry for each point.
+// `colours` and `tips` have one entry for each point. One with a NaN is left out.
 std::string ScatterChart(const Series& points, const std::string& x_title,
                          const std::string& y_title, const std::vector<std::string>& colours,
                          const std::vector<std::string>& tips);

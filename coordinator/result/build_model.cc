@@ -7,6 +7,7 @@
 #include "coordinator/result/canonical_axes.h"
 #include "coordinator/result/diagnostics.h"
 #include "coordinator/result/warnings.h"
+#include "coordinator/solver/coupling.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view.h"
@@ -17,7 +18,7 @@ namespace sumcor {
 namespace {
 
 absl::Status CheckComponents(const ViewInfo& view, const Whitening& whitening) {
-  const std::int64_t components = std::ssize(whitening.norms);
+  const std::int64_t components = view.rank;
   if (whitening.rank == components) return absl::OkStatus();
   const std::string label = Label(view.name, view.source);
   if (view.penalty.selects()) {
@@ -41,16 +42,40 @@ Summary Summarize(const ViewGroup& group, const SolveSettings& settings, const P
   for (const ViewLink* link : group.links) {
     const ViewInfo& view = link->info();
     summary.views.push_back({view.name, view.kind, view.features, 0, view.penalty.ToString()});
+    summary.views.back().samples = view.own_rows;
+    summary.views.back().components = view.rank;
   }
   return summary;
+}
+
+// Makes the summary's pairs and the diagnostics' agree. `measured` is empty for a plain pairing.
+void AddPairs(const Pairing& pairing, std::vector<PairSummary> measured, ModelData& model) {
+  const MatrixView correlations = model.diagnostics.pair_correlations;
+  std::vector<PairSummary>& pairs = model.summary.pairs = std::move(measured);
+  for (std::int64_t p = 0; p < std::ssize(pairs); ++p) {
+    SetZero(correlations.Rows(p, p + 1));
+    std::copy(pairs[p].correlations.begin(), pairs[p].correlations.end(),
+              correlations.row<double>(p));
+  }
+  for (int a = 0; pairing.plain() && a < pairing.size(); ++a) {
+    for (int b = a + 1; b < pairing.size(); ++b) {
+      const double* row = correlations.row<double>(std::ssize(pairs));
+      pairs.push_back({pairing.names[a],
+                       pairing.names[b],
+                       1,
+                       pairing.samples,
+                       {row, row + correlations.cols()}});
+    }
+  }
 }
 
 }  // namespace
 
 absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings& settings,
                                      PddResult result) {
-  Agreement agreement = result.agreement ? *std::move(result.agreement)
-                                         : MeasureAgreement(group.compute, group.Scores());
+  Agreement agreement = result.agreement
+                            ? *std::move(result.agreement)
+                            : MeasureAgreement(group.compute, group.Scores(), group.pairing.ranks);
   bool rotatable = true;
   for (int i = 0; i < group.size(); ++i) {
     RETURN_IF_ERROR(CheckComponents(group.links[i]->info(), agreement.whitenings[i]));
@@ -60,9 +85,12 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   ModelData& model = fit.model;
   model.summary = Summarize(group, settings, result);
   model.summary.captured = agreement.captured;
-  Axes axes = rotatable ? CanonicalAxes(group, std::move(agreement))
-                        : SortedAxes(group, std::move(agreement));
+  Axes axes = !group.pairing.plain()
+                  ? PairedAxes(group, std::move(agreement), rotatable, settings.options.center)
+              : rotatable ? CanonicalAxes(group, std::move(agreement))
+                          : SortedAxes(group, std::move(agreement));
   model.summary.correlations = axes.correlations;
+  model.summary.captured = axes.captured.value_or(model.summary.captured);
 
   // Under a constraint the signs are not free, which a clear positive skewness stands for.
   const bool negatable = std::all_of(group.links.begin(), group.links.end(), [](ViewLink* link) {
@@ -78,6 +106,7 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   transforms.reserve(axes.own.size());
   for (const Matrix& own : axes.own) transforms.push_back(Product(group.compute, own, common));
   model.diagnostics = Diagnose(group, transforms, std::move(result.history), fit.dominant_rows);
+  AddPairs(group.pairing, std::move(axes.pairs), model);
   if (settings.options.bootstrap > 0)
     fit.consensus = Product(group.compute, axes.consensus, common);
   std::vector<ViewResult> finished(group.size());
@@ -89,17 +118,18 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
     ASSIGN_OR_RETURN(finished[i], group.links[i]->Finish(transforms[i], keep));
     return absl::OkStatus();
   }));
-  RETURN_IF_ERROR(SignSymmetricComponents(group.compute, skewness, finished, fit.views,
-                                          model.diagnostics.sample));
+  RETURN_IF_ERROR(SignSymmetricComponents(skewness, finished, fit.views, model.diagnostics));
   fit.penalized_correlations = axes.correlations;
+  double links = 0;
+  for (int i = 0; i < group.size(); ++i) links += group.pairing.LinkTotal(i);
   for (int i = 0; i < group.size(); ++i) {
     model.summary.views[i].selected_features = finished[i].selected_features;
+    model.summary.views[i].variance_explained = finished[i].variance_explained;
     fit.held_out_scores.push_back(std::move(finished[i].held_out_scores));
     for (std::size_t k = 0; k < fit.penalized_correlations.size(); ++k)
-      fit.penalized_correlations[k] -=
-          finished[i].penalty_shares[k] / (group.size() * (group.size() - 1));
+      fit.penalized_correlations[k] -= finished[i].penalty_shares[k] / links;
   }
-  model.summary.warnings = WarningsOf(group, settings, model.summary);
+  model.summary.warnings = WarningsOf(group, settings, model.summary, finished);
   return fit;
 }
 

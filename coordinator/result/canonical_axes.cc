@@ -4,8 +4,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "coordinator/result/score_covariance.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
+#include "core/data/subset.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/symmetric_eigen.h"
 
@@ -23,15 +25,56 @@ Axes CanonicalAxes(const ViewGroup& group, Agreement agreement) {
   return axes;
 }
 
-// Mixing components would fill in zeros, so they are only scaled and sorted.
-Axes SortedAxes(const ViewGroup& group, Agreement agreement) {
-  Axes axes;
+namespace {
+
+// Mixing components would fill in zeros, so they are only scaled. A narrow view's must stay as
+// unequal as they are.
+std::vector<Matrix> OwnTransforms(const ViewGroup& group, Agreement agreement) {
+  std::vector<Matrix> transforms;
   for (int i = 0; i < group.size(); ++i) {
     Whitening& whitening = agreement.whitenings[i];
-    for (double& norm : whitening.norms) norm = 1 / norm;
-    axes.own.push_back(group.links[i]->info().penalty.rotatable() ? std::move(whitening.transform)
-                                                                  : Diagonal(whitening.norms));
+    const bool narrow = group.pairing.Rank(i) < group.pairing.components;
+    for (double& norm : whitening.norms) norm = narrow ? 1 : 1 / norm;
+    transforms.push_back(group.links[i]->info().penalty.rotatable() ? std::move(whitening.transform)
+                                                                    : Diagonal(whitening.norms));
   }
+  return transforms;
+}
+
+}  // namespace
+
+Axes PairedAxes(const ViewGroup& group, Agreement agreement, bool rotatable, bool center) {
+  ThreadPool& pool = group.compute;
+  Axes axes{OwnTransforms(group, std::move(agreement)), {}, {}, {}};
+  const Matrix rotation = rotatable ? Decompose(LinkedCovariance(group, axes.own)).vectors
+                                    : Matrix::Identity(group.pairing.components);
+  std::vector<Matrix> scores(group.size());
+  for (int i = 0; i < group.size(); ++i)
+    scores[i] = Product(pool, group.links[i]->scores(), Product(pool, axes.own[i], rotation));
+  HeldOut measured = MeasurePairs(pool, {scores.begin(), scores.end()}, group.pairing, center);
+  scores.clear();
+
+  RowList order(rotation.rows());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {
+    return measured.correlations[a] > measured.correlations[b];
+  });
+  const auto sorted = [&](const std::vector<double>& values) {
+    std::vector<double> picked(values.size());
+    for (std::size_t k = 0; k < values.size(); ++k) picked[k] = values[order[k]];
+    return picked;
+  };
+  axes.common = Transposed(PickRows(Transposed(rotation), order));
+  axes.correlations = sorted(measured.correlations);
+  axes.captured = measured.captured;
+  axes.pairs = std::move(measured.pairs);
+  for (PairSummary& pair : axes.pairs) pair.correlations = sorted(pair.correlations);
+  axes.consensus = TransformedSum(pool, group.Scores(), {axes.own.begin(), axes.own.end()});
+  return axes;
+}
+
+Axes SortedAxes(const ViewGroup& group, Agreement agreement) {
+  Axes axes{OwnTransforms(group, std::move(agreement)), {}, {}, {}};
   axes.consensus =
       TransformedSum(group.compute, group.Scores(), {axes.own.begin(), axes.own.end()});
   const Matrix gram = Gram(group.compute, axes.consensus);
@@ -71,9 +114,9 @@ std::vector<double> Skewness(const ViewGroup& group, const Axes& axes) {
 }
 
 // Symmetric scores cannot show a sign, so the weights decide.
-absl::Status SignSymmetricComponents(ThreadPool& pool, const std::vector<double>& skewness,
+absl::Status SignSymmetricComponents(const std::vector<double>& skewness,
                                      const std::vector<ViewResult>& views, ViewModels& models,
-                                     ScoreSample& sample) {
+                                     Diagnostics& diagnostics) {
   std::vector<double> signs(skewness.size(), 1);
   for (std::size_t k = 0; k < signs.size(); ++k) {
     double moment = 0;
@@ -83,16 +126,26 @@ absl::Status SignSymmetricComponents(ThreadPool& pool, const std::vector<double>
     if (std::abs(skewness[k]) < tuning::kClearSkewness && moment < 0) signs[k] = -1;
   }
   if (std::count(signs.begin(), signs.end(), -1) == 0) return absl::OkStatus();
-  const auto flip = [&](const Matrix& matrix) {
-    Multiply(pool, matrix, matrix, Diagonal({signs.begin(), signs.begin() + matrix.cols()}));
+  // The scores' covariance has every view's components side by side.
+  const auto flip = [&](const MatrixView& matrix) {
+    WithType(matrix.precision(), [&]<typename T>(T) {
+      for (std::int64_t r = 0; r < matrix.rows(); ++r) {
+        for (std::int64_t c = 0; c < matrix.cols(); ++c)
+          matrix.row<T>(r)[c] *= static_cast<T>(signs[c % signs.size()]);
+      }
+    });
   };
   for (int i = 0; i < std::ssize(views); ++i) {
     RETURN_IF_ERROR(models.Edit(i, [&](const ViewModel& model) {
       flip(model.weights);
       flip(model.loadings);
     }));
-    flip(sample.scores[i]);
+    flip(views[i].held_out_scores);
+    flip(diagnostics.sample.scores[i]);
   }
+  flip(diagnostics.score_covariance);
+  diagnostics.score_covariance = Transposed(diagnostics.score_covariance);
+  flip(diagnostics.score_covariance);
   return absl::OkStatus();
 }
 

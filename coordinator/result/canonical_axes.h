@@ -16,17 +16,23 @@ struct Axes {
   Matrix common;
   Matrix consensus;  // Σ_i P_i · own_i
   std::vector<double> correlations;
+  // Only from PairedAxes. Whitening on some of the rows depends a little on the axes.
+  std::vector<PairSummary> pairs = {};
+  std::optional<double> captured = {};
 };
 
 Axes CanonicalAxes(const ViewGroup& group, Agreement agreement);
 Axes SortedAxes(const ViewGroup& group, Agreement agreement);
 
+// For a pairing that is not plain: either of those, by the correlations of each pair on its own.
+Axes PairedAxes(const ViewGroup& group, Agreement agreement, bool rotatable, bool center);
+
 // Of the mean of the views' scores.
 std::vector<double> Skewness(const ViewGroup& group, const Axes& axes);
 
-absl::Status SignSymmetricComponents(ThreadPool& pool, const std::vector<double>& skewness,
+absl::Status SignSymmetricComponents(const std::vector<double>& skewness,
                                      const std::vector<ViewResult>& views, ViewModels& models,
-                                     ScoreSample& sample);
+                                     Diagnostics& diagnostics);
 
 }  // namespace sumcor
 

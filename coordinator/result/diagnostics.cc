@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/result/score_covariance.h"
+#include "core/base/tuning.h"
 #include "core/linalg/matrix_ops.h"
 
 namespace sumcor {
@@ -56,7 +58,9 @@ Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transfor
   for (std::int64_t s = 0; s < count; ++s) sample.rows.push_back(s * rows / count);
   for (int i = 0; i < group.size(); ++i)
     sample.scores.emplace_back(count, std::min(components, kMaxSampledComponents));
-  const double root = std::sqrt(static_cast<double>(rows));
+  std::vector<double> roots(group.size());
+  for (int i = 0; i < group.size(); ++i)
+    roots[i] = std::sqrt(static_cast<double>(group.links[i]->info().own_rows));
 
   const std::vector<double> sums =
       ForBlocks(group.compute, scores[0], pairs * lanes, [&](const Block& block) {
@@ -77,7 +81,8 @@ Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transfor
         for (auto row = first; row != sample.rows.end() && *row < begin + height; ++row) {
           for (int i = 0; i < group.size(); ++i) {
             for (std::int64_t k = 0; k < sample.scores[i].cols(); ++k) {
-              sample.scores[i].at(row - sample.rows.begin(), k) = root * view(i)(*row - begin, k);
+              sample.scores[i].at(row - sample.rows.begin(), k) =
+                  group.pairing.Has(i, *row) ? roots[i] * view(i)(*row - begin, k) : NAN;
             }
           }
         }
@@ -86,6 +91,12 @@ Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transfor
     std::copy_n(&sums[pair * lanes], components, diagnostics.pair_correlations.row<double>(pair));
   }
   ShareFindings(group.team, sample, dominant);
+
+  const auto is_text = [](const ViewLink* link) { return link->info().kind == "text"; };
+  const bool affordable = group.size() * components <= tuning::kMaxScoreCovariance;
+  if (!std::all_of(group.links.begin(), group.links.end(), is_text) &&
+      (affordable || !group.pairing.plain()))
+    diagnostics.score_covariance = ScoreCovariance(group, transforms);
   return diagnostics;
 }
 

@@ -12,11 +12,13 @@ namespace {
 
 constexpr const char* kJudge = "Judge it by ‹--holdout›, ‹--permutations› or ‹`sumcor evaluate`›";
 
+std::int64_t FreeRows(const ViewInfo& view) { return view.own_rows - view.covariate_rank; }
+
 // The top canonical correlation between two views of pure noise, as their sizes grow (Wachter,
 // 1980).
 double ChanceCorrelation(const ViewInfo& a, const ViewInfo& b) {
-  const double x = static_cast<double>(a.varying_features) / static_cast<double>(a.rows);
-  const double y = static_cast<double>(b.varying_features) / static_cast<double>(b.rows);
+  const double x = static_cast<double>(a.varying_features) / static_cast<double>(FreeRows(a));
+  const double y = static_cast<double>(b.varying_features) / static_cast<double>(FreeRows(b));
   return x + y >= 1 ? 1 : std::sqrt(x * (1 - y)) + std::sqrt(y * (1 - x));
 }
 
@@ -27,7 +29,7 @@ std::string Overfitting(const ViewGroup& group) {
   for (const ViewLink* link : group.links) {
     const ViewInfo& view = link->info();
     if (view.penalty.none()) free.push_back(&view);
-    if (view.varying_features >= view.rows - 1) wide.push_back(view.name);
+    if (view.varying_features >= FreeRows(view) - 1) wide.push_back(view.name);
   }
   std::stable_sort(free.begin(), free.end(),
                    [](auto* a, auto* b) { return a->varying_features > b->varying_features; });
@@ -37,7 +39,7 @@ std::string Overfitting(const ViewGroup& group) {
         "{} would correlate at about {:.2f} "
         "on {} rows. Add a penalty such as ridge:cv. {}",
         free[0]->varying_features, free[1]->varying_features, Quote(free[0]->name),
-        Quote(free[1]->name), ChanceCorrelation(*free[0], *free[1]), free[0]->rows, kJudge);
+        Quote(free[1]->name), ChanceCorrelation(*free[0], *free[1]), free[0]->own_rows, kJudge);
   }
   if (wide.empty()) return "";
   return fmt::format(
@@ -64,10 +66,77 @@ std::string TerminationText(const Summary& summary, const FitOptions& options) {
   return "";
 }
 
+std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations) {
+  constexpr double kFollows = 0.7;
+
+  const auto closest =
+      std::max_element(correlations.begin(), correlations.end(),
+                       [](double a, double b) { return std::abs(a) < std::abs(b); });
+  if (closest == correlations.end() || std::abs(*closest) < kFollows) return "";
+  return fmt::format(
+      "{} looks like raw counts, and component {} follows its row totals, with a correlation of "
+      "{:.2f}. "
+      "If those only reflect sequencing depth or the like, give ‹--normalize log›, clr or tfidf",
+      Label(view, ""), closest - correlations.begin() + 1, std::abs(*closest));
+}
+
+struct Strongest {
+  double correlation = -1;
+  std::int64_t rows = 0;
+};
+
+// The best of the components' mean correlations, over the linked pairs with the view, or without.
+Strongest StrongestOf(const std::vector<PairSummary>& pairs, const std::string& view, bool with) {
+  std::vector<double> sums;
+  double count = 0;
+  std::int64_t rows = 0;
+  for (const PairSummary& pair : pairs) {
+    if (pair.link == 0 || pair.correlations.empty() || (pair.a == view || pair.b == view) != with)
+      continue;
+    sums.resize(pair.correlations.size());
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += pair.correlations[k];
+    ++count;
+    rows = std::max(rows, pair.rows);
+  }
+  return sums.empty() ? Strongest()
+                      : Strongest{*std::max_element(sums.begin(), sums.end()) / count, rows};
+}
+
 }  // namespace
 
+std::vector<std::string> WarnOfIdleViews(const Summary& summary) {
+  constexpr double kClearlyLess = 0.6;
+  constexpr double kClearEvidence = 3;  // Standard errors.
+
+  const std::vector<PairSummary>& pairs = summary.holdout ? summary.holdout->pairs : summary.pairs;
+  const auto components = static_cast<double>(summary.correlations.size());
+  std::vector<std::string> warnings;
+  for (const ViewSummary& view : summary.views) {
+    const Strongest own = StrongestOf(pairs, view.name, true);
+    const Strongest rest = StrongestOf(pairs, view.name, false);
+    if (own.rows == 0 || rest.rows == 0) continue;
+    // On new rows, noise gives the largest of K normal deviates; in training, it is fitted too.
+    const double chance = summary.holdout ? std::sqrt(2 * std::log(components)) + 2
+                                          : std::sqrt(static_cast<double>(view.selected_features)) +
+                                                std::sqrt(components) + 1;
+    if (own.correlation * std::sqrt(static_cast<double>(own.rows)) > chance ||
+        own.correlation > kClearlyLess * rest.correlation ||
+        !(std::atanh(std::min(rest.correlation, 0.999)) *
+              std::sqrt(static_cast<double>(rest.rows - 3)) >
+          kClearEvidence))
+      continue;
+    warnings.push_back(fmt::format(
+        "{} seems to take no part: on the {} rows it correlates with the other views at {:.2f} at "
+        "best, as noise could, while they reach {:.2f}. "
+        "Check that its rows are the same samples{}",
+        Label(view.name, ""), summary.holdout ? "held-out" : "training", own.correlation,
+        rest.correlation, view.name == summary.outcome ? "" : ", or leave it out"));
+  }
+  return warnings;
+}
+
 std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings& settings,
-                                    const Summary& summary) {
+                                    const Summary& summary, const std::vector<ViewResult>& views) {
   std::vector<std::string> warnings;
   bool selects = false;
   for (int i = 0; i < group.size(); ++i) {
@@ -75,6 +144,7 @@ std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings&
     selects = selects || view.penalty.selects();
     for (const std::string& note : view.notes)
       warnings.push_back(Label(view.name, "") + ": " + note);
+    warnings.push_back(FollowsDepth(view.name, views[i].depth_correlations));
     const std::int64_t wanted = std::min(view.penalty.features, view.varying_features);
     const std::int64_t selected = summary.views[i].selected_features;
     if (wanted > 0 && std::abs(selected - wanted) > std::max<std::int64_t>(2, wanted / 4)) {

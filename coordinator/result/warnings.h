@@ -12,7 +12,11 @@
 namespace sumcor {
 
 std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings& settings,
-                                    const Summary& summary);
+                                    const Summary& summary, const std::vector<ViewResult>& views);
+
+// Of each view that correlates no more than noise would, where the others agree. Held-out rows
+// judge that if there are any.
+std::vector<std::string> WarnOfIdleViews(const Summary& summary);
 
 }  // namespace sumcor
 

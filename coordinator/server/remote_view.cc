@@ -1,8 +1,10 @@
 #include "coordinator/server/remote_view.h"
 
 #include "coordinator/server/worker_calls.h"
+#include "core/data/view_checks.h"
 #include "core/problem/penalty_spec.h"
 #include "io/base/file.h"
+#include "io/store/view_file.h"
 #include "rpc/convert.h"
 #include "rpc/payload.h"
 #include "worker/view_wire.h"
@@ -46,18 +48,37 @@ class RemoteView final : public ViewSource, public ViewLink {
   MatrixView scores() const override { return scores_; }
   MatrixView basis() const override { return basis_; }
 
+  absl::StatusOr<View> Fetch(const RowList& rows) override {
+    request_.mutable_fetch();
+    RETURN_IF_ERROR(Ask(Traffic::kView, Leads(setup_.team) ? BytesOf(rows) : std::string_view()));
+    ASSIGN_OR_RETURN(const std::string bytes, ReceiveBytes(Traffic::kModel));
+    if (!Leads(setup_.team)) return View();
+    ASSIGN_OR_RETURN(View view, ParseViewFile(bytes));
+    view.name = source_info_.name;
+    view.source = source_info_.source;
+    if (view.rows() != std::ssize(rows) || !CheckLayout(view).ok())
+      return Check(BadInput("it sent other rows than were asked for"));
+    return view;
+  }
+
   absl::StatusOr<ViewLink*> Prepare(const PrepareRequest& request) override {
     v1::SolveRequest::Prepare& call = *request_.mutable_prepare();
     *call.mutable_options() = ToWire(ListOptions(request.options));
     call.set_penalty(request.penalty.ToString());
     call.set_automatic_penalty(request.penalty.automatic);
-    call.set_view_count(request.view_count);
+    call.set_link_total(request.link_total);
+    call.set_held_out_rows(request.held_out.size());
+    call.set_covariates(request.covariates.cols);
+    call.set_normalize(std::string(kNormalizationNames[request.normalization]));
     call.set_fitted_rows(request.rows.size());
     call.set_last(request.last);
     scores_ = {};
     basis_ = {};
     std::string rows;
-    if (Leads(setup_.team)) rows.append(BytesOf(request.rows)).append(BytesOf(request.held_out));
+    if (Leads(setup_.team))
+      rows.append(BytesOf(request.rows))
+          .append(BytesOf(request.held_out))
+          .append(BytesOf(request.covariates.values));
     RETURN_IF_ERROR(Ask(Traffic::kView, rows));
     if (response_.has_refused()) return BadInput("{}", response_.refused().marked_message());
     RETURN_IF_ERROR(TakeInfo(request.penalty));
@@ -205,7 +226,10 @@ class RemoteView final : public ViewSource, public ViewLink {
              penalty,
              {reply.notes().begin(), reply.notes().end()},
              reply.automatic_ridge(),
-             reply.strongest_selection()};
+             reply.strongest_selection(),
+             reply.own_rows(),
+             reply.rank(),
+             reply.covariate_rank()};
     return absl::OkStatus();
   }
 

@@ -162,9 +162,6 @@ class ShardService final : public v1::ShardService::Service {
 }  // namespace
 
 absl::Status ServeAsShard(const ServerOptions& server) {
-  if (!server.tls.certificate.empty() && server.tls.authority.empty())
-    return BadInput(
-        "a shard with TLS accepts only coordinators that --tls-ca has signed. Give --tls-ca");
   const auto metrics = std::make_shared<ServerMetrics>();
   ShardService service(server, *metrics);
   return Serve(server, {&service, v1::ShardService::service_full_name(), true, metrics, [] {},

@@ -4,6 +4,7 @@
 #include <array>
 #include <filesystem>
 
+#include "coordinator/solver/coupling.h"
 #include "core/base/clock.h"
 #include "core/base/status.h"
 #include "core/linalg/matrix_ops.h"
@@ -30,6 +31,10 @@ auto MatricesOf(State& state) {
   for (std::size_t i = 0; i < state.previous_duals.size(); ++i)
     matrices.emplace_back(fmt::format("previous_dual{}", i), &state.previous_duals[i]);
   return matrices;
+}
+
+std::string SumName(std::size_t sum) {
+  return sum == 0 ? "previous_sum" : fmt::format("previous_sum{}", sum);
 }
 
 double GuessedSeconds(const ViewGroup& group, const SolveSettings& settings) {
@@ -103,7 +108,8 @@ absl::Status Checkpointer::Save(const PddState& state) {
   writer.AddVector("numbers", numbers);
   AddHistory(writer, state.history);
   for (const auto& [name, matrix] : MatricesOf(state)) writer.AddMatrix(name, *matrix);
-  if (!state.previous_sum.empty()) writer.AddMatrix("previous_sum", state.previous_sum);
+  for (std::size_t s = 0; s < state.previous_sums.size(); ++s)
+    writer.AddMatrix(SumName(s), state.previous_sums[s]);
   for (int i = 0; i < group_.size(); ++i) {
     bool begun = false;
     RETURN_IF_ERROR(group_.links[i]->SaveState([&](std::string_view piece, std::uint64_t total) {
@@ -144,14 +150,14 @@ absl::StatusOr<Matrix> Checkpointer::GetThin(const Archive* archive,
 
 // Version 1 has G_i beside Y_i, where version 2 has it in the view's state.
 absl::Status Checkpointer::RestoreBasesOfVersion1(const Archive* archive, PddState& state) const {
-  if (settings_.momentum) state.previous_sum = Matrix::Like(ThinShape(group_, settings_));
+  if (settings_.momentum) state.previous_sums.push_back(Matrix::Like(ThinShape(group_, settings_)));
   for (int i = 0; i < group_.size(); ++i) {
     ASSIGN_OR_RETURN(Matrix basis, GetThin(archive, fmt::format("basis{}", i)));
     RETURN_IF_ERROR(group_.links[i]->SetBasis(basis, Iterate::kLatest));
     if (!settings_.momentum) continue;
     ASSIGN_OR_RETURN(basis, GetThin(archive, fmt::format("previous_basis{}", i)));
     RETURN_IF_ERROR(group_.links[i]->SetBasis(basis, Iterate::kPrevious));
-    Assign(group_.compute, state.previous_sum, {{1, state.previous_sum}, {1, basis}});
+    Assign(group_.compute, state.previous_sums[0], {{1, state.previous_sums[0]}, {1, basis}});
   }
   return absl::OkStatus();
 }
@@ -189,7 +195,9 @@ absl::StatusOr<PddState> Checkpointer::Restore(const Archive* archive) const {
   if (LeadersChoice(group_.team, archive != nullptr && archive->Has("basis0"))) {
     RETURN_IF_ERROR(RestoreBasesOfVersion1(archive, state));
   } else if (settings_.momentum) {
-    ASSIGN_OR_RETURN(state.previous_sum, GetThin(archive, "previous_sum"));
+    for (int s = 0; s < SumCount(group_.pairing); ++s) {
+      ASSIGN_OR_RETURN(state.previous_sums.emplace_back(), GetThin(archive, SumName(s)));
+    }
   }
   for (const MatrixView& basis : group_.Bases()) {
     if (!SameShape(basis, state.duals[0])) return outline.Damaged("basis");
@@ -200,14 +208,20 @@ absl::StatusOr<PddState> Checkpointer::Restore(const Archive* archive) const {
 absl::StatusOr<PddState> Checkpointer::Load() const {
   if (!Leads(group_.team)) return LeadersChoice(group_.team, false) ? Restore(nullptr) : PddState();
   std::error_code ignored;
-  if (!LeadersChoice(group_.team, !path_.empty() && std::filesystem::exists(path_, ignored))) {
-    if (!path_.empty()) RETURN_IF_ERROR(AtomicFile::Create(path_).status());
-    return PddState();
-  }
-  const absl::StatusOr<Bytes> bytes = MapFile(path_);
+  const bool exists = !path_.empty() && std::filesystem::exists(path_, ignored);
+  const absl::StatusOr<Bytes> bytes = exists ? MapFile(path_) : Bytes();
   RETURN_IF_ERROR(At(path_, bytes.status()));
-  ASSIGN_OR_RETURN(const Archive archive, Parse(bytes->view()));
-  return Restore(&archive);
+  std::optional<Archive> archive;
+  if (exists) {
+    ASSIGN_OR_RETURN(archive, Parse(bytes->view()));
+  }
+  // The first release fitted rows with no value too, so its iterates may be of other samples.
+  const MatrixView shape = ThinShape(group_, settings_);
+  const bool usable =
+      archive && (!archive->Has("basis0") || archive->GetPackedRows("basis0", shape).ok());
+  if (LeadersChoice(group_.team, usable)) return Restore(&*archive);
+  if (!path_.empty()) RETURN_IF_ERROR(AtomicFile::Create(path_).status());
+  return PddState();
 }
 
 }  // namespace sumcor

@@ -19,9 +19,10 @@ Matrix RandomThin(const ViewGroup& group, const SolveSettings& settings, std::ui
 }
 
 // Its values do not matter: the first step has no momentum.
-void AddPreviousIterate(const SolveSettings& settings, PddState& state) {
+void AddPreviousIterate(const ViewGroup& group, const SolveSettings& settings, PddState& state) {
   if (!settings.momentum) return;
-  state.previous_sum = Matrix::Like(state.duals[0]);
+  for (int s = 0; s < SumCount(group.pairing); ++s)
+    state.previous_sums.push_back(Matrix::Like(state.duals[0]));
   for (const Matrix& dual : state.duals) state.previous_duals.push_back(Matrix::Like(dual));
 }
 
@@ -66,21 +67,21 @@ absl::StatusOr<std::vector<Normalized>> MakeFeasible(const ViewGroup& group,
   Matrix target;
   for (int attempt = 0;; ++attempt) {
     RETURN_IF_ERROR(group.ForEach(Phase::kWeights, [&](std::int64_t i) -> absl::Status {
-      if (normalized[i].rank == components) return absl::OkStatus();
+      if (normalized[i].rank == group.links[i]->info().rank) return absl::OkStatus();
       if (attempt > 0)
         RETURN_IF_ERROR(
-            group.links[i]->StepWeights(StartStep(group, settings), {{1, target}}).status());
+            group.links[i]->StepWeights(StartStep(group, settings, i), {{1, target}}).status());
       ASSIGN_OR_RETURN(normalized[i], group.links[i]->Normalize(
                                           attempt == 0 && !rotation.empty() ? rotation : identity,
                                           settings.precision));
       return absl::OkStatus();
     }));
-    const auto lacking =
-        std::find_if(normalized.begin(), normalized.end(),
-                     [&](const Normalized& view) { return view.rank < components; });
-    if (lacking == normalized.end()) return normalized;
+    int lacking = 0;
+    while (lacking < group.size() && normalized[lacking].rank == group.links[lacking]->info().rank)
+      ++lacking;
+    if (lacking == group.size()) return normalized;
     if (attempt == kAttempts) {
-      const ViewInfo& view = group.links[lacking - normalized.begin()]->info();
+      const ViewInfo& view = group.links[lacking]->info();
       return BadInput(
           "{}: its columns are too nearly dependent to give {} components. Lower ‹-k›, or look for "
           "extreme rows or units",
@@ -104,7 +105,7 @@ absl::Status Begin(const ViewGroup& group, const SolveSettings& settings, const 
   Orthonormalize(group.compute, consensus);
   RETURN_IF_ERROR(SetBases(group, consensus));
   for (int i = 0; i < group.size(); ++i) state.duals.push_back(Matrix::Like(consensus));
-  AddPreviousIterate(settings, state);
+  AddPreviousIterate(group, settings, state);
   state.schedule = schedule.Begin(0);
   return absl::OkStatus();
 }
@@ -113,31 +114,45 @@ absl::Status InitializeDuals(const ViewGroup& group, const SolveSettings& settin
                              const Schedule& schedule, PddState& state) {
   ASSIGN_OR_RETURN(const std::vector<Normalized> normalized, MakeFeasibleOnAxes(group, settings));
   const std::vector<MatrixView> scores = group.Scores();
-  const Matrix sum = SumOfScores(group);
+  const Coupling coupling(group.pairing, scores[0]);
+  const Matrix common_sum = group.pairing.uniform() ? SumOfScores(group) : Matrix();
 
   // At a solution, Y_i = G_i (Λ_i − (I − 1)) − Σ_{j≠i} G_j, where Λ_i = 2 G_iᵀ Σ_{j≠i} G_j −
   // the penalty's multiplier.
-  const Matrix identity = Matrix::Identity(sum.cols());
+  const Matrix identity = Matrix::Identity(scores[0].cols());
   std::vector<double> deficits(group.size());
   state.consensus = {};
   state.previous_consensus = {};
   RETURN_IF_ERROR(SetBases(group, {}));
   state.duals = std::vector<Matrix>(group.size());
-
   ForEachInOrder(group.compute, group.team, group.size(), [&](std::int64_t i) {
+    const int view = static_cast<int>(i);
     if (settings.options.solver != Solver::kPdd) {
-      state.duals[i] = Matrix::Like(sum);  // As published.
+      state.duals[i] = Matrix::Like(scores[i]);  // As published.
       return;
     }
+    Matrix own_sum;
+    if (!group.pairing.uniform()) {
+      own_sum = Matrix::Like(scores[i]);
+      ForBlocks(group.compute, own_sum, 0,
+                [&](const Block& block) { coupling.AddUp(block, view, scores, block(own_sum)); });
+    }
+    const MatrixView sum = group.pairing.uniform() ? MatrixView(common_sum) : own_sum;
     Matrix excess = CrossProduct(group.compute, scores[i], sum);
-    Combine(excess,
-            {{2, excess}, {-1, normalized[i].penalty_multiplier}, {-1.0 - group.size(), identity}});
+    Combine(excess, {{2, excess},
+                     {-1 / LinkShare(group.pairing, view), normalized[i].penalty_multiplier},
+                     {-1.0 - group.size(), identity}});
     excess = Symmetrized(excess);
+    if (group.pairing.Rank(view) < excess.rows()) {
+      const Matrix spanned = Gram(group.compute, scores[i]);
+      excess =
+          Symmetrized(Product(group.compute, Product(group.compute, spanned, excess), spanned));
+    }
     deficits[i] = -Decompose(excess).values.back();
     state.duals[i] = Product(group.compute, scores[i], excess);
     Assign(group.compute, state.duals[i], {{1, state.duals[i]}, {-1, sum}, {1, scores[i]}});
   });
-  AddPreviousIterate(settings, state);
+  AddPreviousIterate(group, settings, state);
   state.schedule = schedule.Begin(*std::max_element(deficits.begin(), deficits.end()));
   state.progress.starting = false;
   return absl::OkStatus();

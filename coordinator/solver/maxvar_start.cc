@@ -32,8 +32,10 @@ absl::Status MixInSketches(const ViewGroup& group, const SolveSettings& settings
 
 }  // namespace
 
-WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings) {
-  return {.kind = StepKind::kStart, .weight = 2.0 * (group.size() - 1), .passes = settings.passes};
+WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings, std::int64_t view) {
+  return {.kind = StepKind::kStart,
+          .weight = 2 * group.pairing.LinkTotal(static_cast<int>(view)),
+          .passes = settings.passes};
 }
 
 absl::Status BeginMaxVar(const ViewGroup& group, const SolveSettings& settings, Matrix noise,
@@ -52,17 +54,20 @@ absl::Status IterateStart(const ViewGroup& group, const SolveSettings& settings,
   std::vector<WeightsReport> reports(group.size());
   RETURN_IF_ERROR(group.ForEach(Phase::kWeights, [&](std::int64_t i) -> absl::Status {
     ASSIGN_OR_RETURN(reports[i],
-                     group.links[i]->StepWeights(StartStep(group, settings), {{1, work}}));
+                     group.links[i]->StepWeights(StartStep(group, settings, i), {{1, work}}));
     return absl::OkStatus();
   }));
 
   const std::vector<MatrixView> scores = group.Scores();
+  const Coupling coupling(group.pairing, work);
+  const bool uniform = group.pairing.uniform();
   const std::vector<double> sums = ForBlocks(group.compute, work, 2, [&](const Block& block) {
     SumViews(block, scores, block(work));
     block.sums()[0] += Dot(block(work), block(work));
     for (const MatrixView& view : scores) block.sums()[1] += Dot(block(view), block(view));
-    Combine(block(work),
-            {{1.0 / group.size(), block(work)}, {-state.start_shift, block(consensus)}});
+    if (!uniform) coupling.Average(block, scores, block(work));
+    Combine(block(work), {{uniform ? 1.0 / group.size() : 1, block(work)},
+                          {-state.start_shift, block(consensus)}});
   });
   state.start_shift =
       tuning::kStartShift * (Orthonormalize(group.compute, work).back() + state.start_shift);

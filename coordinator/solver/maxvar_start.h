@@ -11,7 +11,7 @@
 namespace sumcor {
 
 // The Q step of the start.
-WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings);
+WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings, std::int64_t view);
 
 // The first consensus is `noise`, mixed with the views' sketches if they all have one.
 absl::Status BeginMaxVar(const ViewGroup& group, const SolveSettings& settings, Matrix noise,

@@ -25,10 +25,11 @@ struct PddState {
   // During the start, the consensus of all views, and the one before it.
   Matrix consensus;
   Matrix previous_consensus;
-  // After it, Y_i. With momentum, also Y_i and Σ_i G_i as they were before it moved them on.
+  // After it, Y_i. With momentum, also Y_i and the sums of G_j as they were before it moved them
+  // on.
   std::vector<Matrix> duals;
   std::vector<Matrix> previous_duals;
-  Matrix previous_sum;
+  std::vector<Matrix> previous_sums;
 };
 
 // This process's rows of an L × K matrix.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/solver/coupling.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
 #include "core/data/view.h"
@@ -59,7 +60,7 @@ absl::StatusOr<std::optional<PddResult>> EndIteration(const ViewGroup& group,
   RETURN_IF_ERROR(CheckSound(group, settings, progress));
   if (const std::optional<double> target = settings.options.target_captured;
       target && MayHaveReachedTarget(group, *target, progress)) {
-    Agreement agreement = MeasureAgreement(group.compute, group.Scores());
+    Agreement agreement = AgreementOf(group, settings.options.center);
     if (agreement.captured >= *target)
       return ended(Termination::kTargetReached, std::move(agreement));
   }

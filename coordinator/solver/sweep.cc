@@ -13,13 +13,15 @@ void Sweeper::SumBases(const WeightsStep& step) {
   const bool remembers = step.momentum >= 0;
   if (remembers) {
     std::swap(state_.duals, state_.previous_duals);
-    std::swap(sum_, state_.previous_sum);
+    std::swap(sums_, state_.previous_sums);
   }
   const std::vector<MatrixView> bases = group_.Bases();
-  ForBlocks(group_.compute, sum_, 0, [&](const Block& block) {
-    SumViews(block, bases, block(remembers ? state_.previous_sum : sum_));
+  ForBlocks(group_.compute, sums_[0], 0, [&](const Block& block) {
+    for (int s = 0; s < coupling_.sum_count(); ++s) {
+      coupling_.AddUp(block, s, bases, block(remembers ? state_.previous_sums[s] : sums_[s]));
+      if (remembers) MoveOn(step.momentum, block(sums_[s]), block(state_.previous_sums[s]));
+    }
     if (!remembers) return;
-    MoveOn(step.momentum, block(sum_), block(state_.previous_sum));
     for (int i = 0; i < group_.size(); ++i)
       MoveOn(step.momentum, block(state_.duals[i]), block(state_.previous_duals[i]));
   });
@@ -27,21 +29,31 @@ void Sweeper::SumBases(const WeightsStep& step) {
 
 void Sweeper::SumScores(const std::vector<WeightsReport>& reports, SweepResult& result) {
   const std::vector<MatrixView> scores = group_.Scores();
-  const std::vector<double> sums = ForBlocks(group_.compute, sum_, 2, [&](const Block& block) {
-    SumViews(block, scores, block(sum_));
-    block.sums()[0] += Dot(block(sum_), block(sum_));
-    for (const MatrixView& view : scores) block.sums()[1] += Dot(block(view), block(view));
+  const std::vector<double> sums = ForBlocks(group_.compute, sums_[0], 2, [&](const Block& block) {
+    for (int s = 0; s < coupling_.sum_count(); ++s)
+      coupling_.AddUp(block, s, scores, block(sums_[s]));
+    const bool uniform = group_.pairing.uniform();
+    if (uniform) block.sums()[0] += Dot(block(sums_[0]), block(sums_[0]));
+    for (int i = 0; i < group_.size(); ++i) {
+      const double share = LinkShare(group_.pairing, i);
+      if (!uniform) block.sums()[0] += share * Dot(block(scores[i]), block(sums_[i]));
+      block.sums()[1] += share * Dot(block(scores[i]), block(scores[i]));
+    }
   });
   ScoreSweep(sums[0], sums[1], reports, result);
 }
 
 absl::StatusOr<std::vector<WeightsReport>> Sweeper::StepWeights(const WeightsStep& step) {
-  if (sum_.empty()) sum_ = Matrix::Like(state_.duals[0]);
+  while (std::ssize(sums_) < coupling_.sum_count()) sums_.push_back(Matrix::Like(state_.duals[0]));
   std::vector<WeightsReport> reports(group_.size());
   SumBases(step);
   RETURN_IF_ERROR(group_.ForEach(Phase::kWeights, [&](std::int64_t i) -> absl::Status {
-    const auto target = WeightsTarget(group_.size(), state_.schedule.rho, sum_, state_.duals[i]);
-    ASSIGN_OR_RETURN(reports[i], group_.links[i]->StepWeights(step, target));
+    const int view = static_cast<int>(i);
+    const auto target = WeightsTarget(group_.size(), state_.schedule.rho,
+                                      sums_[coupling_.SumOfView(view)], state_.duals[i]);
+    WeightsStep own = step;
+    own.weight *= LinkShare(group_.pairing, view);
+    ASSIGN_OR_RETURN(reports[i], group_.links[i]->StepWeights(own, target));
     return absl::OkStatus();
   }));
   return reports;
@@ -54,7 +66,9 @@ absl::StatusOr<SweepResult> Sweeper::StepBases(const WeightsStep& step,
   std::vector<BasisReport> bases(group_.size());
   RETURN_IF_ERROR(group_.ForEach(Phase::kBasis, [&](std::int64_t i) -> absl::Status {
     ViewLink& link = *group_.links[i];
-    const auto target = ProcrustesTarget(state_.schedule.rho, sum_, link.scores(), state_.duals[i]);
+    const auto target =
+        ProcrustesTarget(state_.schedule.rho, sums_[coupling_.SumOfView(static_cast<int>(i))],
+                         link.scores(), state_.duals[i]);
     ASSIGN_OR_RETURN(bases[i], link.StepBasis(target));
     return absl::OkStatus();
   }));
@@ -88,7 +102,7 @@ absl::StatusOr<SweepResult> Sweeper::StepBases(const WeightsStep& step,
 void Sweeper::StepDuals() {
   const std::vector<MatrixView> scores = group_.Scores();
   const std::vector<MatrixView> bases = group_.Bases();
-  ForBlocks(group_.compute, sum_, 0, [&](const Block& block) {
+  ForBlocks(group_.compute, sums_[0], 0, [&](const Block& block) {
     for (int i = 0; i < group_.size(); ++i)
       AddDifference(block(state_.duals[i]), state_.schedule.rho, block(scores[i]), block(bases[i]));
   });

@@ -6,6 +6,7 @@
 
 #include <absl/status/statusor.h>
 
+#include "coordinator/solver/coupling.h"
 #include "coordinator/solver/state.h"
 #include "coordinator/solver/view_group.h"
 #include "core/linalg/matrix_ops.h"
@@ -16,9 +17,12 @@ namespace sumcor {
 class Sweeper {
  public:
   Sweeper(const ViewGroup& group, const SolveSettings& settings, PddState& state)
-      : group_(group), settings_(settings), state_(state) {}
+      : group_(group),
+        settings_(settings),
+        state_(state),
+        coupling_(group.pairing, ThinShape(group, settings)) {}
 
-  // Moves Y and Σ_i G_i on by the step's momentum, and has every view take its Q step.
+  // Moves Y and the sums of G_j on by the step's momentum, and has every view take its Q step.
   absl::StatusOr<std::vector<WeightsReport>> StepWeights(const WeightsStep& step);
   // Has every view take its G step. `reports` are those of the Q step before it.
   absl::StatusOr<SweepResult> StepBases(const WeightsStep& step,
@@ -33,7 +37,8 @@ class Sweeper {
   const ViewGroup& group_;
   const SolveSettings& settings_;
   PddState& state_;
-  Matrix sum_;  // Σ_i G_i during the Q step, and Σ_i P_i during the G step.
+  const Coupling coupling_;
+  std::vector<Matrix> sums_;  // Of G_j during the Q step, and of P_j during the G step.
 };
 
 }  // namespace sumcor

@@ -12,6 +12,7 @@
 #include "core/base/phase.h"
 #include "core/base/thread_pool.h"
 #include "core/linalg/team.h"
+#include "core/matching/pairing.h"
 #include "worker/view_link.h"
 
 namespace sumcor {
@@ -30,6 +31,8 @@ struct Executor {
 
 struct ViewGroup : Executor {
   std::vector<ViewLink*> links;
+  Pairing pairing = {};
+  Pairing held_out = {};            // Of the rows that the views score.
   mutable double step_seconds = 0;  // Spent in the Q and G steps so far.
 
   int size() const { return static_cast<int>(links.size()); }

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/view_checks.h"
+#include "core/problem/design.h"
 #include "core/problem/option_table.h"
 #include "core/problem/penalty_spec.h"
 
@@ -39,6 +40,7 @@ absl::Status AddFeatureCounts(const FitOptions& options, const std::vector<std::
                    AssignToViews("features", options.features, views, "0"));
   for (std::size_t i = 0; i < views.size(); ++i) {
     Penalty& penalty = penalties[i];
+    if (views[i] == options.outcome && !NamesView(options.features, views[i])) continue;
     penalty.features = ParseNumber<std::int64_t>(counts[i]).value_or(0);
     if (penalty.features == 0) continue;
     if (penalty.features < options.components)
@@ -56,10 +58,17 @@ absl::Status AddFeatureCounts(const FitOptions& options, const std::vector<std::
 }  // namespace
 
 absl::StatusOr<std::vector<Penalty>> PenaltiesFor(const FitOptions& options,
-                                                  const std::vector<std::string>& views) {
+                                                  const std::vector<std::string>& names) {
   RETURN_IF_ERROR(CheckOptions(options));
-  RETURN_IF_ERROR(CheckViewNames(views));
+  ASSIGN_OR_RETURN(const Design design, DesignOf(options, names));
+  const std::vector<std::string>& views = design.views;
   ASSIGN_OR_RETURN(std::vector<Penalty> penalties, AssignPenalties(options.penalties, views));
+  // Selection is for the predictors. It would only drop levels of an outcome.
+  if (design.outcome >= 0 && !NamesView(options.penalties, options.outcome)) {
+    Penalty& penalty = penalties[design.outcome];
+    if (penalty.selects() || penalty.smooth > 0 || (penalty.tuned & ~kRidgeTerm.bit) != 0)
+      penalty = {.automatic = true};
+  }
   RETURN_IF_ERROR(AddFeatureCounts(options, views, penalties));
   RETURN_IF_ERROR(AddCustom(options, views, penalties));
   if (options.mvlsa_rank.value_or(options.components) < options.components) {

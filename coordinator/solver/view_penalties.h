@@ -12,9 +12,9 @@
 
 namespace sumcor {
 
-// Checks the names and the options together, and gives each view's penalty.
+// Checks the names and the options together, and gives the penalty of each view but the covariates.
 absl::StatusOr<std::vector<Penalty>> PenaltiesFor(const FitOptions& options,
-                                                  const std::vector<std::string>& views);
+                                                  const std::vector<std::string>& names);
 
 }  // namespace sumcor
 

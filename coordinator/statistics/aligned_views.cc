@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/solver/loop_memory.h"
 #include "coordinator/solver/option_checks.h"
 #include "coordinator/solver/solve.h"
+#include "core/base/message_text.h"
 #include "core/base/random.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
@@ -12,59 +14,54 @@
 namespace sumcor {
 namespace {
 
-// Large blocks take whole huge pages, unless that would waste more than a quarter.
-double TakenBytes(double bytes) {
-  constexpr double kHugePage = 2 << 20;
-  return std::min(1.25 * bytes, std::ceil(bytes / kHugePage) * kHugePage);
-}
-
-// The formula of docs/sizing.md, for a coordinator whose views are on workers.
-double LoopBytes(const ViewGroup& group, const SolveSettings& settings, std::int64_t held_out) {
-  constexpr double kStreamBytes = 4 << 20;  // What gRPC holds of one view's chunks.
-  const auto bytes = [](const MatrixView& shape) {
-    return TakenBytes(static_cast<double>(shape.rows() * shape.row_bytes()));
-  };
-  const int components = settings.options.components;
-  const double views = group.size();
-  const double thin = bytes(ThinShape(group, settings));
-  const double held = bytes(ShapeIn(group.team, held_out, components, Precision::kDouble));
-  // Y, and copies of P and G; momentum's Y; then the sums, and the start's consensus.
-  const double loop = ((settings.momentum ? 4 : 3) * views + 3) * thin;
-  // Weights and loadings, as a message and as matrices. A leader has one view's at a time.
-  double model = 0;
-  for (const ViewLink* link : group.links) {
-    const double own =
-        4 * bytes({nullptr, link->info().varying_features, components, link->info().precision});
-    model = group.team == nullptr ? model + own : std::max(model, own);
-  }
-  const double row_lists = 8 * static_cast<double>(settings.rows + held_out);
-  return row_lists + std::max(loop, Leads(group.team) ? model : 0) + (2 * views + 1) * held +
-         views * std::min(kStreamBytes, 2 * thin);
+absl::Status CheckHeldOut(const Pairing& pairing) {
+  if (pairing.HasMeasurablePair()) return absl::OkStatus();
+  return BadInput(
+      "no two linked views share {} of the {} held-out samples, which {} would need. Hold out "
+      "more, or lower ‹-k›",
+      pairing.components + 2, pairing.samples, Count(pairing.components, "component"));
 }
 
 }  // namespace
 
 absl::StatusOr<ViewGroup> AlignedViews::Prepare(const std::vector<RowList>& samples,
                                                 const RowList& held_out, bool last) const {
-  ViewGroup group{runtime.executor, std::vector<ViewLink*>(sources.size())};
+  const RowList all = samples.empty() ? alignment.AllSamples() : RowList();
+  const auto samples_of = [&](std::int64_t view) -> const RowList& {
+    return samples.empty() ? all : samples[samples.size() > 1 ? view : 0];
+  };
+  ViewGroup group{runtime.executor, std::vector<ViewLink*>(sources.size()),
+                  PairingOf(samples_of(0), options.components),
+                  PairingOf(held_out, options.components)};
+  for (std::size_t i = 1; !group.pairing.present.empty() && i < samples.size(); ++i)
+    group.pairing.present[i] = PairingOf(samples[i], options.components).present[i];
+  RETURN_IF_ERROR(CheckOverlaps(group.pairing));
+  RETURN_IF_ERROR(CheckHeldOut(group.held_out));
   RETURN_IF_ERROR(group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
     // A team can only stop together.
     if (group.team == nullptr && runtime.ShouldStop())
       return absl::CancelledError("the fit was cancelled");
-    const PrepareRequest request{options,
-                                 penalties[i],
-                                 group.size(),
-                                 samples.empty()
-                                     ? alignment.rows[i]
-                                     : alignment.RowsOf(i, samples[samples.size() > 1 ? i : 0]),
-                                 alignment.RowsOf(i, held_out),
-                                 last};
+    const bool as_read = samples.empty() && alignment.rows[i].empty() && alignment.present.empty();
+    PrepareRequest request{options,
+                           penalties[i],
+                           group.pairing.LinkTotal(static_cast<int>(i)),
+                           as_read ? RowList() : alignment.RowsOf(i, samples_of(i)),
+                           alignment.RowsOf(i, held_out),
+                           last,
+                           normalizations[i]};
+    if (covariates) {
+      RowList both = samples_of(i);
+      both.insert(both.end(), held_out.begin(), held_out.end());
+      request.covariates = CovariatesOf(both);
+    }
     ASSIGN_OR_RETURN(group.links[i], sources[i]->Prepare(request));
     return absl::OkStatus();
   }));
+  for (const ViewLink* link : group.links) group.pairing.ranks.push_back(link->info().rank);
+  group.held_out.ranks = group.pairing.ranks;
+  RETURN_IF_ERROR(CheckRanks(group, options));
   if (runtime.check_memory)
-    RETURN_IF_ERROR(
-        runtime.check_memory(LoopBytes(group, SettingsOf(group, options), std::ssize(held_out))));
+    RETURN_IF_ERROR(runtime.check_memory(LoopBytes(group, SettingsOf(group, options))));
   return group;
 }
 

@@ -8,16 +8,14 @@
 #include "coordinator/solver/runtime.h"
 #include "coordinator/solver/state.h"
 #include "coordinator/statistics/round_log.h"
+#include "coordinator/statistics/study.h"
 #include "core/matching/alignment.h"
 
 namespace sumcor {
 
-struct AlignedViews {
-  const std::vector<ViewSource*>& sources;
+struct AlignedViews : Study {
   const FitOptions& options;
   const FitRuntime& runtime;
-  Alignment alignment;
-  std::vector<Penalty> penalties;  // As asked for, with strengths still to choose.
   RoundLog& rounds;
 
   // Prepares every view on samples[view], or on samples[0] if that is the only list; no list means

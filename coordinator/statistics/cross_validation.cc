@@ -48,7 +48,7 @@ absl::StatusOr<std::vector<double>> ScorePath(const AlignedViews& aligned,
     RETURN_IF_ERROR(views.status());
     std::vector<MatrixView> scores;
     for (const WeightsSummary& view : *views) scores.push_back(view.held_out_scores);
-    captured[step] = MeasureHeldOut(group->compute, scores).captured;
+    captured[step] = MeasurePairs(group->compute, scores, group->held_out).captured;
   }
   return captured;
 }

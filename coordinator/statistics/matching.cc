@@ -6,13 +6,18 @@
 
 namespace sumcor {
 
-absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources) {
+RowInfos RowInfosOf(const std::vector<ViewSource*>& sources) {
   RowInfos views;
   views.reserve(sources.size());
   for (const ViewSource* source : sources) views.push_back(&source->source_info());
-  return ChooseIdsAndAlign(views, [&](std::size_t view, const IdChoice& choice) {
-    return sources[view]->UseIds(choice);
-  });
+  return views;
+}
+
+absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources,
+                                    const SampleRule& rule) {
+  return ChooseIdsAndAlign(
+      RowInfosOf(sources), rule,
+      [&](std::size_t view, const IdChoice& choice) { return sources[view]->UseIds(choice); });
 }
 
 absl::StatusOr<Inspection> InspectSources(const std::vector<ViewSource*>& sources) {

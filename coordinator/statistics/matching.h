@@ -13,7 +13,10 @@
 namespace sumcor {
 
 // May change the sources' IDs and columns.
-absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources);
+absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources,
+                                    const SampleRule& rule = {});
+
+RowInfos RowInfosOf(const std::vector<ViewSource*>& sources);
 
 // Rows that cannot be matched are its `problem`, and no error. Its messages are marked.
 absl::StatusOr<Inspection> InspectSources(const std::vector<ViewSource*>& sources);

@@ -30,9 +30,16 @@ struct TestStatistic {
 // The penalized correlations, then the plain ones.
 absl::StatusOr<std::vector<double>> FitShuffled(const AlignedViews& aligned, const Tuning& tuning,
                                                 const RowList& training, std::uint64_t round) {
-  std::vector<RowList> samples;
-  for (std::uint64_t i = 0; i < aligned.sources.size(); ++i)
-    samples.push_back(Shuffled(aligned, training, kPermutationStream + (i << 8) + (round << 32)));
+  std::vector<RowList> samples(aligned.sources.size(), training);
+  // Each view keeps its gaps where they are.
+  for (std::uint64_t i = 0; i < samples.size(); ++i) {
+    const auto lacks = [&](std::int64_t sample) { return !aligned.alignment.Has(i, sample); };
+    RowList own = training;
+    std::erase_if(own, lacks);
+    own = Shuffled(aligned, own, kPermutationStream + (i << 8) + (round << 32));
+    auto next = own.begin();
+    for (std::int64_t& sample : samples[i]) sample = lacks(sample) ? sample : *next++;
+  }
   const absl::StatusOr<FitResult> null = Refit(aligned, tuning, samples, {});
   RETURN_IF_ERROR(At("in the permutation test", null.status()));
   std::vector<double> numbers = null->penalized_correlations;

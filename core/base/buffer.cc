@@ -84,6 +84,10 @@ class Spares {
 // Made before any thread exists, so that a fork cannot meet it half made.
 [[maybe_unused]] const Spares& early_spares = Spares::Get();
 
+std::size_t WholeHugePages(std::size_t bytes) {
+  return (bytes + kHugePage - 1) / kHugePage * kHugePage;
+}
+
 // Pages that nothing touches cost nothing.
 char* MapHugePages(std::size_t bytes, std::size_t used) {
   void* base =
@@ -94,12 +98,16 @@ char* MapHugePages(std::size_t bytes, std::size_t used) {
   if (before > 0) munmap(base, before);
   munmap(start + bytes, kHugePage - before);
   madvise(start, bytes, MADV_HUGEPAGE);
-  // A last huge page that is mostly waste would add up, where a shard has many small matrices.
-  if (bytes - used > used / 4) madvise(start + bytes - kHugePage, kHugePage, MADV_NOHUGEPAGE);
+  if (TakenBytes(used) < bytes) madvise(start + bytes - kHugePage, kHugePage, MADV_NOHUGEPAGE);
   return start;
 }
 
 }  // namespace
+
+// A last huge page that is mostly waste would add up, where a shard has many small matrices.
+std::size_t TakenBytes(std::size_t bytes) {
+  return WholeHugePages(bytes) - bytes > bytes / 4 ? bytes : WholeHugePages(bytes);
+}
 
 BufferRecycling::BufferRecycling() { Spares::Get().AddUsers(1); }
 BufferRecycling::~BufferRecycling() { Spares::Get().AddUsers(-1); }
@@ -114,7 +122,7 @@ std::shared_ptr<void> Allocate(std::size_t count, std::size_t element_size, Cont
     void* memory = filled(::operator new(bytes, kCacheLine));
     return {memory, [](void* block) { ::operator delete(block, kCacheLine); }};
   }
-  const std::size_t whole = (bytes + kHugePage - 1) / kHugePage * kHugePage;
+  const std::size_t whole = WholeHugePages(bytes);
   void* spare = Spares::Get().Take(whole);
   return {spare != nullptr ? filled(spare) : MapHugePages(whole, bytes),
           [whole](void* block) { Spares::Get().Give(static_cast<char*>(block), whole); }};

@@ -18,6 +18,9 @@ enum class Contents { kZeros, kAnything };
 std::shared_ptr<void> Allocate(std::size_t count, std::size_t element_size,
                                Contents contents = Contents::kZeros);
 
+// What a block of this size takes of the memory, once it is all written.
+std::size_t TakenBytes(std::size_t bytes);
+
 // Starts loading what a scan will reach a few memory latencies after `now`.
 inline void FetchAhead(const void* now) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the array

@@ -100,6 +100,18 @@ inline constexpr double kHopelessRho = 1e9;
 // Below this, a component's skewness is too close to zero to fix its sign.
 inline constexpr double kClearSkewness = 1e-3;
 
+// Studies.
+// Between two views that both serve an outcome, whose own links are 1. DIABLO's usual design.
+inline constexpr double kLinkBesideOutcome = 0.1;
+// A column is explained by the covariates if they leave less of its variance: the rest is rounding.
+inline constexpr double kExplainedInDouble = 1e-10;
+inline constexpr double kExplainedInFloat = 1e-5;
+// Views times components, beyond which the scores' whole covariance would cost a tenth of a fit.
+// Prediction then goes component by component.
+inline constexpr std::int64_t kMaxScoreCovariance = 512;
+// Training scores separate levels better than new ones will, so no separation counts as perfect.
+inline constexpr double kBestSeparation = 0.95;
+
 // Choosing strengths.
 
 // Good enough to compare two penalties.

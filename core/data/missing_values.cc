@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/strings.h"
 #include "core/data/stored_values.h"
 #include "core/data/view.h"
 
@@ -15,6 +16,25 @@ RowList IncompleteRows(const View& view) {
   ForValues(view, [&](std::int64_t r, std::int64_t, std::int64_t at) {
     if (std::isnan(values[at]) && (rows.empty() || rows.back() != r)) rows.push_back(r);
   });
+  return rows;
+}
+
+RowList AbsentRows(const View& view) {
+  RowList rows;
+  const auto* text = std::get_if<Text>(&view.data);
+  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
+  const std::int64_t cols = ColumnsOf(view);
+  const double* values = text != nullptr ? nullptr : ValuesOf(view).data();
+  const auto is_absent = [&](std::int64_t r) {
+    if (text != nullptr) return Trim(text->lines[r]).empty();
+    const std::int64_t begin = sparse != nullptr ? sparse->row_starts[r] : r * cols;
+    const std::int64_t end = sparse != nullptr ? sparse->row_starts[r + 1] : begin + cols;
+    return end - begin >= cols &&
+           std::all_of(values + begin, values + end, [](double x) { return std::isnan(x); });
+  };
+  for (std::int64_t r = 0, count = view.rows(); r < count; ++r) {
+    if (is_absent(r)) rows.push_back(r);
+  }
   return rows;
 }
 

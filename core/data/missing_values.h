@@ -10,6 +10,8 @@ namespace sumcor {
 
 // The rows that hold a NaN.
 RowList IncompleteRows(const View& view);
+// The samples that the view lacks: rows of only NaN, and blank lines.
+RowList AbsentRows(const View& view);
 std::int64_t MissingCells(const View& view);
 // Replaces each NaN by the mean of the rest of its column, and gives their number.
 std::int64_t FillWithMeans(View& view);

@@ -96,6 +96,17 @@ View WithoutColumns(const View& view, const std::vector<std::int32_t>& unwanted)
   return rest;
 }
 
+DenseMatrix DenseCopy(const View& view) {
+  if (const auto* dense = std::get_if<DenseMatrix>(&view.data)) return *dense;
+  const std::int64_t cols = ColumnsOf(view);
+  const Buffer<double> cells(view.rows() * cols);
+  const Array<double>& values = ValuesOf(view);
+  ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
+    cells[r * cols + c] += values[at];
+  });
+  return {view.rows(), cols, cells.Share()};
+}
+
 View Transposed(View view) {
   if (const auto* dense = std::get_if<DenseMatrix>(&view.data)) {
     view.data = Transposed(*dense);

@@ -17,6 +17,9 @@ View SelectRows(const View& view, const RowList& rows);
 View SelectColumns(const View& view, const std::vector<std::int64_t>& columns);
 // Of a numeric view. Its graph keeps the edges between the other columns.
 View WithoutColumns(const View& view, const std::vector<std::int32_t>& unwanted);
+// Of a numeric view, with its zeros stored.
+DenseMatrix DenseCopy(const View& view);
+
 // Of a numeric view. IDs and feature names change places.
 View Transposed(View view);
 

@@ -45,6 +45,25 @@ std::string KindOf(const View& view) {
   return std::holds_alternative<DenseMatrix>(view.data) ? "dense" : "sparse";
 }
 
+std::vector<FileColumn> FileColumns(const std::vector<std::string>& feature_names,
+                                    std::int64_t features,
+                                    const std::vector<Category>& categories) {
+  std::vector<FileColumn> columns;
+  for (std::int64_t c = 0; c < features;) {
+    FileColumn column{ColumnName(feature_names, c), c, {}};
+    for (const Category& category : categories) {
+      if (category.levels.empty() || c + std::ssize(category.levels) > features ||
+          column.name != IndicatorName(category.column, category.levels[0]))
+        continue;
+      column = {category.column, c, category.levels};
+      break;
+    }
+    c += std::max<std::int64_t>(1, std::ssize(column.levels));
+    columns.push_back(std::move(column));
+  }
+  return columns;
+}
+
 std::vector<std::string> NamesOf(const std::vector<View>& views) {
   std::vector<std::string> names(views.size());
   std::transform(views.begin(), views.end(), names.begin(),

@@ -33,6 +33,15 @@ inline std::string IndicatorName(const std::string& column, const std::string& l
   return column + "=" + level;
 }
 
+// A column as its file had it: one feature, or the indicators of a category.
+struct FileColumn {
+  std::string name;
+  std::int64_t first_feature = 0;
+  std::vector<std::string> levels;  // Empty for numbers.
+};
+std::vector<FileColumn> FileColumns(const std::vector<std::string>& feature_names,
+                                    std::int64_t features, const std::vector<Category>& categories);
+
 std::vector<std::string> NamesOf(const std::vector<View>& views);
 
 }  // namespace sumcor

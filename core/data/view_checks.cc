@@ -4,19 +4,20 @@
 #include <bit>
 #include <cmath>
 #include <set>
+#include <tuple>
 
 #include "core/base/message_text.h"
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
+#include "core/data/missing_values.h"
+#include "core/data/stored_values.h"
 #include "core/data/view.h"
 
 namespace sumcor {
 namespace {
 
 absl::Status CheckValues(const View& view) {
-  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
-  const Array<double>& values =
-      sparse != nullptr ? sparse->values : std::get<DenseMatrix>(view.data).values;
+  const Array<double>& values = ValuesOf(view);
   const bool may_be_missing = view.missing != Missing::kRefuse;
   // Without its sign, a double orders as an integer, and NaN comes last. Such a scan vectorises.
   std::uint64_t beyond = 0;
@@ -24,18 +25,18 @@ absl::Status CheckValues(const View& view) {
     beyond |=
         std::bit_cast<std::uint64_t>(kLargestValue) - std::bit_cast<std::uint64_t>(std::abs(value));
   if (beyond >> 63 == 0) return absl::OkStatus();
-  const std::int64_t at =
-      std::find_if(values.begin(), values.end(),
-                   [&](double x) {
-                     return !(std::abs(x) <= kLargestValue) && !(may_be_missing && std::isnan(x));
-                   }) -
-      values.begin();
-  if (at == std::ssize(values)) return absl::OkStatus();
-  const std::int64_t row = sparse != nullptr ? std::upper_bound(sparse->row_starts.begin(),
-                                                                sparse->row_starts.end(), at) -
-                                                   sparse->row_starts.begin() - 1
-                                             : at / ColumnsOf(view);
-  const std::int64_t col = sparse != nullptr ? sparse->columns[at] : at % ColumnsOf(view);
+  const RowList absent = AbsentRows(view);
+  std::int64_t at = -1;
+  std::int64_t row = 0;
+  std::int64_t col = 0;
+  ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t index) {
+    if (at >= 0 || std::abs(values[index]) <= kLargestValue) return;
+    if (std::isnan(values[index]) &&
+        (may_be_missing || std::binary_search(absent.begin(), absent.end(), r)))
+      return;
+    std::tie(at, row, col) = std::tuple(index, r, c);
+  });
+  if (at < 0) return absl::OkStatus();
   const std::string place = fmt::format(
       "row {}, column {}{}", row + 1, col + 1,
       view.feature_names.empty() ? "" : fmt::format(" ({})", Quote(view.feature_names[col])));

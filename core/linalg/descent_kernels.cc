@@ -216,6 +216,31 @@ HWY_INLINE void PrefetchWeights(const float* q, std::int64_t j, const Panel& pan
     __builtin_prefetch(q + std::min(j + 32, panel.last - 1) * stride + k);
 }
 
+HWY_INLINE void AddLowRankGradient(const LowRankTotals& part, std::int64_t j, std::int64_t width,
+                                   float* gradient) {
+  const float* loads = part.loads.row<float>(j);
+  const float* sums = part.sums.row<float>(0);
+  const float* steps = part.steps.row<float>(0);
+  for (std::int64_t k = 0; k < width; k += kLanes<float>) {
+    Vec<float> sum = Get(gradient + k);
+    for (std::int64_t t = 0, at = k; t < part.loads.cols(); ++t, at += width) {
+      const Vec<float> load = Fill(t < part.subtracted ? -loads[t] : loads[t]);
+      sum = hn::MulAdd(load, hn::Add(Get(sums + at), Get(steps + at)), sum);
+    }
+    Put(sum, gradient + k);
+  }
+}
+
+HWY_INLINE void AddLowRankStep(const LowRankTotals& part, std::int64_t j, std::int64_t width,
+                               const float* back) {
+  const float* loads = part.loads.row<float>(j);
+  float* steps = part.steps.row<float>(0);
+  for (std::int64_t t = 0; t < part.loads.cols(); ++t, steps += width) {
+    for (std::int64_t k = 0; k < width; k += kLanes<float>)
+      Put(hn::MulAdd(Fill(loads[t]), Get(back + k), Get(steps + k)), steps + k);
+  }
+}
+
 template <int kFixed>
 void DescendSparseAs(const SparseColumns x, const Panel panel, const RowPenalty<float> penalty,
                      const MatrixView& weights, const MatrixView& residual,
@@ -227,6 +252,8 @@ void DescendSparseAs(const SparseColumns x, const Panel panel, const RowPenalty<
   float* const rows = residual.row<float>(0);
   float* const q = weights.row<float>(0) + panel.first_lane;
   const float* const sums = totals.residual_sums;
+  // Only the flexible width has it, which keeps it out of the common loops.
+  const LowRankTotals* const low_rank = kFixed == 0 ? totals.low_rank : nullptr;
   // Private totals can stay in registers.
   float fixed[3 * std::max(kFixed, 1) * kStep] = {};
   std::vector<float> flexible(kFixed > 0 ? 0 : 3 * width);
@@ -247,7 +274,9 @@ void DescendSparseAs(const SparseColumns x, const Panel panel, const RowPenalty<
       const Vec<float> sum = hn::NegMulAdd(samples, Get(mean_steps + k), Get(sums + k));
       Put(hn::NegMulAdd(mean, sum, Get(work + k)), work + k);
     }
+    if (low_rank != nullptr) AddLowRankGradient(*low_rank, j, width, work);
     if (!UpdateRow(penalty, squared_norm, j, q, stride, width, work)) continue;
+    if (low_rank != nullptr) AddLowRankStep(*low_rank, j, width, work);
     for (std::int64_t k = 0; k < width; k += kStep) {
       const Vec<float> back = Get(work + k);
       Put(hn::NegMulAdd(mean, back, Get(mean_steps + k)), mean_steps + k);
@@ -322,7 +351,8 @@ double SparseNormsKernel(double l1, double l21, const MatrixView& weights) {
 void DescendSparseKernel(const SparseColumns& x, const Panel& panel, const Strengths& penalty,
                          const MatrixView& weights, const MatrixView& residual,
                          const DescentTotals& totals) {
-  WithFixedWidth<float>(panel.last_lane - panel.first_lane, [&](auto fixed) HWY_ATTR {
+  const std::int64_t width = totals.low_rank != nullptr ? 0 : panel.last_lane - panel.first_lane;
+  WithFixedWidth<float>(width, [&](auto fixed) HWY_ATTR {
     DescendSparseAs<fixed()>(x, panel, RowPenalty<float>(penalty), weights, residual, totals);
   });
 }

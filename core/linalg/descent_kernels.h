@@ -46,11 +46,21 @@ struct Panel {
   std::int64_t last_lane;
 };
 
+// For X = S + U D Aᵀ, where S has the centred columns, and XᵀX = SᵀS + A D Aᵀ. D is −1 for the
+// first `subtracted` columns of U, and 1 for the rest. R does not get U's share of a step either.
+struct LowRankTotals {
+  MatrixView loads;  // A
+  std::int64_t subtracted;
+  MatrixView sums;   // In: UᵀR at the start.
+  MatrixView steps;  // Adds −AᵀΔQ.
+};
+
 // Running totals of a pass, each with one entry for each lane of a row.
 struct DescentTotals {
   const float* residual_sums;  // In: the sums of R's columns.
   float* mean_steps;           // Adds Σ_j means[j] Δq_j.
   float* squared_steps;        // Adds Σ_j ‖x_j‖² Δq_j².
+  const LowRankTotals* low_rank = nullptr;
 };
 
 // Minimises ½‖R‖² + penalty exactly over each row of Q in turn. R gets only the stored entries'

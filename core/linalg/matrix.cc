@@ -111,6 +111,22 @@ void SetZero(const MatrixView& out) {
   std::fill_n(out.row(0), out.rows() * out.row_bytes(), std::byte{});
 }
 
+Matrix PickRows(const MatrixView& in, std::span<const std::int64_t> rows) {
+  Matrix out(std::ssize(rows), in.cols(), in.precision());
+  for (std::int64_t r = 0; r < out.rows(); ++r) {
+    if (rows[r] >= 0) std::copy_n(in.row(rows[r]), in.row_bytes(), out.row(r));
+  }
+  return out;
+}
+
+Matrix PlaceRows(const MatrixView& in, std::span<const std::int64_t> rows, std::int64_t count) {
+  Matrix out(count, in.cols(), in.precision());
+  for (std::int64_t r = 0; r < std::ssize(rows); ++r) {
+    if (rows[r] >= 0) std::copy_n(in.row(r), in.row_bytes(), out.row(rows[r]));
+  }
+  return out;
+}
+
 Matrix ToMatrix(const DenseMatrix& dense) {
   Matrix out(dense.rows, dense.cols);
   UnpackRows(reinterpret_cast<const char*>(dense.values.data()), out);

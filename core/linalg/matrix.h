@@ -6,6 +6,7 @@
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
 
 #include "core/base/buffer.h"
@@ -120,6 +121,11 @@ Matrix Clone(const MatrixView& in);
 Matrix Cast(const MatrixView& in, Precision precision);
 Matrix Transposed(const MatrixView& in);
 void SetZero(const MatrixView& out);
+
+// Row r is row rows[r] of `in`, or zeros if that is −1.
+Matrix PickRows(const MatrixView& in, std::span<const std::int64_t> rows);
+// The reverse, into `count` rows.
+Matrix PlaceRows(const MatrixView& in, std::span<const std::int64_t> rows, std::int64_t count);
 
 Matrix ToMatrix(const DenseMatrix& dense);
 DenseMatrix ToDense(const MatrixView& matrix);

@@ -168,6 +168,12 @@ void Multiply(ThreadPool& pool, const MatrixView& out, const MatrixView& a, cons
   });
 }
 
+void AddProduct(ThreadPool& pool, const MatrixView& out, const MatrixView& a, const MatrixView& b) {
+  if (b.precision() != a.precision()) return AddProduct(pool, out, a, Cast(b, a.precision()));
+  ForBlocks(pool, out, 0,
+            [&](const Block& block) { Gemm(block(out), block(a), b, {.accumulate = true}); });
+}
+
 Matrix Product(ThreadPool& pool, const MatrixView& a, const MatrixView& b) {
   assert(a.share() == nullptr || a.cols() == b.cols());
   Matrix out(a.rows(), b.cols(), a.precision(), a.share());

@@ -60,6 +60,9 @@ void Assign(ThreadPool& pool, const MatrixView& out, absl::Span<const Term> term
 
 // out = a · b. `out` may be `a`, and `b` may have any precision.
 void Multiply(ThreadPool& pool, const MatrixView& out, const MatrixView& a, const MatrixView& b);
+// out += a · b, for a small `b` in any precision.
+void AddProduct(ThreadPool& pool, const MatrixView& out, const MatrixView& a, const MatrixView& b);
+
 // a · b, in a's precision.
 Matrix Product(ThreadPool& pool, const MatrixView& a, const MatrixView& b);
 

@@ -9,6 +9,8 @@
 namespace sumcor {
 namespace {
 
+constexpr double kNullEigenvalue = 1e-10;  // Of the largest.
+
 bool IsFloat(const MatrixView& a) { return a.precision() == Precision::kFloat; }
 
 // A Gram matrix with eigenvalues further apart than this loses digits that matter.
@@ -47,13 +49,26 @@ Matrix SafePolarFactor(const Spectrum& gram, Precision precision) {
   return gram.Apply([](double x) { return 1 / std::sqrt(x); });
 }
 
-Whitening Whiten(ThreadPool& pool, const MatrixView& a) {
+Matrix TruncatedPolarFactor(const Spectrum& gram, std::int64_t rank) {
+  rank = std::min(rank, gram.Rank(kNullEigenvalue));
+  std::int64_t seen = 0;
+  return gram.Apply([&](double x) { return seen++ < rank ? 1 / std::sqrt(x) : 0; });
+}
+
+Whitening Whiten(ThreadPool& pool, const MatrixView& a, std::int64_t rank) {
+  if (rank < a.cols() && IsFloat(a)) return Whiten(pool, Cast(a, Precision::kDouble), rank);
   const Matrix gram = Gram(pool, a);
   Whitening whitening;
   std::vector<double> scales;
   for (std::int64_t k = 0; k < a.cols(); ++k) {
     whitening.norms.push_back(std::sqrt(gram(k, k)));
     scales.push_back(gram(k, k) > 0 ? 1 / whitening.norms.back() : 0);
+  }
+  if (rank < a.cols()) {
+    const Spectrum spectrum = Decompose(gram);
+    whitening.rank = std::min(rank, spectrum.Rank(kNullEigenvalue));
+    whitening.transform = TruncatedPolarFactor(spectrum, rank);
+    return whitening;
   }
   ScaleRows(gram, scales);
   const Matrix correlation = Transposed(gram);
@@ -62,11 +77,8 @@ Whitening Whiten(ThreadPool& pool, const MatrixView& a) {
   if (IsFloat(a) && spectrum.Rank(SafeRatio(a.precision())) < a.cols()) {
     return Whiten(pool, Cast(a, Precision::kDouble));
   }
-  constexpr double kNull = 1e-10;
-  whitening.rank = spectrum.Rank(kNull);
-  whitening.transform = spectrum.Apply([&](double x) {
-    return x > 0 && x > kNull * spectrum.values.front() ? 1 / std::sqrt(x) : 0;
-  });
+  whitening.rank = spectrum.Rank(kNullEigenvalue);
+  whitening.transform = TruncatedPolarFactor(spectrum, a.cols());
   ScaleRows(whitening.transform, scales);
   return whitening;
 }

@@ -19,6 +19,9 @@ std::vector<double> Orthonormalize(ThreadPool& pool, const MatrixView& a);
 // ill-conditioned for `precision`; Orthonormalize then serves.
 Matrix SafePolarFactor(const Spectrum& gram, Precision precision);
 
+// Likewise for the nearest matrix whose singular values are `rank` ones, and zeros.
+Matrix TruncatedPolarFactor(const Spectrum& gram, std::int64_t rank);
+
 struct Whitening {
   Matrix transform;           // K × K. Null directions map to zero.
   std::vector<double> norms;  // Of the columns.
@@ -26,7 +29,8 @@ struct Whitening {
 };
 
 // The transform that scales the columns of `a` to unit length and then takes the polar factor.
-Whitening Whiten(ThreadPool& pool, const MatrixView& a);
+// Scores that are to span only `rank` dimensions, fewer than their columns, are not scaled first.
+Whitening Whiten(ThreadPool& pool, const MatrixView& a, std::int64_t rank = INT64_MAX);
 
 }  // namespace sumcor
 

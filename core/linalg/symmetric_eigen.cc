@@ -17,7 +17,7 @@ std::int64_t Spectrum::Rank(double relative_floor) const {
 
 Matrix Spectrum::Apply(absl::FunctionRef<double(double)> f) const {
   std::vector<double> factors(values.size());
-  std::transform(values.begin(), values.end(), factors.begin(), f);
+  for (std::size_t i = 0; i < values.size(); ++i) factors[i] = f(values[i]);
   const Matrix scaled = Transposed(vectors);
   ScaleRows(scaled, factors);
   Matrix out = Matrix::Like(vectors);

@@ -18,7 +18,7 @@ struct Spectrum {
 
   // The number of values above `relative_floor` times the largest.
   std::int64_t Rank(double relative_floor) const;
-  // V f(values) Vᵀ.
+  // V f(values) Vᵀ. `f` is given the values in their order.
   Matrix Apply(absl::FunctionRef<double(double)> f) const;
 };
 

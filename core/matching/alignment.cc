@@ -9,6 +9,7 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/view.h"
+#include "core/matching/absences.h"
 #include "core/matching/id_choice.h"
 
 namespace sumcor {
@@ -124,31 +125,66 @@ absl::Status TooFewInCommon(const RowInfos& views, std::int64_t count) {
                   cure, clues);
 }
 
-absl::Status AlignById(const RowInfos& views, const std::vector<Index>& indices, bool canonical,
-                       Alignment& alignment) {
-  for (const std::string& id : views[0]->ids) {
-    const std::string_view key = canonical ? CanonicalId(id) : id;
-    if (!std::all_of(indices.begin(), indices.end(),
-                     [&](const Index& index) { return index.contains(key); }))
-      continue;
-    alignment.ids.push_back(id);
-    for (std::size_t i = 0; i < views.size(); ++i) alignment.rows[i].push_back(indices[i].at(key));
-  }
-  alignment.samples = std::ssize(alignment.ids);
-  if (alignment.samples < 2) return TooFewInCommon(views, alignment.samples);
-  for (std::size_t i = 0; i < views.size(); ++i) {
+void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignment& alignment) {
+  // Covariates may well be known for more samples than were measured.
+  for (std::size_t i = 0; i < views.size() - (rule.covariates ? 1 : 0); ++i) {
     std::vector<bool> kept(views[i]->rows);
-    for (const std::int64_t r : alignment.rows[i]) kept[r] = true;
+    for (const std::int64_t r : alignment.rows[i]) {
+      if (r >= 0) kept[r] = true;
+    }
     std::vector<std::string> left_out;
     for (std::int64_t r = 0; r < views[i]->rows; ++r) {
       const std::string& id = views[i]->ids[r];
       if (!kept[r]) left_out.push_back(id.empty() ? fmt::format("row {}", r + 1) : id);
     }
     if (left_out.empty()) continue;
-    alignment.warnings.push_back(fmt::format(
-        "{}: left out {} of {} whose ID is not in every view: {}", Label(views[i]->name, ""),
-        Count(std::ssize(left_out), "row"), views[i]->rows, QuoteSome(left_out)));
+    const bool complete = rule.keep == SampleRule::kComplete;
+    const bool first = alignment.warnings.empty();
+    alignment.warnings.push_back(
+        fmt::format("{}: left out {} of {} {}: {}{}", Label(views[i]->name, ""),
+                    Count(std::ssize(left_out), "row"), views[i]->rows,
+                    complete ? "whose ID is not in every view" : "with no ID", QuoteSome(left_out),
+                    complete && first ? kCureForAbsent : ""));
   }
+}
+
+// A view that has no ID of any other was more likely misread than measured on other samples.
+absl::Status CheckOverlap(const RowInfos& views, const SampleRule& rule,
+                          const Alignment& alignment) {
+  const std::size_t measured = views.size() - (rule.covariates ? 1 : 0);
+  for (std::size_t i = rule.keep == SampleRule::kAll ? measured : 0; i < views.size(); ++i) {
+    bool overlaps = false;
+    for (std::size_t other = 0; other < measured; ++other) {
+      for (std::int64_t s = 0; other != i && !overlaps && s < alignment.samples; ++s)
+        overlaps = alignment.rows[i][s] >= 0 && alignment.rows[other][s] >= 0;
+    }
+    if (!overlaps) return TooFewInCommon({views[0], views[std::max<std::size_t>(i, 1)]}, 0);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AlignById(const RowInfos& views, const std::vector<Index>& indices, bool canonical,
+                       const SampleRule& rule, Alignment& alignment) {
+  const bool complete = rule.keep == SampleRule::kComplete;
+  const std::size_t measured = views.size() - (rule.covariates ? 1 : 0);
+  for (std::size_t first = 0; first < (complete ? 1 : measured); ++first) {
+    for (const std::string& id : views[first]->ids) {
+      const std::string_view key = canonical ? CanonicalId(id) : id;
+      const auto has = [&](const Index& index) { return index.contains(key); };
+      if (id.empty() || std::any_of(indices.begin(), indices.begin() + first, has) ||
+          (complete && !std::all_of(indices.begin(), indices.begin() + measured, has)))
+        continue;
+      alignment.ids.push_back(id);
+      for (std::size_t i = 0; i < views.size(); ++i) {
+        const auto found = indices[i].find(key);
+        alignment.rows[i].push_back(found == indices[i].end() ? -1 : found->second);
+      }
+    }
+  }
+  alignment.samples = std::ssize(alignment.ids);
+  if (complete && alignment.samples < 2) return TooFewInCommon(views, alignment.samples);
+  RETURN_IF_ERROR(CheckOverlap(views, rule, alignment));
+  WarnOfUnmatchedRows(views, rule, alignment);
   return absl::OkStatus();
 }
 
@@ -210,43 +246,34 @@ void WarnOfOffset(const RowInfos& views, Alignment& alignment) {
   }
 }
 
-absl::Status DropUnwanted(const RowInfos& views, Alignment& alignment) {
-  RowList kept;
-  std::vector<std::string> ids;
-  std::vector<std::string> dropped;
-  for (std::int64_t s = 0; s < alignment.samples; ++s) {
-    bool wanted = true;
-    for (std::size_t i = 0; i < views.size(); ++i) {
-      wanted = wanted && !std::binary_search(views[i]->unwanted.begin(), views[i]->unwanted.end(),
-                                             alignment.RowOf(i, s));
-    }
-    if (wanted) kept.push_back(s);
-    if (!wanted)
-      dropped.push_back(alignment.ids.empty() ? fmt::format("row {}", s + 1) : alignment.ids[s]);
-    if (wanted && !alignment.ids.empty()) ids.push_back(alignment.ids[s]);
-  }
-  if (dropped.empty()) return absl::OkStatus();
-  if (kept.size() < 2)
-    return BadInput("only {} would be left without missing values. Use ‹--missing mean›",
-                    Count(std::ssize(kept), "row"));
-  for (std::size_t i = 0; i < views.size(); ++i) alignment.rows[i] = alignment.RowsOf(i, kept);
-  alignment.samples = std::ssize(kept);
-  alignment.ids = std::move(ids);
-  alignment.warnings.push_back(fmt::format("left out {} with missing values: {}",
-                                           Count(std::ssize(dropped), "row"), QuoteSome(dropped)));
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 RowList Alignment::RowsOf(std::size_t view, const RowList& chosen) const {
   RowList picked(chosen.size());
   std::transform(chosen.begin(), chosen.end(), picked.begin(),
-                 [&](std::int64_t sample) { return RowOf(view, sample); });
+                 [&](std::int64_t sample) { return Has(view, sample) ? RowOf(view, sample) : -1; });
   return picked;
 }
 
-absl::StatusOr<Alignment> Align(const RowInfos& views) {
+Presence Alignment::PresenceOf(std::size_t views, const RowList& chosen) const {
+  Presence part(present.empty() ? 0 : views);
+  bool gaps = false;
+  for (std::size_t i = 0; i < part.size(); ++i) {
+    for (const std::int64_t sample : chosen) {
+      part[i].push_back(present[i][sample]);
+      gaps = gaps || !present[i][sample];
+    }
+  }
+  return gaps ? part : Presence();
+}
+
+RowList Alignment::AllSamples() const {
+  RowList all(samples);
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+absl::StatusOr<Alignment> Align(const RowInfos& views, const SampleRule& rule) {
   Alignment alignment{std::vector<RowList>(views.size()), 0, {}, {}};
   RowInfos labelled;
   const RowInfo* plain = nullptr;
@@ -274,7 +301,7 @@ absl::StatusOr<Alignment> Align(const RowInfos& views) {
       alignment.ids.assign(labelled[0]->ids.begin(), labelled[0]->ids.begin() + alignment.samples);
     WarnOfPosition(views, labelled, alignment);
   } else if (plain == nullptr) {
-    RETURN_IF_ERROR(AlignById(views, indices, canonical, alignment));
+    RETURN_IF_ERROR(AlignById(views, indices, canonical, rule, alignment));
     WarnOfRowNumbers(views, alignment);
     WarnOfOffset(views, alignment);
   } else {
@@ -283,19 +310,18 @@ absl::StatusOr<Alignment> Align(const RowInfos& views) {
         "Give it IDs with ‹--id-column› or ‹--row-ids›{}",
         labelled[0]->Label(), (*differing)->Label(), plain->Label(), Clues(views));
   }
-  if (std::any_of(views.begin(), views.end(), [](auto* view) { return !view->unwanted.empty(); })) {
-    RETURN_IF_ERROR(DropUnwanted(views, alignment));
-  }
+  RETURN_IF_ERROR(SettleAbsences(views, rule, alignment));
   return alignment;
 }
 
 absl::StatusOr<Alignment> ChooseIdsAndAlign(
-    const RowInfos& views, absl::FunctionRef<absl::Status(std::size_t view, const IdChoice&)> use) {
+    const RowInfos& views, const SampleRule& rule,
+    absl::FunctionRef<absl::Status(std::size_t view, const IdChoice&)> use) {
   ASSIGN_OR_RETURN(const IdChoices choices, ChooseIds(views));
   for (std::size_t i = 0; i < views.size(); ++i) {
     if (!choices.views[i].changes_nothing()) RETURN_IF_ERROR(use(i, choices.views[i]));
   }
-  ASSIGN_OR_RETURN(Alignment alignment, Align(views));
+  ASSIGN_OR_RETURN(Alignment alignment, Align(views, rule));
   alignment.warnings.insert(alignment.warnings.begin(), choices.warnings.begin(),
                             choices.warnings.end());
   return alignment;

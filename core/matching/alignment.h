@@ -10,32 +10,53 @@
 #include <absl/status/statusor.h>
 
 #include "core/data/subset.h"
+#include "core/matching/pairing.h"
 #include "core/matching/row_info.h"
 
 namespace sumcor {
 
 struct Alignment {
-  std::vector<RowList>
-      rows;  // For each view, the row of each sample. Empty if that is every row in order.
+  // For each view, the row of each sample, or −1 if its ID is not there. Empty if that is every row
+  // in order.
+  std::vector<RowList> rows;
   std::int64_t samples = 0;
   std::vector<std::string> ids;  // Empty, or one for each sample.
   std::vector<std::string> warnings;
   std::vector<bool> by_id = {};  // For each view, whether its own IDs placed its rows.
+  Presence present = {};
 
   std::int64_t RowOf(std::size_t view, std::int64_t sample) const {
     return rows[view].empty() ? sample : rows[view][sample];
   }
+  bool Has(std::size_t view, std::int64_t sample) const {
+    return present.empty() || present[view][sample];
+  }
   std::string MatchedBy(std::size_t view) const { return by_id[view] ? "id" : "position"; }
+  // With −1 for each sample that the view lacks.
   RowList RowsOf(std::size_t view, const RowList& chosen) const;
+  // Of the first `views`, over the chosen samples.
+  Presence PresenceOf(std::size_t views, const RowList& chosen) const;
+  RowList AllSamples() const;
 };
 
-// By ID if views have them, in the order of the first; otherwise by position.
-absl::StatusOr<Alignment> Align(const RowInfos& views);
+// Which samples an alignment keeps.
+struct SampleRule {
+  // Those in every view; those in two linked views; or all, for scoring.
+  enum Keep { kComplete, kPaired, kAll };
+
+  Keep keep = kComplete;
+  bool covariates = false;  // The last view holds them, and a sample cannot do without.
+  Links links = {};
+};
+
+// By ID if views have them, in the order of their first appearance; otherwise by position.
+absl::StatusOr<Alignment> Align(const RowInfos& views, const SampleRule& rule = {});
 
 // First lets the views settle which of their columns are IDs. `use` must bring a view's RowInfo up
 // to date, in place.
 absl::StatusOr<Alignment> ChooseIdsAndAlign(
-    const RowInfos& views, absl::FunctionRef<absl::Status(std::size_t view, const IdChoice&)> use);
+    const RowInfos& views, const SampleRule& rule,
+    absl::FunctionRef<absl::Status(std::size_t view, const IdChoice&)> use);
 
 }  // namespace sumcor
 

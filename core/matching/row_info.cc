@@ -20,6 +20,7 @@ std::vector<std::string> First(const std::vector<std::string>& names, std::size_
 
 RowInfo RowInfo::Of(const View& view) {
   RowInfo info{view.name, view.source, view.rows(), view.row_ids};
+  info.absent = AbsentRows(view);
   if (view.missing == Missing::kDrop) info.unwanted = IncompleteRows(view);
   if (const auto* text = std::get_if<Text>(&view.data)) {
     const auto filled = [](const std::string& line) { return !Trim(line).empty(); };

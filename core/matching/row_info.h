@@ -26,6 +26,7 @@ struct RowInfo {
   std::vector<std::string> column_names = {};  // The first few thousand.
   std::vector<IdColumn> id_columns = {};
   InspectedView inspected = {};
+  RowList absent = {};  // As AbsentRows gives them.
 
   // The view must have passed CheckLayout. Only the second looks for `id_columns`.
   static RowInfo Of(const View& view);

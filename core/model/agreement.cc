@@ -9,29 +9,52 @@
 namespace sumcor {
 namespace {
 
-double OrderedPairs(const std::vector<MatrixView>& scores) {
-  return static_cast<double>(scores.size() * (scores.size() - 1));
+// One view's scores on the samples of a pair, and zeros on the others.
+struct PairSide {
+  Matrix scores;
+  Matrix whitened;
+  std::vector<double> norms;
+};
+
+PairSide SideOf(ThreadPool& pool, const MatrixView& scores, const Pairing& pairing, int view,
+                int other, std::int64_t shared, bool center) {
+  PairSide side{Clone(scores), {}, {}};
+  std::vector<double> mask(pairing.present.empty() ? 0 : scores.rows());
+  for (std::int64_t r = 0, s = scores.first_row(); r < std::ssize(mask); ++r, ++s)
+    mask[r] = pairing.Has(view, s) && pairing.Has(other, s) ? 1 : 0;
+  const auto apply_mask = [&] {
+    if (!mask.empty()) ScaleRows(side.scores, mask);
+  };
+  apply_mask();
+  // The second round takes off the first mean's rounding, which would give a constant a direction.
+  for (int round = 0; center && round < 2; ++round) {
+    const std::vector<double> sums =
+        ForBlocks(pool, scores, scores.stride(),
+                  [&](const Block& block) { AddColumnSums(block(side.scores), block.sums()); });
+    std::vector<double> means(sums.size());
+    std::transform(sums.begin(), sums.end(), means.begin(),
+                   [&](double sum) { return sum / static_cast<double>(shared); });
+    Assign(pool, side.scores, {{1, side.scores}, {-1, RowOf(means, 1, scores)}});
+    apply_mask();
+  }
+  Whitening whitening = Whiten(pool, side.scores, pairing.Rank(view));
+  side.whitened = Product(pool, side.scores, whitening.transform);
+  side.norms = std::move(whitening.norms);
+  return side;
 }
 
-std::vector<double> MeanCorrelations(ThreadPool& pool, const std::vector<MatrixView>& scores) {
-  const std::int64_t components = scores[0].cols();
-  std::vector<double> correlations(components);
-  std::vector<Matrix> scalings;
-  for (const MatrixView& view : scores) {
-    const std::vector<double> squares = ColumnSquares(pool, view);
-    scalings.emplace_back(components, components);
-    for (std::int64_t k = 0; k < components; ++k) {
-      if (squares[k] == 0) continue;
-      scalings.back().at(k, k) = 1 / std::sqrt(squares[k]);
-      correlations[k] -= 1;
-    }
+// Sets the pair's correlations, and gives their sum after whitening.
+double Correlate(ThreadPool& pool, const PairSide& a, const PairSide& b, PairSummary& pair) {
+  const std::int64_t lanes = a.scores.stride();
+  const std::vector<double> sums = ForBlocks(pool, a.scores, lanes + 1, [&](const Block& block) {
+    AddColumnDots(block(a.scores), block(b.scores), block.sums());
+    block.sums()[lanes] += Dot(block(a.whitened), block(b.whitened));
+  });
+  for (std::size_t k = 0; k < a.norms.size(); ++k) {
+    const double most = a.norms[k] * b.norms[k];
+    pair.correlations.push_back(most > 0 ? std::clamp(sums[k] / most, -1.0, 1.0) : 0);
   }
-  const std::vector<double> squares =
-      ColumnSquares(pool, TransformedSum(pool, scores, {scalings.begin(), scalings.end()}));
-  for (std::int64_t k = 0; k < components; ++k) {
-    correlations[k] = std::min(1.0, (correlations[k] + squares[k]) / OrderedPairs(scores));
-  }
-  return correlations;
+  return sums[lanes];
 }
 
 }  // namespace
@@ -49,11 +72,13 @@ Matrix TransformedSum(ThreadPool& pool, const std::vector<MatrixView>& scores,
   return sum;
 }
 
-Agreement MeasureAgreement(ThreadPool& pool, const std::vector<MatrixView>& scores) {
+Agreement MeasureAgreement(ThreadPool& pool, const std::vector<MatrixView>& scores,
+                           const std::vector<int>& ranks) {
   Agreement agreement;
   agreement.whitenings.resize(scores.size());
-  ForEachInOrder(pool, scores[0].team(), std::ssize(scores),
-                 [&](std::int64_t i) { agreement.whitenings[i] = Whiten(pool, scores[i]); });
+  ForEachInOrder(pool, scores[0].team(), std::ssize(scores), [&](std::int64_t i) {
+    agreement.whitenings[i] = Whiten(pool, scores[i], ranks.empty() ? INT64_MAX : ranks[i]);
+  });
   std::vector<MatrixView> transforms;
   double own = 0;
   for (const Whitening& whitening : agreement.whitenings) {
@@ -61,22 +86,51 @@ Agreement MeasureAgreement(ThreadPool& pool, const std::vector<MatrixView>& scor
     own += static_cast<double>(whitening.rank);
   }
   agreement.sum = TransformedSum(pool, scores, transforms);
-  const double most = static_cast<double>(scores[0].cols()) * OrderedPairs(scores);
+  const double most = static_cast<double>(scores[0].cols() * scores.size() * (scores.size() - 1));
   agreement.captured =
       std::min(100.0, 100 * (InnerProduct(pool, agreement.sum, agreement.sum) - own) / most);
   return agreement;
 }
 
-HeldOut MeasureHeldOut(ThreadPool& pool, const std::vector<MatrixView>& scores) {
-  std::vector<Matrix> centred;
-  for (const MatrixView& view : scores) {
-    // Taking off the first row first leaves a constant column exactly zero.
-    Assign(pool, centred.emplace_back(Matrix::Like(view)), {{1, view}, {-1, FirstRow(view)}});
-    CenterColumns(pool, centred.back());
+HeldOut MeasurePairs(ThreadPool& pool, const std::vector<MatrixView>& scores,
+                     const Pairing& pairing, bool center) {
+  HeldOut result{pairing.samples, 0, std::vector<double>(pairing.components)};
+  std::vector<PairSide> sides(scores.size());
+  double links = 0;
+  double most = 0;
+  for (int a = 0; a < pairing.size(); ++a) {
+    for (int b = a + 1; b < pairing.size(); ++b) {
+      PairSummary& pair = result.pairs.emplace_back(PairSummary{
+          pairing.names[a], pairing.names[b], pairing.Link(a, b), pairing.Shared(a, b)});
+      if (!pairing.AreEnough(pair.rows)) continue;
+      if (sides[a].norms.empty())
+        sides[a] = SideOf(pool, scores[a], pairing, a, b, pair.rows, center);
+      if (sides[b].norms.empty())
+        sides[b] = SideOf(pool, scores[b], pairing, b, a, pair.rows, center);
+      result.captured += pair.link * Correlate(pool, sides[a], sides[b], pair);
+      for (int k = 0; k < pairing.components; ++k)
+        result.correlations[k] += pair.link * pair.correlations[k];
+      links += pair.link;
+      most += pair.link * std::min(pairing.Rank(a), pairing.Rank(b));
+      if (pairing.present.empty()) continue;
+      sides[a] = {};
+      sides[b] = {};
+    }
   }
-  const std::vector<MatrixView> views(centred.begin(), centred.end());
-  return {views[0].total_rows(), MeasureAgreement(pool, views).captured,
-          MeanCorrelations(pool, views)};
+  if (links == 0) return result;
+  result.captured = std::min(100.0, 100 * result.captured / most);
+  for (double& correlation : result.correlations) correlation = std::min(1.0, correlation / links);
+  return result;
+}
+
+void LimitCorrelations(std::vector<PairSummary>& pairs) {
+  constexpr std::size_t kMostNumbers = 25'000;
+  constexpr std::size_t kMostPairs = 5'000;
+
+  if (pairs.size() > kMostPairs) return pairs.clear();
+  const std::size_t most = kMostNumbers / pairs.size();
+  for (PairSummary& pair : pairs)
+    pair.correlations.resize(std::min(most, pair.correlations.size()));
 }
 
 }  // namespace sumcor

@@ -7,6 +7,7 @@
 #include "core/base/thread_pool.h"
 #include "core/linalg/matrix.h"
 #include "core/linalg/polar.h"
+#include "core/matching/pairing.h"
 #include "sumcor/summary.h"
 
 namespace sumcor {
@@ -19,15 +20,22 @@ struct Agreement {
   double captured = 0;
 };
 
-// No column is centred here.
-Agreement MeasureAgreement(ThreadPool& pool, const std::vector<MatrixView>& scores);
+// No column is centred here, and `captured` is right only for a plain Pairing. `ranks` are as
+// there.
+Agreement MeasureAgreement(ThreadPool& pool, const std::vector<MatrixView>& scores,
+                           const std::vector<int>& ranks = {});
 
 // Σ_i scores[i] · transforms[i].
 Matrix TransformedSum(ThreadPool& pool, const std::vector<MatrixView>& scores,
                       const std::vector<MatrixView>& transforms);
 
-// Centres the scores first. A constant column counts as uncorrelated.
-HeldOut MeasureHeldOut(ThreadPool& pool, const std::vector<MatrixView>& scores);
+// Measures each pair on the samples that it shares, and takes means by the links. A constant column
+// counts as uncorrelated. The rows of absent samples must be finite.
+HeldOut MeasurePairs(ThreadPool& pool, const std::vector<MatrixView>& scores,
+                     const Pairing& pairing, bool center = true);
+
+// Keeps a summary of many views and components small enough to send.
+void LimitCorrelations(std::vector<PairSummary>& pairs);
 
 }  // namespace sumcor
 

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "core/base/status.h"
+#include "core/data/stored_values.h"
 #include "core/data/view.h"
 #include "core/linalg/matrix_ops.h"
 
@@ -89,10 +90,51 @@ absl::StatusOr<std::vector<std::int64_t>> MatchFeatures(const ViewModel& old,
   return rows;
 }
 
-Matrix Score(ThreadPool& pool, const ViewModel& view, const View& numbers) {
-  const auto* dense = std::get_if<DenseMatrix>(&numbers.data);
-  return dense != nullptr ? Score(pool, view, *dense)
-                          : Score(pool, view, std::get<SparseMatrix>(numbers.data));
+Matrix CenteredCovariates(const CovariateEffects& fitted, const MatrixView& covariates,
+                          std::int64_t rows) {
+  Matrix centred(rows, std::ssize(fitted.means));
+  for (std::int64_t r = 0; r < covariates.rows(); ++r) {
+    for (std::int64_t c = 0; c < centred.cols(); ++c)
+      centred.at(r, c) = std::isnan(covariates(r, c)) ? 0 : covariates(r, c) - fitted.means[c];
+  }
+  return centred;
+}
+
+Matrix Score(ThreadPool& pool, const ViewModel& view, const NormalizedView& rows,
+             const MatrixView& covariates) {
+  const auto* dense = std::get_if<DenseMatrix>(&rows.view.data);
+  Matrix scores = dense != nullptr ? Score(pool, view, *dense)
+                                   : Score(pool, view, std::get<SparseMatrix>(rows.view.data));
+  const MatrixView effects = view.covariates.effects;
+  if (effects.empty() && rows.offsets.empty()) return scores;
+
+  const Matrix weights = Cast(view.weights, Precision::kDouble);
+  const Matrix centred = CenteredCovariates(view.covariates, covariates, scores.rows());
+  if (!effects.empty()) {
+    const Matrix explained = CrossProduct(pool, effects, weights);
+    Combine(explained, {{-1, explained}});
+    AddProduct(pool, scores, centred, explained);
+  }
+  const Matrix sums(1, weights.cols());
+  AddColumnSums(weights, sums.row<double>(0));
+  const auto add = [&](std::int64_t r, double factor, const MatrixView& row) {
+    Combine(scores.Rows(r, r + 1), {{1, scores.Rows(r, r + 1)}, {factor, row}});
+  };
+  for (std::int64_t r = 0; r < std::ssize(rows.offsets); ++r) add(r, -rows.offsets[r], sums);
+
+  // A missing cell is taken to be just what was expected of it, and so adds nothing.
+  std::vector<std::int32_t> slots(view.features, -1);
+  for (std::int32_t j = 0; j < weights.rows(); ++j) slots[view.columns[j]] = j;
+  const Array<double>& values = ValuesOf(rows.view);
+  ForValues(rows.view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
+    const std::int64_t j = slots[c];
+    if (!std::isnan(values[at]) || j < 0) return;
+    const double expected =
+        (rows.offsets.empty() ? 0 : rows.offsets[r]) +
+        (effects.empty() ? 0 : Dot(centred.Rows(r, r + 1), effects.Rows(j, j + 1)));
+    add(r, expected, weights.Rows(j, j + 1));
+  });
+  return scores;
 }
 
 }  // namespace sumcor

@@ -10,7 +10,9 @@
 #include <absl/status/statusor.h>
 
 #include "core/base/thread_pool.h"
+#include "core/data/normalization.h"
 #include "core/linalg/matrix.h"
+#include "core/matching/pairing.h"
 #include "sumcor/options.h"
 #include "sumcor/summary.h"
 #include "sumcor/view.h"
@@ -24,7 +26,15 @@ struct TextModel {
   std::vector<double> idf;  // One for each feature; 0 marks one that training left out.
 };
 
-// scores = (raw − means) · weights, over the columns listed. All others have zero weight.
+// What the covariates explain of a view: (covariates − means) · effectsᵀ.
+struct CovariateEffects {
+  std::vector<double> means;  // Empty if there are no covariates.
+  Matrix covariance;
+  Matrix effects;  // B, with one row for each of the view's `columns`.
+};
+
+// scores = (normalised − means − what the covariates explain) · weights, over the columns listed.
+// All others are zero in the training rows.
 struct ViewModel {
   std::string name;
   std::int64_t features = 0;
@@ -37,21 +47,28 @@ struct ViewModel {
   Matrix selection;                   // Likewise, if there was a bootstrap.
   Missing missing = Missing::kRefuse;
   Reading reading;
+
+  // For each of `columns`, the standard deviation that the covariates leave. Text has none, and nor
+  // has a model of the first release.
+  std::vector<double> spreads;
+  Normalization normalization;
+  CovariateEffects covariates;
 };
 
 // The training scores of some rows, in the first few components.
 struct ScoreSample {
-  std::vector<std::int64_t> rows;  // In the first view's file.
+  std::vector<std::int64_t> rows;  // In the first view's file, or −1.
   std::vector<std::string> ids;    // Empty, or one for each row.
   std::int64_t file_rows = 0;
-  std::vector<Matrix> scores;  // For each view.
+  std::vector<Matrix> scores;  // For each view. NaN where it lacks the sample.
 };
 
-// What the report draws.
+// What the report draws, and what prediction needs.
 struct Diagnostics {
   std::vector<Progress> history;  // Ever fewer of the later iterations.
   Matrix pair_correlations;       // K for each pair of views: (0, 1), (0, 2), ..., (1, 2), ...
   ScoreSample sample;
+  Matrix score_covariance = {};  // Of all views' training scores side by side. It may be empty.
 };
 
 struct ModelData {
@@ -59,13 +76,24 @@ struct ModelData {
   Summary summary;
   Diagnostics diagnostics = {};
   std::vector<std::string> marked_warnings = {};  // Those of the summary. Not stored.
+  // How their table was read, and its columns' means. It has no weights.
+  std::optional<ViewModel> covariates = {};
+  Links links = {};
 };
 
 // samples × K in double precision. The data must be valid, and have view.features columns.
 // A NaN counts as its column's mean.
 Matrix Score(ThreadPool& pool, const ViewModel& view, const DenseMatrix& raw);
 Matrix Score(ThreadPool& pool, const ViewModel& view, const SparseMatrix& raw);
-Matrix Score(ThreadPool& pool, const ViewModel& view, const View& numbers);
+
+// Those two take the values as they are. This one also takes out the rows' offsets, and what their
+// `covariates` explain. If those are empty or NaN, they count as their means.
+Matrix Score(ThreadPool& pool, const ViewModel& view, const NormalizedView& rows,
+             const MatrixView& covariates);
+
+// `rows` × covariates, less their means. A NaN becomes zero.
+Matrix CenteredCovariates(const CovariateEffects& fitted, const MatrixView& covariates,
+                          std::int64_t rows);
 
 // Spreads rows that follow view.columns out to one for every feature.
 DenseMatrix ForEveryFeature(const ViewModel& view, const MatrixView& rows);

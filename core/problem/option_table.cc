@@ -7,6 +7,7 @@
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/problem/design.h"
 #include "core/problem/penalty.h"
 #include "core/problem/penalty_spec.h"
 
@@ -67,6 +68,17 @@ OptionSpec PerView(OptionSpec spec, Values FitOptions::*field,
   return spec;
 }
 
+OptionSpec ViewName(OptionSpec spec, std::string FitOptions::*field) {
+  spec.set = [=](std::string_view text, FitOptions& options) {
+    options.*field = text;
+    return text.empty() ? BadInput("must name a view") : absl::OkStatus();
+  };
+  spec.get = [=](const FitOptions& options) {
+    return (options.*field).empty() ? Values() : Values{options.*field};
+  };
+  return spec;
+}
+
 absl::Status CheckFeatureCount(std::string_view text) {
   if (ParseNumber<std::int32_t>(text).value_or(0) > 0) return absl::OkStatus();
   return BadInput("‹--features› is {}, but must be a positive whole number", Quote(text));
@@ -92,6 +104,23 @@ std::vector<OptionSpec> MakeTable() {
       Choice({"no-center", "Model", "", "Do not subtract the columns' means"}, &O::center,
              {"true", "false"}),
 
+      Choice({"absent", "Study", "drop|keep",
+              "Samples that some views lack: leave out, or use wherever two views have them"},
+             &O::absent, {"drop", "keep"}),
+      ViewName({"covariates", "Study", "[NAME=]FILE",
+                "A table of what to adjust every view for, such as site and age;\ntext columns are "
+                "categories"},
+               &O::covariates),
+      ViewName({"outcome", "Study", "NAME", "The view to predict; its text columns are categories"},
+               &O::outcome),
+      PerView({"link", "Study", "A:B=WEIGHT",
+               "How much two views' correlation counts; 0 for not at all. Repeatable\n(default: 1, "
+               "or 0.1 between the other views if there is an outcome)"},
+              &O::links, [](std::string_view weight) { return ParseLinkWeight(weight).status(); }),
+      PerView({"normalize", "Study", "[NAME=]KIND",
+               "Normalise counts row by row: log, clr or tfidf. Repeatable"},
+              &O::normalize,
+              [](std::string_view kind) { return ParseNormalization(kind).status(); }),
       Number({"holdout", "Checks", "FRACTION",
               "Keep this share of rows out of the fit, and report on them"},
              &O::holdout, 0.0, 0.9),

@@ -56,9 +56,9 @@ struct PenaltyTerm {
 
 inline constexpr PenaltyTerm kL1Term = {"l1", &Penalty::l1, 1, true};
 inline constexpr PenaltyTerm kL21Term = {"l21", &Penalty::l21, 2, true};
+inline constexpr PenaltyTerm kRidgeTerm = {"ridge", &Penalty::ridge, 4, false};
 inline constexpr PenaltyTerm kSmoothTerm = {"smooth", &Penalty::smooth, 8, false};
-inline constexpr std::array kPenaltyTerms = {
-    kL1Term, kL21Term, PenaltyTerm{"ridge", &Penalty::ridge, 4, false}, kSmoothTerm};
+inline constexpr std::array kPenaltyTerms = {kL1Term, kL21Term, kRidgeTerm, kSmoothTerm};
 
 // A strength that sumcor chooses is rounded, so that the summary's figure repeats the fit.
 double ThreeDigits(double strength);

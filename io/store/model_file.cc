@@ -12,7 +12,16 @@
 namespace sumcor {
 namespace {
 
-constexpr ArchiveFormat kFormat = {"SUMCORMD", 1, "model"};
+constexpr ArchiveFormat kModelFormat = {"SUMCORMD", 2, "model"};
+constexpr const char* kCovariatesPrefix = "covariates/";
+
+// A model that a reader of version 1 would use correctly is written as that.
+ArchiveFormat FormatFor(const Summary& summary) {
+  const auto normalized = [](const ViewSummary& view) { return !view.normalize.empty(); };
+  const bool plain = !summary.absent_kept && summary.covariates.empty() &&
+                     std::none_of(summary.views.begin(), summary.views.end(), normalized);
+  return {kModelFormat.magic, plain ? 1 : kModelFormat.version, kModelFormat.noun};
+}
 
 std::string PrefixOf(std::size_t view) { return fmt::format("view{}/", view); }
 
@@ -20,10 +29,10 @@ bool AllFinite(const std::vector<double>& values) {
   return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
 }
 
-bool AllFinite(const MatrixView& matrix) {
+bool AllFinite(const MatrixView& matrix, bool or_nan = false) {
   for (std::int64_t r = 0; r < matrix.rows(); ++r) {
     for (std::int64_t c = 0; c < matrix.cols(); ++c) {
-      if (!std::isfinite(matrix(r, c))) return false;
+      if (or_nan ? std::isinf(matrix(r, c)) : !std::isfinite(matrix(r, c))) return false;
     }
   }
   return true;
@@ -72,10 +81,100 @@ absl::StatusOr<TextModel> GetText(const Archive& archive, const std::string& pre
   return text;
 }
 
+absl::StatusOr<Matrix> GetFinite(const Archive& archive, const std::string& name, std::int64_t rows,
+                                 std::int64_t cols) {
+  ASSIGN_OR_RETURN(Matrix matrix,
+                   archive.GetMatrixLike(name, {nullptr, rows, cols, Precision::kDouble}));
+  if (!AllFinite(matrix)) return archive.Damaged(name);
+  return matrix;
+}
+
+// What a view has in common with the table of covariates.
+void AddColumns(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view) {
+  writer.AddBytes(prefix + "name", view.name);
+  writer.AddVector(prefix + "features", std::vector{view.features});
+  writer.AddStrings(prefix + "feature_names", view.feature_names);
+  writer.AddVector(prefix + "columns", view.columns);
+  writer.AddVector(prefix + "means", view.means);
+  AddReading(writer, prefix, view.missing, view.reading);
+}
+
+absl::StatusOr<ViewModel> GetColumns(const Archive& archive, const std::string& prefix) {
+  ViewModel view;
+  ASSIGN_OR_RETURN(view.name, archive.GetBytes(prefix + "name"));
+  ASSIGN_OR_RETURN(view.features, archive.GetNumber<std::int64_t>(prefix + "features"));
+  if (!CheckShape(1, view.features).ok()) return archive.Damaged(prefix + "features");
+  ASSIGN_OR_RETURN(view.feature_names, archive.GetStrings(prefix + "feature_names"));
+  if (!view.feature_names.empty() && std::ssize(view.feature_names) != view.features) {
+    return archive.Damaged(prefix + "feature_names");
+  }
+  ASSIGN_OR_RETURN(view.columns, archive.GetVector<std::int32_t>(prefix + "columns"));
+  ASSIGN_OR_RETURN(view.means, archive.GetVector<double>(prefix + "means"));
+  if (view.means.size() != view.columns.size() || !DistinctAndBelow(view.columns, view.features) ||
+      !AllFinite(view.means))
+    return archive.Damaged(prefix + "columns");
+  RETURN_IF_ERROR(GetReading(archive, prefix, view.missing, view.reading));
+  return view;
+}
+
+void AddAdjustments(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view) {
+  if (const Normalization& counts = view.normalization; counts.kind != Normalization::kNone) {
+    writer.AddBytes(prefix + "normalize", kNormalizationNames[counts.kind]);
+    writer.AddVector(prefix + "normalize_numbers", std::vector{counts.unit, counts.mean_offset});
+    writer.AddVector(prefix + "normalize_idf", counts.idf);
+  }
+  if (view.covariates.means.empty()) return;
+  writer.AddVector(prefix + "covariate_means", view.covariates.means);
+  writer.AddMatrix(prefix + "covariate_covariance", view.covariates.covariance);
+  writer.AddMatrix(prefix + "covariate_effects", view.covariates.effects);
+}
+
+absl::Status GetAdjustments(const Archive& archive, const std::string& prefix, ViewModel& view) {
+  if (archive.Has(prefix + "normalize")) {
+    const auto kind = ParseNormalization(*archive.GetBytes(prefix + "normalize"));
+    ASSIGN_OR_RETURN(const auto numbers, archive.GetVector<double>(prefix + "normalize_numbers"));
+    ASSIGN_OR_RETURN(auto idf, archive.GetVector<double>(prefix + "normalize_idf"));
+    if (!kind.ok() || view.text || numbers.size() < 2 || !AllFinite(numbers) || numbers[0] <= 0 ||
+        !AllFinite(idf) || std::ssize(idf) != (*kind == Normalization::kTfIdf ? view.features : 0))
+      return archive.Damaged(prefix + "normalize");
+    view.normalization = {*kind, numbers[0], numbers[1], std::move(idf)};
+  }
+  if (!archive.Has(prefix + "covariate_means")) return absl::OkStatus();
+  CovariateEffects& fitted = view.covariates;
+  ASSIGN_OR_RETURN(fitted.means, archive.GetVector<double>(prefix + "covariate_means"));
+  const std::int64_t count = std::ssize(fitted.means);
+  if (count == 0 || !AllFinite(fitted.means)) return archive.Damaged(prefix + "covariate_means");
+  ASSIGN_OR_RETURN(fitted.covariance,
+                   GetFinite(archive, prefix + "covariate_covariance", count, count));
+  ASSIGN_OR_RETURN(fitted.effects,
+                   GetFinite(archive, prefix + "covariate_effects", view.weights.rows(), count));
+  return absl::OkStatus();
+}
+
+// The parts that are indexed by one another.
+bool FitsTogether(const ModelData& model) {
+  const std::int64_t covariates = model.covariates ? model.covariates->features : 0;
+  const Summary& summary = model.summary;
+  for (std::size_t i = 0; i < model.views.size(); ++i) {
+    const int rank = summary.views[i].components;
+    if (std::ssize(model.views[i].covariates.means) != covariates || rank < 0 ||
+        rank > std::ssize(summary.correlations))
+      return false;
+  }
+  for (const std::vector<double>& row : model.links) {
+    if (row.size() != model.views.size() || row.size() != model.links.size() || !AllFinite(row))
+      return false;
+  }
+  return summary.pairs.empty() ||
+         2 * summary.pairs.size() == model.views.size() * (model.views.size() - 1);
+}
+
 void AddDiagnostics(ArchiveWriter& writer, const Diagnostics& diagnostics) {
   const ScoreSample& sample = diagnostics.sample;
   AddHistory(writer, diagnostics.history);
   writer.AddMatrix("pair_correlations", diagnostics.pair_correlations);
+  if (!diagnostics.score_covariance.empty())
+    writer.AddMatrix("score_covariance", diagnostics.score_covariance);
   writer.AddVector("sample_rows", sample.rows);
   writer.AddStrings("sample_ids", sample.ids);
   writer.AddVector("file_rows", std::vector{sample.file_rows});
@@ -92,18 +191,24 @@ absl::StatusOr<Diagnostics> GetDiagnostics(const Archive& archive, const ModelDa
                    archive.GetMatrixLike("pair_correlations",
                                          {nullptr, views * (views - 1) / 2,
                                           model.views[0].weights.cols(), Precision::kDouble}));
+  if (archive.Has("score_covariance")) {
+    const std::int64_t size = views * model.views[0].weights.cols();
+    ASSIGN_OR_RETURN(diagnostics.score_covariance,
+                     GetFinite(archive, "score_covariance", size, size));
+  }
   ASSIGN_OR_RETURN(sample.rows, archive.GetVector<std::int64_t>("sample_rows"));
   ASSIGN_OR_RETURN(sample.ids, archive.GetStrings("sample_ids"));
   ASSIGN_OR_RETURN(sample.file_rows, archive.GetNumber<std::int64_t>("file_rows"));
   bool sound = !sample.rows.empty() &&
                (sample.ids.empty() || sample.ids.size() == sample.rows.size()) &&
                std::all_of(sample.rows.begin(), sample.rows.end(),
-                           [&](std::int64_t row) { return row >= 0 && row < sample.file_rows; });
+                           [&](std::int64_t row) { return row >= -1 && row < sample.file_rows; });
   for (std::int64_t i = 0; i < views; ++i) {
     ASSIGN_OR_RETURN(sample.scores.emplace_back(),
                      archive.GetMatrix(PrefixOf(i) + "sample_scores"));
     sound = sound && sample.scores[i].rows() == std::ssize(sample.rows) &&
-            SameShape(sample.scores[i], sample.scores[0]) && AllFinite(sample.scores[i]);
+            SameShape(sample.scores[i], sample.scores[0]) &&
+            AllFinite(sample.scores[i], model.summary.absent_kept);
   }
   if (!sound) return archive.Damaged("sample_rows");
   return diagnostics;
@@ -134,37 +239,28 @@ absl::StatusOr<std::vector<Progress>> GetHistory(const Archive& archive) {
 }
 
 void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view) {
-  writer.AddBytes(prefix + "name", view.name);
-  writer.AddVector(prefix + "features", std::vector{view.features});
-  writer.AddStrings(prefix + "feature_names", view.feature_names);
+  AddColumns(writer, prefix, view);
   if (view.text) AddText(writer, prefix, *view.text);
-  writer.AddVector(prefix + "columns", view.columns);
-  writer.AddVector(prefix + "means", view.means);
   writer.AddMatrix(prefix + "weights", view.weights);
   writer.AddMatrix(prefix + "loadings", view.loadings);
   if (!view.selection.empty()) writer.AddMatrix(prefix + "selection", view.selection);
-  AddReading(writer, prefix, view.missing, view.reading);
+  if (!view.spreads.empty()) writer.AddVector(prefix + "spreads", view.spreads);
+  AddAdjustments(writer, prefix, view);
 }
 
 absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string& prefix) {
-  ViewModel view;
-  ASSIGN_OR_RETURN(view.name, archive.GetBytes(prefix + "name"));
-  ASSIGN_OR_RETURN(view.features, archive.GetNumber<std::int64_t>(prefix + "features"));
-  if (!CheckShape(1, view.features).ok()) return archive.Damaged(prefix + "features");
-  ASSIGN_OR_RETURN(view.feature_names, archive.GetStrings(prefix + "feature_names"));
-  if (!view.feature_names.empty() && std::ssize(view.feature_names) != view.features) {
-    return archive.Damaged(prefix + "feature_names");
-  }
+  ASSIGN_OR_RETURN(ViewModel view, GetColumns(archive, prefix));
   if (archive.Has(prefix + "text")) {
     ASSIGN_OR_RETURN(view.text, GetText(archive, prefix, view));
   }
-  ASSIGN_OR_RETURN(view.columns, archive.GetVector<std::int32_t>(prefix + "columns"));
-  ASSIGN_OR_RETURN(view.means, archive.GetVector<double>(prefix + "means"));
   ASSIGN_OR_RETURN(view.weights, archive.GetMatrix(prefix + "weights"));
   if (view.weights.empty() || view.weights.rows() != std::ssize(view.columns) ||
-      view.means.size() != view.columns.size() || !DistinctAndBelow(view.columns, view.features) ||
-      !AllFinite(view.means) || !AllFinite(view.weights)) {
+      !AllFinite(view.weights))
     return archive.Damaged(prefix + "weights");
+  if (archive.Has(prefix + "spreads")) {
+    ASSIGN_OR_RETURN(view.spreads, archive.GetVector<double>(prefix + "spreads"));
+    if (view.spreads.size() != view.columns.size() || !AllFinite(view.spreads))
+      return archive.Damaged(prefix + "spreads");
   }
   for (const auto& [name, matrix] : {std::pair(prefix + "loadings", &view.loadings),
                                      std::pair(prefix + "selection", &view.selection)}) {
@@ -174,12 +270,12 @@ absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string
         !AllFinite(*matrix))
       return archive.Damaged(name);
   }
-  RETURN_IF_ERROR(GetReading(archive, prefix, view.missing, view.reading));
+  RETURN_IF_ERROR(GetAdjustments(archive, prefix, view));
   return view;
 }
 
 ModelWriter::ModelWriter(const ModelData& model, Sink sink)
-    : model_(model), writer_(kFormat, sink) {
+    : model_(model), writer_(FormatFor(model.summary), sink) {
   Summary summary = model.summary;
   summary.solve_seconds = 0;
   for (ViewSummary& view : summary.views) view.matched_by.clear();
@@ -191,6 +287,9 @@ void ModelWriter::AddView(const ViewModel& view) {
 }
 
 void ModelWriter::Finish() {
+  if (model_.covariates) AddColumns(writer_, kCovariatesPrefix, *model_.covariates);
+  for (std::size_t i = 0; i < model_.links.size(); ++i)
+    writer_.AddVector(PrefixOf(i) + "links", model_.links[i]);
   AddDiagnostics(writer_, model_.diagnostics);
   writer_.Finish();
 }
@@ -202,7 +301,7 @@ void WriteModel(const ModelData& model, Sink sink) {
 }
 
 absl::StatusOr<ModelData> ParseModel(std::string_view bytes) {
-  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kFormat, bytes));
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kModelFormat, bytes));
   ASSIGN_OR_RETURN(const std::string_view json, archive.GetBytes("summary"));
   std::optional<Summary> summary = SummaryFromJson(json);
   if (!summary) return archive.Damaged("summary");
@@ -214,10 +313,19 @@ absl::StatusOr<ModelData> ParseModel(std::string_view bytes) {
         view.name != model.summary.views[i].name) {
       return archive.Damaged("summary");
     }
+    if (archive.Has(PrefixOf(i) + "links")) {
+      ASSIGN_OR_RETURN(model.links.emplace_back(),
+                       archive.GetVector<double>(PrefixOf(i) + "links"));
+    }
     names.push_back(view.name);
     model.views.push_back(std::move(view));
   }
-  if (!CheckViewNames(names).ok()) return archive.Damaged("summary");
+  if (!model.summary.covariates.empty()) {
+    ASSIGN_OR_RETURN(model.covariates, GetColumns(archive, kCovariatesPrefix));
+    names.push_back(model.covariates->name);
+  }
+  if (!CheckViewNames(names).ok() || model.views.size() < 2 || !FitsTogether(model))
+    return archive.Damaged("summary");
   ASSIGN_OR_RETURN(model.diagnostics, GetDiagnostics(archive, model));
   return model;
 }

@@ -21,24 +21,30 @@ NLOHMANN_JSON_SERIALIZE_ENUM(
                   {Termination::kTargetReached, TerminationName(Termination::kTargetReached)},
                   {Termination::kCancelled, TerminationName(Termination::kCancelled)}})
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ViewSummary, name, kind, features,
-                                                selected_features, penalty, ids, matched_by, rows)
+                                                selected_features, penalty, ids, matched_by, rows,
+                                                samples, components, normalize, variance_explained)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Category, column, levels)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(InspectedView, name, source, format, kind, layout,
                                                 rows, features, missing_cells, ids, matched_by,
                                                 first_ids, first_features, categories)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Inspection, views, rows, warnings, problem)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HeldOut, rows, captured, correlations)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairSummary, a, b, link, rows, correlations)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Confusion, column, levels, counts, errors, balanced_error)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Accuracy, rows, r_squared, categories)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(HeldOut, rows, captured, correlations, pairs,
+                                                outcome, outcome_from_covariates)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TuningStep, term, share, captured, chosen)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Summary, rows, views, captured, correlations,
                                                 holdout, p_values, permutations,
                                                 bootstrap_resamples, cross_validation, termination,
                                                 iterations, tolerance, primal_residual,
-                                                stationarity, solve_seconds, warnings)
+                                                stationarity, solve_seconds, warnings, pairs,
+                                                absent_kept, outcome, covariates)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, seconds, captured,
                                                 objective, primal_residual, stationarity, rho, eta,
                                                 dual_steps, penalty_steps)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Retrieval, aroc, nearest_neighbour)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairEvaluation, from, to, euclidean, cosine)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairEvaluation, from, to, euclidean, cosine, rows, correlations)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Evaluation, rows, captured, correlations, euclidean, cosine,
                                    pairs, warnings)
 // NOLINTEND

@@ -9,7 +9,7 @@
 namespace sumcor {
 namespace {
 
-constexpr ArchiveFormat kFormat = {"SUMCORVW", 1, "uploaded view"};
+constexpr ArchiveFormat kUploadFormat = {"SUMCORVW", 1, "uploaded view"};
 
 absl::StatusOr<View> ReadNumbers(const Archive& archive) {
   ASSIGN_OR_RETURN(const auto shape, archive.GetVector<std::int64_t>("shape"));
@@ -68,14 +68,18 @@ void AddContents(ArchiveWriter& writer, const View& view, const std::vector<std:
 }  // namespace
 
 void WriteViewFile(const View& view, Sink sink) {
-  ArchiveWriter writer(kFormat, sink);
+  ArchiveWriter writer(kUploadFormat, sink);
   AddContents(writer, view, view.notes);
   AddOrigin(writer, view.origin);
   writer.Finish();
 }
 
 absl::StatusOr<View> ReadViewFile(const Bytes& bytes, const ReadOptions& /*options*/) {
-  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kFormat, bytes.view()));
+  return ParseViewFile(bytes.view());
+}
+
+absl::StatusOr<View> ParseViewFile(std::string_view bytes) {
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kUploadFormat, bytes));
   View view;
   if (archive.Has("lines")) {
     ASSIGN_OR_RETURN(std::vector<std::string> lines, archive.GetStrings("lines"));
@@ -95,7 +99,7 @@ absl::StatusOr<View> ReadViewFile(const Bytes& bytes, const ReadOptions& /*optio
 std::uint64_t Fingerprint(const View& view) {
   Hash hash;
   const auto add = [&](std::string_view bytes) { hash.Add(bytes); };
-  ArchiveWriter writer(kFormat, add);
+  ArchiveWriter writer(kUploadFormat, add);
   std::vector<std::string> notes = view.notes;
   Unmark(notes);
   AddContents(writer, view, notes);

@@ -13,6 +13,7 @@ namespace sumcor {
 // Leaves out the name and the source.
 void WriteViewFile(const View& view, Sink sink);
 
+absl::StatusOr<View> ParseViewFile(std::string_view bytes);
 absl::StatusOr<View> ReadViewFile(const Bytes& bytes, const ReadOptions& options);
 
 // A hash of all in the view that can change a fit. Checkpoints hold it, so it must stay the same

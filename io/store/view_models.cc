@@ -9,13 +9,13 @@
 namespace sumcor {
 namespace {
 
-constexpr ArchiveFormat kFormat = {"SUMCORVP", 1, "part of a model"};
+constexpr ArchiveFormat kPartFormat = {"SUMCORVP", 1, "part of a model"};
 
 absl::Status Store(const std::string& path, const ViewModel& view) {
   ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file,
                    AtomicFile::Create(path, Durability::kCache));
   const auto append = [&](std::string_view bytes) { file->Append(bytes); };
-  ArchiveWriter writer(kFormat, append);
+  ArchiveWriter writer(kPartFormat, append);
   AddViewModel(writer, "", view);
   writer.Finish();
   return file->Commit();
@@ -23,7 +23,7 @@ absl::Status Store(const std::string& path, const ViewModel& view) {
 
 absl::StatusOr<ViewModel> Load(const std::string& path) {
   ASSIGN_OR_RETURN(const Bytes bytes, MapFile(path));
-  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kFormat, bytes.view()));
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kPartFormat, bytes.view()));
   return GetViewModel(archive, "");
 }
 

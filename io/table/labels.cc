@@ -90,7 +90,8 @@ bool NumbersAreIds(const TableBody& body) {
 }  // namespace
 
 absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPlan& plan,
-                                       const TableBody& body, bool may_have_ids) {
+                                       const TableBody& body, const ReadOptions& options) {
+  const bool may_have_ids = options.ids != Ids::kNo;
   LabelRoles roles{plan.ids, {}, plan.categorical};
   std::vector<std::int64_t> others;
   for (const auto& [column, cells] : body.labels) {
@@ -110,7 +111,7 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
                               (layout.NameOf(roles.ids).empty() || CountsFrom(*first) >= 0);
     const bool groups =
         repeats && !NamesIds(layout.NameOf(roles.ids)) && DistinctShare(*first) <= 0.5;
-    if (groups && (only_text || !roles.spare.empty()))
+    if (groups && (only_text || options.text_as_categories || !roles.spare.empty()))
       others.insert(others.begin(), std::exchange(roles.ids, -1));
     if ((roles.ids < 0 || numbers_rows || repeats) && !roles.spare.empty() &&
         !(only_text && others.empty() && roles.spare.size() == 1)) {
@@ -128,7 +129,7 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
   if (!has_ids && !plan.ids_settled && (groups_first || !others.empty()) && NumbersAreIds(body)) {
     if (groups_first) others.push_back(roles.ids);
     roles.ids = body.number_columns[0];
-  } else if (!others.empty() && body.width() > 0) {
+  } else if (!others.empty() && body.width() > 0 && !options.text_as_categories) {
     return NotNumbers(layout, body, others[0], has_ids);
   }
   // In a table of only text and few rows, a category may happen not to repeat.

@@ -19,7 +19,7 @@ struct LabelRoles {
 
 // Fails for a column that can be none of these.
 absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPlan& plan,
-                                       const TableBody& body, bool may_have_ids);
+                                       const TableBody& body, const ReadOptions& options);
 
 // The numbers and, as indicators, the categories, in the table's order. No IDs.
 absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body,

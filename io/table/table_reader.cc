@@ -54,7 +54,7 @@ absl::StatusOr<View> WideTable(const TableLayout& layout, const ColumnPlan& plan
       if (c != roles.ids) dropped.push_back(ColumnName(layout.header, c));
     }
   } else {
-    ASSIGN_OR_RETURN(roles, AssignRoles(layout, plan, body, options.ids != Ids::kNo));
+    ASSIGN_OR_RETURN(roles, AssignRoles(layout, plan, body, options));
   }
   if (const auto ids = body.labels.find(roles.ids);
       ids != body.labels.end() && DistinctShare(ids->second) == 0) {
@@ -109,7 +109,7 @@ absl::StatusOr<std::string> Exchanged(const TableLayout& layout, const ColumnPla
 // An option names one of the file's rows, or they all hold text.
 bool NeedsExchange(const TableLayout& layout, const ColumnPlan& plan, const ReadOptions& options) {
   if (!layout.features_in_rows) return false;
-  if (plan.numbers.empty()) return true;
+  if (plan.numbers.empty() || options.text_as_categories) return true;
   if (options.categorical.empty() && (options.id_column.empty() || plan.ids_settled)) return false;
   RecordReader reader = layout.Rows();
   for (Record row; plan.ids >= 0 && reader.Next(row);) {
@@ -154,7 +154,8 @@ absl::StatusOr<View> ReadTable(std::string_view text, const ReadOptions& options
   ASSIGN_OR_RETURN(TableBody body, ReadBody(layout, plan, options.missing));
 
   std::optional<View> view;
-  if (plan.categorical.empty() && (options.ids == Ids::kAuto || body.labels.size() > 1)) {
+  if (plan.categorical.empty() && !options.text_as_categories &&
+      (options.ids == Ids::kAuto || body.labels.size() > 1)) {
     ASSIGN_OR_RETURN(view, ReadLongTable(layout, plan, body, options.missing, hints));
   }
   std::vector<std::string> dropped = plan.dropped;

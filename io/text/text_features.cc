@@ -11,6 +11,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/status.h"
+#include "core/data/normalization.h"
 #include "io/text/word_counts.h"
 
 namespace sumcor {
@@ -45,7 +46,7 @@ SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
         columns[size] = feature;
         latest_end[feature] = ++size;
       }
-      const double frequency = tfidf && count > 1 ? 1 + std::log(count) : count;
+      const double frequency = tfidf ? SublinearFrequency(count) : count;
       values[latest_end[feature] - 1] += sign * frequency * model.idf[feature];
     }
     starts[line + 1] = size;
@@ -96,7 +97,7 @@ absl::StatusOr<TextFeatures> LearnTextFeatures(const Text& text, const FitOption
   for (double& value : idf) {
     if (value == 0) continue;
     const bool tfidf = options.text_weighting == TextWeighting::kTfIdf;
-    value = tfidf ? 1 + std::log((1 + lines) / (1 + std::min(value, lines))) : 1;
+    value = tfidf ? InverseFrequency(value, lines) : 1;
   }
   // New text cannot tell a rare word from the kept one that shares its slot, so neither may this.
   for (std::size_t word = 0; options.hash_bits > 0 && word < slots.size(); ++word) {

@@ -1,7 +1,9 @@
 """Published and independently computed values."""
 
+import pandas as pd
 import pytest
 from support.commands import evaluate, fit
+from support.studies import output_of
 
 
 @pytest.mark.parametrize(
@@ -28,3 +30,10 @@ def test_six_languages_find_their_translations(data):
     fit(*(data / "bible" / "train" / file for file in files), "-k", 100)
     held_out = evaluate(*(data / "bible" / "test" / file for file in files))
     assert held_out["euclidean"]["nearest_neighbour"] >= 93
+
+
+def test_breast_subtypes_are_predicted(data):
+    fit(*(data / "breast" / "train").glob("*.csv"), "-k", 3, "--outcome", "labels")
+    test = data / "breast" / "test"
+    predicted = output_of("predict", "m.sumcor", test / "mrna.csv", test / "mirna.csv")
+    assert (predicted != pd.read_csv(test / "labels.csv", index_col=0)).sum().item() <= 4

@@ -54,7 +54,9 @@ Outcome Compute(Team* team, std::int64_t rows, std::int64_t cols, Precision prec
   CenterColumns(pool, a);
   Outcome outcome{Orthonormalize(pool, a), {}};
   outcome.numbers.push_back(Trace(CrossProduct(pool, a, b)));
-  outcome.numbers.push_back(MeasureHeldOut(pool, {a, b}).captured);
+  outcome.numbers.push_back(
+      MeasurePairs(pool, {a, b}, {{"a", "b"}, a.total_rows(), static_cast<int>(a.cols())})
+          .captured);
   if (team == nullptr) {
     outcome.rows.resize(rows * cols * a.element_bytes());
     PackRows(a, outcome.rows.data());

@@ -111,10 +111,16 @@ void FuzzModel(std::string_view body) {
   ThreadPool pool(1);
   for (const ViewModel& view : model->views) {
     if (view.features > 1000) continue;
-    ScoreView(pool, *model, {view.name, Text{{"the cat"}}}).IgnoreError();
-    ScoreView(pool, *model,
-              {view.name, DenseMatrix{1, view.features, std::vector<double>(view.features)}})
-        .IgnoreError();
+    const auto zeros = [](const ViewModel& fitted) {
+      return View{fitted.name,
+                  DenseMatrix{1, fitted.features, std::vector<double>(fitted.features)}};
+    };
+    std::vector<View> given = {view.text ? View{view.name, Text{{"the cat"}}} : zeros(view)};
+    if (model->covariates && model->covariates->features <= 1000)
+      given.push_back(zeros(*model->covariates));
+    SharedScoresOf(pool, *model, given).IgnoreError();
+    if (model->views[0].features <= 1000)
+      PredictFrom(pool, *model, given, model->views[0].name).IgnoreError();
   }
   RenderReport(*model, "title", {}, 3);
 }

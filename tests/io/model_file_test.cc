@@ -46,7 +46,7 @@ TEST(ModelFile, ANewerVersionAsksForAnUpgrade) {
 TEST(ModelFile, AValidChecksumDoesNotExcuseABadIndex) {
   ModelData model = Must(ParseModel(Serialized(SmallModel().data())));
   model.views[1].columns[0] = 3;
-  EXPECT_TRUE(Refused(ParseModel(Serialized(model)).status(), {"view1/weights"}));
+  EXPECT_TRUE(Refused(ParseModel(Serialized(model)).status(), {"view1/columns"}));
 }
 
 }  // namespace

@@ -3,9 +3,11 @@
 
 #include <fmt/core.h>
 
+#include "core/data/missing_values.h"
 #include "io/formats/registry.h"
 #include "io/read.h"
 #include "tests/support/data.h"
+#include "tests/support/tables.h"
 
 namespace sumcor::test {
 namespace {
@@ -14,12 +16,6 @@ using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
-
-absl::StatusOr<View> Parse(std::string_view text, const ReadOptions& options = {},
-                           const std::string& path = "t.csv") {
-  return ParseView(Bytes::CopyOf(text), path, options);
-}
-Table Values(const View& view) { return ToTable(std::get<DenseMatrix>(view.data)); }
 
 // `line` has {0} for a row's number, and {1} and {2} for two unordered whole numbers.
 std::string Rows(const std::string& line, int count = 20) {
@@ -96,10 +92,10 @@ TEST(Headers, FurtherOnesArePassedOverAndAnnounced) {
   EXPECT_TRUE(Refused(Parse("id,x,y\ns0,n.d.,n.d.\n" + rows).status(), {"line 2", "write NA"}));
 }
 
-TEST(Rows, OneOfOnlyDelimitersIsASampleWithMissingCells) {
+TEST(Rows, OneOfOnlyDelimitersIsAnAbsentSample) {
   for (const char* text : {"x,y\n1,2\n,\n3,4\n", "x\n1\n\"\"\n3\n", "x\n1\n\n3\n4\n"}) {
     EXPECT_TRUE(std::isnan(Values(Must(Parse(text, {.missing = Missing::kDrop})))[1][0])) << text;
-    EXPECT_TRUE(Refused(Parse(text).status(), {"line 3", "--missing drop"}));
+    EXPECT_THAT(AbsentRows(Must(Parse(text))), ElementsAre(1)) << text;
   }
   EXPECT_EQ(Must(Parse("x,y\n,\n1,2\n3,4\n,\n", {.missing = Missing::kDrop})).rows(), 4);
   EXPECT_THAT(Must(Parse("x,y\n1,2\n3,4\n,\n")).notes, ElementsAre(HasSubstr("empty line 4")));

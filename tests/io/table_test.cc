@@ -1,17 +1,12 @@
 #include "io/formats/registry.h"
 #include "io/read.h"
 #include "tests/support/data.h"
+#include "tests/support/tables.h"
 
 namespace sumcor::test {
 namespace {
 
 using testing::ElementsAre;
-
-absl::StatusOr<View> Parse(std::string_view text, const ReadOptions& options = {},
-                           const std::string& path = "t.csv") {
-  return ParseView(Bytes::CopyOf(text), path, options);
-}
-Table Values(const View& view) { return ToTable(std::get<DenseMatrix>(view.data)); }
 
 TEST(Tables, ReadTheSameHoweverTheyWereSaved) {
   for (const char* text : {

@@ -26,8 +26,8 @@ TEST(DataMatrix, SparseAndDenseAgreeEvenWhenAMeanDwarfsItsSpread) {
     row[1] += 1e9;
     row[4] = 0;
   }
-  const auto dense = MakeDataMatrix(std::get<DenseMatrix>(DenseView("", table).data), {});
   ThreadPool pool(1);
+  const auto dense = MakeDataMatrix(pool, std::get<DenseMatrix>(DenseView("", table).data), {});
   const auto sparse = MakeDataMatrix(pool, std::get<SparseMatrix>(SparseView("", table).data), {});
   EXPECT_EQ(sparse->columns().size(), 5);
   const Table x = Explicit(*sparse, 6);
@@ -53,15 +53,15 @@ TEST(DataMatrix, RepeatedEntriesAddUp) {
   ThreadPool pool(1);
   const auto sparse =
       MakeDataMatrix(pool, SparseMatrix{3, 2, {0, 3, 4, 4}, {1, 0, 1, 0}, {2, 1, 3, 7}}, {});
-  const auto dense = MakeDataMatrix(DenseMatrix{3, 2, {1, 5, 7, 0, 0, 0}}, {});
+  const auto dense = MakeDataMatrix(pool, DenseMatrix{3, 2, {1, 5, 7, 0, 0, 0}}, {});
   EXPECT_LT(LargestGap(Explicit(*sparse, 2), Explicit(*dense, 2)), 1e-6);
 }
 
 TEST(DataMatrix, SpectralNormIsATightUpperBound) {
   // Uncentred and diagonal: ‖X‖² is 3² / L.
-  const auto matrix =
-      MakeDataMatrix(DenseMatrix{3, 3, {3, 0, 0, 0, 2, 0, 0, 0, 1}}, {false, false});
   ThreadPool pool(1);
+  const auto matrix =
+      MakeDataMatrix(pool, DenseMatrix{3, 3, {3, 0, 0, 0, 2, 0, 0, 0, 1}}, {false, false});
   EXPECT_THAT(SquaredSpectralNorm(pool, *matrix), testing::AllOf(testing::Ge(3), testing::Le(3.2)));
 }
 

@@ -9,6 +9,10 @@ void Columns::Resize(std::size_t count) {
 
 void Columns::Add(std::int32_t column, double mean, double variance,
                   const Preprocessing& preprocessing) {
+  if (IsConstant(mean, variance)) {
+    if (mean != 0) unused.push_back({column, mean});
+    return;
+  }
   Resize(source.size() + 1);
   Set(size() - 1, column, mean, variance, preprocessing);
 }
@@ -34,7 +38,7 @@ Columns DescribeColumns(const DenseMatrix& raw, const Preprocessing& preprocessi
     const double correction = preprocessing.center ? sums[c] / rows : 0;
     const double mean = rough[c] + correction;
     const double variance = squares[c] / rows - correction * correction;
-    if (!Columns::IsConstant(mean, variance)) columns.Add(c, mean, variance, preprocessing);
+    columns.Add(c, mean, variance, preprocessing);
   }
   return columns;
 }

@@ -10,10 +10,13 @@
 
 namespace sumcor {
 
+struct Nuisance;
+
 struct Preprocessing {
   bool center = true;
   bool standardize = true;
   bool merge_duplicates = false;
+  const Nuisance* nuisance = nullptr;
 };
 
 // A raw column that, centred and multiplied by `scale`, repeats column `representative` of X.
@@ -24,13 +27,23 @@ struct Duplicate {
   double scale;
 };
 
-// Column j of X is (raw[:, source[j]] − means[j]) · scales[j] / √L.
+// A raw column that is not in X, though it is not all zeros: a constant, or one that the covariates
+// explain.
+struct Unused {
+  std::int32_t source;
+  double mean;
+};
+
+// Column j of X is (raw[:, source[j]] − means[j]) · scales[j] / √L, less what a Nuisance takes.
 struct Columns {
   std::vector<std::int32_t> source;
   std::vector<double> means;
   std::vector<double> scales;
   std::vector<double> squared_norms;
   std::vector<Duplicate> duplicates;
+  std::vector<Unused> unused;
+  // What each covariate adds to each column: those of X, then the duplicates, then the unused.
+  DenseMatrix effects;
 
   std::int64_t size() const { return std::ssize(source); }
   void Resize(std::size_t count);
@@ -42,6 +55,7 @@ struct Columns {
     scales[j] = preprocessing.standardize ? 1 / std::sqrt(variance) : 1;
     squared_norms[j] = preprocessing.standardize ? 1 : variance;
   }
+  // To X, unless it is constant.
   void Add(std::int32_t column, double mean, double variance, const Preprocessing& preprocessing);
   // Variation this small is the rounding of the mean.
   static bool IsConstant(double mean, double variance) {

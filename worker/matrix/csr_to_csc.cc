@@ -153,8 +153,7 @@ class Compressor {
         variance = (deviations[col].squares + zeros * mean * mean) / rows - correction * correction;
         mean += correction;
       }
-      if (!Columns::IsConstant(mean, variance))
-        out_.columns.Add(col, mean, variance, preprocessing_);
+      out_.columns.Add(col, mean, variance, preprocessing_);
     }
   }
 

@@ -2,9 +2,11 @@
 
 #include <cmath>
 
+#include "core/base/tuning.h"
 #include "core/linalg/matrix_ops.h"
 #include "worker/matrix/duplicate_columns.h"
 #include "worker/matrix/gram.h"
+#include "worker/matrix/low_rank.h"
 
 namespace sumcor {
 namespace {
@@ -38,10 +40,13 @@ class DenseDataMatrix final : public GramMatrix {
 
 }  // namespace
 
-std::unique_ptr<DataMatrix> MakeDataMatrix(const DenseMatrix& raw,
+std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, const DenseMatrix& raw,
                                            const Preprocessing& preprocessing) {
   Columns columns = DescribeColumns(raw, preprocessing);
   if (preprocessing.merge_duplicates) MergeDuplicates(raw, columns);
+  LowRankPart part;
+  if (preprocessing.nuisance != nullptr)
+    part = Adjust({"", raw}, preprocessing, tuning::kExplainedInDouble, columns).part;
   Matrix x(raw.rows, columns.size());
   const double factor = 1 / std::sqrt(static_cast<double>(raw.rows));
   for (std::int64_t r = 0; r < raw.rows; ++r) {
@@ -50,6 +55,8 @@ std::unique_ptr<DataMatrix> MakeDataMatrix(const DenseMatrix& raw,
       row[j] = (raw(r, columns.source[j]) - columns.means[j]) * columns.scales[j] * factor;
     }
   }
+  if (!part.empty() && columns.size() > 0)
+    AddProduct(pool, x, part.basis, part.Signed(Transposed(part.loads)));
   return std::make_unique<DenseDataMatrix>(raw.rows, std::move(columns), std::move(x));
 }
 

@@ -8,7 +8,7 @@
 
 namespace sumcor {
 
-std::unique_ptr<DataMatrix> MakeDataMatrix(const DenseMatrix& raw,
+std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, const DenseMatrix& raw,
                                            const Preprocessing& preprocessing);
 
 }  // namespace sumcor

@@ -50,6 +50,7 @@ void Merge(std::int64_t rows, std::int64_t features, ForRow for_row, Columns& co
   }
 
   Columns kept;
+  kept.unused = std::move(columns.unused);
   std::vector<std::int32_t> places(columns.size());
   for (std::int32_t j = 0; j < columns.size(); ++j) {
     if (representatives[j] != j) continue;

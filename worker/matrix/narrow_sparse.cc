@@ -12,11 +12,13 @@
 namespace sumcor {
 namespace {
 
-// X is the stored rows, minus `means` in every row.
+// X is the stored rows, minus `means` in every row, plus a LowRankPart.
 class NarrowSparseMatrix final : public GramMatrix {
  public:
-  NarrowSparseMatrix(const SparseMatrix& raw, const Columns& columns)
-      : GramMatrix(raw.rows, columns), means_(columns.size(), 1) {
+  NarrowSparseMatrix(const SparseMatrix& raw, const Columns& columns, const LowRankPart& part)
+      : GramMatrix(raw.rows, columns),
+        means_(columns.size(), 1),
+        part_{Clone(part.basis), Clone(part.loads), part.subtracted} {
     const double root = std::sqrt(static_cast<double>(raw.rows));
     std::vector<std::int32_t> slots(raw.cols, -1);
     std::vector<std::int32_t> whole;  // Stored centred, since the mean exceeds the spread.
@@ -59,9 +61,10 @@ class NarrowSparseMatrix final : public GramMatrix {
       });
       Combine(block(scores), {{1, block(scores)}, {-1, offset}});
     });
+    part_.AddToProduct(pool, weights, scores);
   }
 
-  void MultiplyTransposed(ThreadPool& /*pool*/, const MatrixView& thin,
+  void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin,
                           const MatrixView& out) override {
     const Matrix negated_sums(1, thin.cols());
     AddColumnSums(thin, negated_sums.row<double>(0));
@@ -69,6 +72,7 @@ class NarrowSparseMatrix final : public GramMatrix {
     Gemm(out, means_, negated_sums);
     ForEntries(0, rows(),
                [&](std::int64_t r, std::int32_t j, double x) { AddRow(x, thin, r, out, j); });
+    part_.AddToTransposedProduct(pool, thin, out);
   }
 
  private:
@@ -79,6 +83,7 @@ class NarrowSparseMatrix final : public GramMatrix {
       double* row = gram.row<double>(a);
       ForEntries(r, r + 1, [&](std::int64_t, std::int32_t b, double y) { row[b] += x * y; });
     });
+    part_.AddToGram(pool, gram);
     return gram;
   }
 
@@ -99,15 +104,16 @@ class NarrowSparseMatrix final : public GramMatrix {
 
   SparseMatrix x_;
   Matrix means_;  // One column.
+  LowRankPart part_;
 };
 
 }  // namespace
 
 std::unique_ptr<DataMatrix> MakeNarrowSparse(ThreadPool& pool, const SparseMatrix& raw,
-                                             const Columns& columns) {
+                                             const Columns& columns, const LowRankPart& part) {
   if (columns.size() < 2 || columns.size() > std::min(tuning::kMaxNarrowColumns, raw.rows / 2))
     return nullptr;
-  auto matrix = std::make_unique<NarrowSparseMatrix>(raw, columns);
+  auto matrix = std::make_unique<NarrowSparseMatrix>(raw, columns, part);
   const Matrix correlation = Clone(matrix->gram(pool));
   for (std::int64_t a = 0; a < columns.size(); ++a) {
     for (std::int64_t b = 0; b < columns.size(); ++b) {

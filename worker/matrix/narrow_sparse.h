@@ -5,13 +5,14 @@
 #include <memory>
 
 #include "worker/matrix/data_matrix.h"
+#include "worker/matrix/low_rank.h"
 
 namespace sumcor {
 
 // For a sparse view with few columns, if they are so nearly dependent that coordinate descent would
 // crawl, and could even seem to have converged. Otherwise null. `raw` has no repeated entries.
 std::unique_ptr<DataMatrix> MakeNarrowSparse(ThreadPool& pool, const SparseMatrix& raw,
-                                             const Columns& columns);
+                                             const Columns& columns, const LowRankPart& part);
 
 }  // namespace sumcor
 

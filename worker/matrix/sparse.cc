@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/tuning.h"
 #include "core/data/sparse_matrix.h"
 #include "core/linalg/matrix_ops.h"
 #include "worker/matrix/component_panels.h"
@@ -17,14 +18,33 @@ bool MostlyNonzero(const MatrixView& weights) {
   return balance > 0;
 }
 
+// Keeps the columns that are left, in their new scales.
+void Rescale(const Adjusted& adjusted, const CompressedColumns& storage) {
+  std::int64_t size = 0;
+  for (std::size_t j = 0; j < adjusted.places.size(); ++j) {
+    const std::int64_t from = adjusted.places[j];
+    const auto factor = static_cast<float>(adjusted.factors[j]);
+    const std::int64_t end = storage.starts[from + 1];
+    std::int64_t at = storage.starts[from];
+    storage.starts[j] = size;
+    storage.means[j] = storage.means[from] * factor;
+    for (; at < end; ++at)
+      storage.entries[size++] = {storage.entries[at].row, storage.entries[at].value * factor};
+  }
+  storage.starts[adjusted.places.size()] = size;
+}
+
 }  // namespace
 
-SparseDataMatrix::SparseDataMatrix(std::int64_t rows, CompressedColumns storage, bool centred)
+SparseDataMatrix::SparseDataMatrix(std::int64_t rows, CompressedColumns storage, bool centred,
+                                   const LowRankPart& part)
     : DataMatrix(rows, std::exchange(storage.columns, {})),
       storage_(std::move(storage)),
       x_{storage_.starts.data(), storage_.entries.data(), storage_.means.data(),
          this->columns().squared_norms.data()},
-      centred_(centred) {}
+      centred_(centred),
+      low_rank_{Cast(part.basis, Precision::kFloat), Cast(part.loads, Precision::kFloat),
+                part.subtracted} {}
 
 void SparseDataMatrix::Multiply(ThreadPool& pool, const MatrixView& weights,
                                 const MatrixView& scores) {
@@ -53,6 +73,7 @@ void SparseDataMatrix::Multiply(ThreadPool& pool, const MatrixView& weights,
     });
   }
   if (centred_) CenterColumns(pool, scores);
+  low_rank_.AddToProduct(pool, weights, scores);
 }
 
 void SparseDataMatrix::MultiplyTransposed(ThreadPool& pool, const MatrixView& thin,
@@ -76,6 +97,7 @@ void SparseDataMatrix::MultiplyTransposed(ThreadPool& pool, const MatrixView& th
       }
     }
   });
+  low_rank_.AddToTransposedProduct(pool, thin, out);
 }
 
 // Narrower panels mean more trips through the columns, which pays only if it brings the rows into
@@ -98,9 +120,16 @@ std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, const SparseMatrix&
                                            const Preprocessing& preprocessing) {
   std::optional<CompressedColumns> storage = CompressColumns(pool, raw, preprocessing);
   if (!storage) return MakeDataMatrix(pool, WithoutRepeats(raw), preprocessing);
-  if (std::unique_ptr<DataMatrix> exact = MakeNarrowSparse(pool, raw, storage->columns))
+  Adjusted adjusted;
+  if (preprocessing.nuisance != nullptr) {
+    adjusted = Adjust({"", raw}, preprocessing, tuning::kExplainedInFloat, storage->columns);
+    Rescale(adjusted, *storage);
+  }
+  if (std::unique_ptr<DataMatrix> exact =
+          MakeNarrowSparse(pool, raw, storage->columns, adjusted.part))
     return exact;
-  return std::make_unique<SparseDataMatrix>(raw.rows, *std::move(storage), preprocessing.center);
+  return std::make_unique<SparseDataMatrix>(raw.rows, *std::move(storage), preprocessing.center,
+                                            adjusted.part);
 }
 
 }  // namespace sumcor

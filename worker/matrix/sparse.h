@@ -9,12 +9,14 @@
 #include "worker/matrix/csr_to_csc.h"
 #include "worker/matrix/data_matrix.h"
 #include "worker/matrix/frequent_columns.h"
+#include "worker/matrix/low_rank.h"
 
 namespace sumcor {
 
 class SparseDataMatrix final : public DataMatrix {
  public:
-  SparseDataMatrix(std::int64_t rows, CompressedColumns storage, bool centred);
+  SparseDataMatrix(std::int64_t rows, CompressedColumns storage, bool centred,
+                   const LowRankPart& part);
 
   Precision precision() const override { return Precision::kFloat; }
   std::int64_t stored_entries() const override { return x_.starts[columns().size()]; }
@@ -22,6 +24,7 @@ class SparseDataMatrix final : public DataMatrix {
   void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin, const MatrixView& out) override;
 
   const SparseColumns& stored() const { return x_; }
+  const LowRankPart& low_rank() const { return low_rank_; }
   // Made on first use, which is always with the fit's K.
   const FrequentColumns& FrequentFor(const MatrixView& thin);
   // How many vectors wide a panel should be, for a trip through the columns from this one on.
@@ -31,6 +34,7 @@ class SparseDataMatrix final : public DataMatrix {
   CompressedColumns storage_;
   SparseColumns x_;
   bool centred_;
+  LowRankPart low_rank_;
   std::optional<FrequentColumns> frequent_;
   std::optional<SparseRows> rare_;  // The other columns, once a product has wanted them.
 };

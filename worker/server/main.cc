@@ -9,10 +9,6 @@ constexpr int kDefaultPort = 7071;
 
 absl::Status Run(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const ServerOptions options, BeginServer(arguments, kDefaultPort));
-  if (!options.tls.certificate.empty() && options.tls.authority.empty()) {
-    return BadInput(
-        "a worker with TLS accepts only coordinators that --tls-ca has signed. Give --tls-ca");
-  }
   ASSIGN_OR_RETURN(WorkerStorage storage,
                    WorkerStorage::Open(options.state_dir, arguments.Get("data-root")));
   const auto metrics = std::make_shared<ServerMetrics>();

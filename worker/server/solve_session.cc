@@ -11,9 +11,11 @@
 #include "io/base/hash.h"
 #include "io/formats/registry.h"
 #include "io/read.h"
+#include "io/store/view_file.h"
 #include "rpc/convert.h"
 #include "rpc/payload.h"
 #include "worker/server/members.h"
+#include "worker/server/prepare_call.h"
 #include "worker/solver/local_source.h"
 #include "worker/view_source.h"
 #include "worker/view_wire.h"
@@ -51,6 +53,7 @@ class Session {
     };
     if (request.has_open() && !source_) return in(Phase::kLoad, Open(request.open()));
     if (request.has_use_ids() && source_) return in(Phase::kLoad, UseIds(request.use_ids()));
+    if (request.has_fetch() && source_) return in(Phase::kLoad, Fetch());
     if (request.has_prepare() && source_) return in(Phase::kLoad, Prepare(request.prepare()));
     switch (link_ == nullptr ? Request::CALL_NOT_SET : request.call_case()) {
       case Request::kStepWeights:
@@ -129,20 +132,22 @@ class Session {
     return members_.Reply(Traffic::kModel, Serialize(source_->source_info()));
   }
 
-  absl::Status Prepare(const Request::Prepare& call) {
-    if (call.view_count() < 2) return BadInput("a fit has at least two views");
-    PrepareRequest request{{}, {}, call.view_count()};
-    ASSIGN_OR_RETURN(request.options, ParseOptions(FromWire(call.options())));
-    ASSIGN_OR_RETURN(request.penalty, ParsePenalty(call.penalty()));
-    request.penalty.automatic = call.automatic_penalty();
-    request.last = call.last();
+  absl::Status Fetch() {
     ASSIGN_OR_RETURN(const std::string bytes,
-                     members_.ReceiveBytes(2 * sizeof(std::int64_t) * source_->source_info().rows));
-    RowList rows(bytes.size() / sizeof(std::int64_t));
-    bytes.copy(reinterpret_cast<char*>(rows.data()), rows.size() * sizeof(std::int64_t));
-    if (call.fitted_rows() > rows.size()) return BadInput("the payload has too few rows");
-    request.rows.assign(rows.begin(), rows.begin() + call.fitted_rows());
-    request.held_out.assign(rows.begin() + call.fitted_rows(), rows.end());
+                     members_.ReceiveBytes(sizeof(std::int64_t) * source_->source_info().rows));
+    ASSIGN_OR_RETURN(const View view, source_->Fetch(NumbersIn<std::int64_t>(bytes)));
+    return members_.ReplyEach(Traffic::kModel, [&](int member) {
+      std::string file;
+      if (member == 0) WriteViewFile(view, [&](std::string_view part) { file += part; });
+      return file;
+    });
+  }
+
+  absl::Status Prepare(const Request::Prepare& call) {
+    const std::int64_t own_rows = source_->source_info().rows;
+    ASSIGN_OR_RETURN(const std::string payload,
+                     members_.ReceiveBytes(MostPrepareBytes(call, own_rows)));
+    ASSIGN_OR_RETURN(const PrepareRequest request, PrepareRequestOf(call, payload));
     link_ = nullptr;
     const absl::StatusOr<ViewLink*> prepared = source_->Prepare(request);
     if (refuses_in_stream_ && absl::IsInvalidArgument(prepared.status())) {
@@ -174,6 +179,9 @@ class Session {
     v1::SolveResponse::Prepared& reply = *members_.response().mutable_prepared();
     reply.set_kind(info.kind);
     reply.set_rows(info.rows);
+    reply.set_own_rows(info.own_rows);
+    reply.set_rank(info.rank);
+    reply.set_covariate_rank(info.covariate_rank);
     reply.set_features(info.features);
     reply.set_varying_features(info.varying_features);
     reply.set_stored_entries(info.stored_entries);

@@ -31,10 +31,12 @@ Matrix Basis::WeightsTarget(ThreadPool& pool, const WeightsStep& step, Sum other
   return target;
 }
 
-BasisReport Basis::Step(ThreadPool& pool, Sum target, const MatrixView& scores) {
+BasisReport Basis::Step(ThreadPool& pool, Sum target, const MatrixView& scores, int rank) {
   // Adding the target up twice is quicker than storing it.
   const Spectrum gram = Decompose(GramOfSum(pool, target));
-  const Matrix factor = Cast(SafePolarFactor(gram, latest_.precision()), latest_.precision());
+  const Matrix factor = Cast(rank < latest_.cols() ? TruncatedPolarFactor(gram, rank)
+                                                   : SafePolarFactor(gram, latest_.precision()),
+                             latest_.precision());
   BasisReport report;
   Matrix polar;  // Only where target · factor would lose digits.
   if (factor.empty()) {
@@ -42,7 +44,7 @@ BasisReport Basis::Step(ThreadPool& pool, Sum target, const MatrixView& scores) 
     Assign(pool, polar, target);
     report.least_singular_value = Orthonormalize(pool, polar).back();
   } else {
-    report.least_singular_value = std::sqrt(gram.values.back());
+    report.least_singular_value = std::sqrt(std::max(gram.values[rank - 1], 0.0));
   }
 
   const MatrixView earlier = moved_on_ ? previous() : latest();

@@ -16,7 +16,8 @@ class Basis {
 
   // The Q step's whole target: `others`, and the step's multiple of G. Momentum first moves G on.
   Matrix WeightsTarget(ThreadPool& pool, const WeightsStep& step, Sum others);
-  BasisReport Step(ThreadPool& pool, Sum target, const MatrixView& scores);
+  // A view whose `rank` is below K takes the polar factor of only so many directions.
+  BasisReport Step(ThreadPool& pool, Sum target, const MatrixView& scores, int rank);
 
  private:
   Matrix latest_;

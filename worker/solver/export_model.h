@@ -9,12 +9,21 @@
 
 namespace sumcor {
 
-// Sets the model's columns, means and weights. Repeated columns share their weight equally.
+// Sets the model's columns, means, effects and weights. Repeated columns share their weight
+// equally.
 void ExportWeights(const Columns& columns, Matrix weights, ViewModel& model);
 
-// Sets the model's loadings from `scores`, whose columns have unit length.
+// Sets the model's loadings from orthonormal `scores`, and its spreads.
 void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scores,
                     ViewModel& model);
+
+// For each component, the mean squared loading: plain if `standardized`, and else by variance.
+std::vector<double> VarianceExplained(const ViewModel& model, const Columns& columns,
+                                      bool standardized);
+
+// The correlation of each column of orthonormal `scores` with `values`. None if there are no
+// values.
+std::vector<double> CorrelationsWith(const std::vector<double>& values, const MatrixView& scores);
 
 // For each component, Σ_j (‖x_j‖ q_jk)³: a sign that ignores units.
 std::vector<double> ThirdMoments(const MatrixView& weights, const Columns& columns);

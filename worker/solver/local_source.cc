@@ -1,6 +1,7 @@
 #include "worker/solver/local_source.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -26,21 +27,36 @@ absl::Status LocalSource::UseIds(const IdChoice& choice) {
   return absl::OkStatus();
 }
 
+absl::Status LocalSource::CheckRows(const RowList& rows, std::int64_t lowest) const {
+  const auto outside = [&](std::int64_t row) { return row < lowest || row >= info_.rows; };
+  if (!spent_ && std::none_of(rows.begin(), rows.end(), outside)) return absl::OkStatus();
+  return BadInput("the view has been freed, or has no such rows");
+}
+
+absl::StatusOr<View> LocalSource::Fetch(const RowList& rows) {
+  RETURN_IF_ERROR(CheckRows(rows, 0));
+  return SelectRows(view_, rows);
+}
+
 absl::StatusOr<ViewLink*> LocalSource::Prepare(const PrepareRequest& request) {
-  const auto outside = [&](std::int64_t row) { return row < 0 || row >= info_.rows; };
-  if (spent_ || std::any_of(request.rows.begin(), request.rows.end(), outside) ||
-      std::any_of(request.held_out.begin(), request.held_out.end(), outside)) {
-    return BadInput("the view has been freed, or has no such rows");
+  RETURN_IF_ERROR(CheckRows(request.rows, -1));
+  RETURN_IF_ERROR(CheckRows(request.held_out, -1));
+  if (request.normalization != Normalization::kNone) {
+    if (KindOf(view_) == "text") return BadInput("text cannot be normalised");
+    RETURN_IF_ERROR(At(Label(view_), CheckCounts(view_, request.normalization)));
   }
   link_.reset();
   spent_ = request.last;
-  std::optional<View> held_out;
-  if (!request.held_out.empty()) held_out = SelectRows(view_, request.held_out);
-  View training;
-  if (!request.rows.empty()) training = SelectRows(view_, request.rows);
-  if (request.rows.empty() && !request.last) training = view_;
-  if (request.rows.empty() && request.last) std::swap(training, view_);
-  if (request.last) view_ = {};
+  const std::int64_t fitted = request.rows.empty() ? info_.rows : std::ssize(request.rows);
+  if (request.covariates.cols > 0 &&
+      request.covariates.rows != fitted + std::ssize(request.held_out))
+    return BadInput("the covariates are not those of the rows");
+  std::optional<OwnRows> held_out;
+  if (!request.held_out.empty())
+    held_out = OwnRowsOf(view_, request.held_out, request.covariates, fitted);
+  OwnRows training = request.last
+                         ? OwnRowsOf(std::exchange(view_, {}), request.rows, request.covariates, 0)
+                         : OwnRowsOf(view_, request.rows, request.covariates, 0);
   ASSIGN_OR_RETURN(PreparedView prepared, PrepareView(pool_, std::move(training),
                                                       std::move(held_out), request, check_memory_));
   link_ = std::make_unique<ViewSolver>(pool_, std::move(prepared), request.options);

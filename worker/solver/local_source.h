@@ -20,9 +20,12 @@ class LocalSource final : public ViewSource {
 
   const SourceInfo& source_info() const override { return info_; }
   absl::Status UseIds(const IdChoice& choice) override;
+  absl::StatusOr<View> Fetch(const RowList& rows) override;
   absl::StatusOr<ViewLink*> Prepare(const PrepareRequest& request) override;
 
  private:
+  absl::Status CheckRows(const RowList& rows, std::int64_t lowest) const;
+
   ThreadPool& pool_;
   SourceInfo info_;
   View view_;

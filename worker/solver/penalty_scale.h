@@ -7,9 +7,9 @@
 namespace sumcor {
 
 // What "auto" gives a view that needs a ridge.
-double AutomaticRidge(const DataMatrix& matrix, int view_count, bool is_text);
+double AutomaticRidge(const DataMatrix& matrix, double link_total, bool is_text);
 // The l1 or l21 from which no weight can earn its cost.
-double StrongestSelection(const DataMatrix& matrix, int view_count);
+double StrongestSelection(const DataMatrix& matrix, double link_total);
 
 }  // namespace sumcor
 

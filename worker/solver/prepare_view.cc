@@ -16,9 +16,11 @@
 #include "core/problem/feature_graph.h"
 #include "io/text/text_features.h"
 #include "worker/matrix/dense.h"
+#include "worker/matrix/nuisance.h"
 #include "worker/matrix/sketch.h"
 #include "worker/matrix/sparse.h"
 #include "worker/solver/penalty_scale.h"
+#include "worker/solver/view_notes.h"
 
 namespace sumcor {
 namespace {
@@ -34,17 +36,17 @@ absl::Status CheckMagnitudes(const DataMatrix& matrix) {
   return absl::OkStatus();
 }
 
-absl::Status CheckRank(const DataMatrix& matrix, std::int64_t rank, int components) {
-  if (rank == components) return absl::OkStatus();
-  if (rank == 0)
+absl::Status CheckRank(const ViewInfo& info, const PrepareRequest& request) {
+  if (info.rank == 0 && info.covariate_rank > 0)
+    return BadInput(
+        "the covariates explain every column that varies. Leave this view, or some of them, out");
+  if (info.rank == 0) {
     return BadInput(
         "every column is constant, or varies by less than 1e-145, so its rank is 0. Check the "
         "file, or leave this view out");
-  return BadInput(
-      "its rank is {} ({}, {} that vary), so it cannot give {} components. Use ‹-k {}› or less, or "
-      "look for an extreme row that drowns the others",
-      rank, Count(matrix.rows(), "row"), Count(matrix.columns().size(), "column"), components,
-      rank);
+  }
+  if (request.may_be_narrow || info.rank == request.options.components) return absl::OkStatus();
+  return TooNarrow(info, request.options.components, info.rank);
 }
 
 absl::Status CheckStrength(const Penalty& penalty, double limit) {
@@ -55,125 +57,98 @@ absl::Status CheckStrength(const Penalty& penalty, double limit) {
       penalty.ToString(), limit);
 }
 
-void NoteConstantColumns(const Columns& columns, const ViewModel& model,
-                         std::vector<std::string>& notes) {
-  constexpr std::size_t kShown = 5;
-  const std::int64_t count = model.features - columns.size() - std::ssize(columns.duplicates);
-  if (count == 0 || model.text) return;
-  std::vector<bool> varies(model.features);
-  for (const std::int32_t c : columns.source) varies[c] = true;
-  for (const Duplicate& duplicate : columns.duplicates) varies[duplicate.source] = true;
-  std::vector<std::string> names;
-  for (std::int64_t c = 0; c < model.features && names.size() < kShown; ++c) {
-    if (!varies[c])
-      names.push_back(model.feature_names.empty() ? std::to_string(c + 1)
-                                                  : Quote(model.feature_names[c]));
-  }
-  notes.push_back(fmt::format("left out {} of {}, with zero weight: {}{}",
-                              Count(count, "constant column"), model.features, Join(names, ", "),
-                              count > std::ssize(names) ? " and others" : ""));
-}
-
-// Words lose their case and their punctuation, so labels such as A+ and A- become one.
-void NoteMergedLabels(const Text& text, std::vector<std::string>& notes) {
-  constexpr std::size_t kMaxLabels = 100;
-  constexpr std::size_t kLongestLabel = 40;
-  std::set<std::string_view> labels;
-  for (const std::string& line : text.lines) {
-    labels.insert(Trim(line));
-    if (line.size() > kLongestLabel || labels.size() > std::min(kMaxLabels, text.lines.size() / 2))
-      return;
-  }
-  std::map<std::string, std::string_view> by_letters;
-  for (const std::string_view label : labels) {
-    std::string letters = AsciiLower(label);
-    std::erase_if(letters, [](unsigned char c) { return std::ispunct(c) != 0; });
-    const auto [other, is_new] = by_letters.emplace(letters, label);
-    if (is_new) continue;
-    return notes.push_back(
-        fmt::format("it was read as sentences, in which {} and {} are the same words. If they are "
-                    "categories, give ‹--format table›",
-                    Quote(other->second), Quote(label)));
-  }
-}
-
 // The raw view, the data matrix, and the matrices of the steps and of a checkpoint.
-double PeakBytes(const View& view, int components) {
-  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
-  const auto rows = static_cast<double>(view.rows());
-  const auto columns = static_cast<double>(ColumnsOf(view));
+double PeakBytes(const OwnRows& own, int components) {
+  const auto* sparse = std::get_if<SparseMatrix>(&own.view.data);
+  const auto rows = static_cast<double>(own.view.rows());
+  const auto columns = static_cast<double>(ColumnsOf(own.view));
   const double entries =
       sparse != nullptr ? static_cast<double>(sparse->values.size()) : rows * columns;
   const double row_bytes = static_cast<double>(
       MatrixView(nullptr, 1, components, sparse != nullptr ? Precision::kFloat : Precision::kDouble)
           .row_bytes());
-  return 28 * entries + 40 * columns + (7 * rows + 4 * std::min(columns, entries)) * row_bytes;
+  const double used_columns = std::min(columns, entries);
+  return 28 * entries + 40 * columns +
+         (7 * static_cast<double>(own.where.samples) + 4 * used_columns) * row_bytes +
+         28 * (rows + used_columns) * static_cast<double>(own.covariates.cols);
 }
 
-absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, View view, std::optional<View> held_out,
-                                     const PrepareRequest& request,
-                                     const MemoryCheck& check_memory) {
-  const FitOptions& options = request.options;
-  const int view_count = request.view_count;
-  Penalty penalty = request.penalty;
-  PreparedView prepared;
-  ViewInfo& info = prepared.info;
-  info.name = prepared.model.name = view.name;
-  info.source = view.source;
-  info.kind = KindOf(view);
-  info.rows = view.rows();
-  info.notes = std::move(view.notes);
-  prepared.model.missing = view.missing;
-  prepared.model.reading = view.reading;
-  if (const std::int64_t filled = view.missing == Missing::kMean ? FillWithMeans(view) : 0;
-      filled > 0) {
-    info.notes.push_back(
-        fmt::format("filled {} with the column's mean", Count(filled, "missing cell")));
+absl::Status TurnTextIntoNumbers(const FitOptions& options, View& view, View* held_out,
+                                 PreparedView& prepared) {
+  NoteMergedLabels(std::get<Text>(view.data), prepared.info.notes);
+  ASSIGN_OR_RETURN(TextFeatures features, LearnTextFeatures(std::get<Text>(view.data), options));
+  if (held_out != nullptr) {
+    ASSIGN_OR_RETURN(held_out->data, ApplyTextFeatures(std::get<Text>(held_out->data),
+                                                       features.model, features.vocabulary));
   }
+  view.data = std::move(features.matrix);
+  view.feature_names = std::move(features.vocabulary);
+  prepared.model.text = std::move(features.model);
+  return absl::OkStatus();
+}
+
+Preprocessing PreprocessingFor(const PrepareRequest& request, const PreparedView& prepared) {
+  const FitOptions& options = request.options;
+  const Penalty& penalty = request.penalty;
   // Where the strength is ours to choose, a repeated column must not weaken it.
   const bool chosen = (penalty.automatic || penalty.tuned != 0) && penalty.smooth == 0 &&
                       (penalty.tuned & kSmoothTerm.bit) == 0 && penalty.negatable();
-  Preprocessing preprocessing{options.center, options.scale == Scale::kStd, chosen};
-  if (const auto* text = std::get_if<Text>(&view.data)) {
-    NoteMergedLabels(*text, info.notes);
-    ASSIGN_OR_RETURN(TextFeatures features, LearnTextFeatures(*text, options));
-    if (held_out) {
-      ASSIGN_OR_RETURN(held_out->data, ApplyTextFeatures(std::get<Text>(held_out->data),
-                                                         features.model, features.vocabulary));
-    }
-    view.data = std::move(features.matrix);
-    view.feature_names = std::move(features.vocabulary);
-    prepared.model.text = std::move(features.model);
-    preprocessing.standardize = preprocessing.merge_duplicates = false;
-  }
-  prepared.held_out = std::move(held_out);
-  info.features = prepared.model.features = ColumnsOf(view);
-  prepared.model.feature_names = std::move(view.feature_names);
-
-  if (check_memory) RETURN_IF_ERROR(check_memory(PeakBytes(view, options.components)));
-  const bool has_plenty = info.rows >= tuning::kPlentyOfRows * info.features;
   // Without a penalty, scale cannot change the scores, and equal columns are kinder to rounding.
-  if (penalty.none() && (!penalty.automatic || has_plenty) && options.solver == Solver::kPdd &&
-      options.init != Init::kMvlsa) {
-    preprocessing.standardize = true;
+  const bool has_plenty = prepared.info.own_rows >= tuning::kPlentyOfRows * prepared.info.features;
+  const bool unpenalized = penalty.none() && (!penalty.automatic || has_plenty) &&
+                           options.solver == Solver::kPdd && options.init != Init::kMvlsa;
+  return {options.center, prepared.standardized || unpenalized,
+          chosen && !prepared.model.text && request.normalization != Normalization::kClr};
+}
+
+// Normalises the view, fills its gaps and takes the covariates out. It frees the view's data.
+absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows& own,
+                        PreparedView& prepared) {
+  ViewModel& model = prepared.model;
+  ViewInfo& info = prepared.info;
+  model.normalization.kind = request.normalization;
+  if (!model.text && request.normalization == Normalization::kNone)
+    prepared.totals = TotalsOfRawCounts(own.view);
+  auto [view, offsets] =
+      LearnNormalization(std::move(own.view), request.options.center, model.normalization);
+  const Nuisance nuisance = Nuisance::Of(pool, own.covariates, std::move(offsets),
+                                         request.options.center, model.covariates);
+  info.covariate_rank = nuisance.rank;
+  if (nuisance.rank > 0 && nuisance.rank + request.options.components + 2 > info.own_rows) {
+    return BadInput(
+        "{} leave too little of its {} for {}. Use fewer covariates or levels, or lower ‹-k›",
+        Count(nuisance.rank, "covariate"), Count(info.own_rows, "row"),
+        Count(request.options.components, "component"));
   }
+  if (view.missing == Missing::kMean) {
+    const std::int64_t filled =
+        nuisance.empty() ? FillWithMeans(view) : FillWithFitted(nuisance, view);
+    if (filled > 0) {
+      info.notes.push_back(fmt::format("filled {} with the column's mean{}",
+                                       Count(filled, "missing cell"),
+                                       nuisance.rank > 0 ? " for such covariates" : ""));
+    }
+  }
+  Preprocessing preprocessing = PreprocessingFor(request, prepared);
+  if (!nuisance.empty()) preprocessing.nuisance = &nuisance;
   const auto* dense = std::get_if<DenseMatrix>(&view.data);
   prepared.matrix = dense != nullptr
-                        ? MakeDataMatrix(*dense, preprocessing)
+                        ? MakeDataMatrix(pool, *dense, preprocessing)
                         : MakeDataMatrix(pool, std::get<SparseMatrix>(view.data), preprocessing);
-  view.data = {};
-  DataMatrix& matrix = *prepared.matrix;
-  RETURN_IF_ERROR(CheckMagnitudes(matrix));
-  Sketch sketch = SketchOf(pool, matrix, options.components, options.seed + 1);
-  RETURN_IF_ERROR(CheckRank(matrix, sketch.rank, options.components));
-  if (StartsFromSketch(options, matrix.precision())) prepared.sketch = std::move(sketch);
-  info.strongest_selection = StrongestSelection(matrix, view_count);
-  RETURN_IF_ERROR(CheckStrength(penalty, info.strongest_selection));
-  NoteConstantColumns(matrix.columns(), prepared.model, info.notes);
+  return CheckMagnitudes(*prepared.matrix);
+}
 
-  info.varying_features = matrix.columns().size();
-  info.automatic_ridge = AutomaticRidge(matrix, view_count, prepared.model.text.has_value());
-  if (penalty.automatic && info.rows < tuning::kPlentyOfRows * info.varying_features)
+absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge>& edges,
+                           PreparedView& prepared) {
+  ViewInfo& info = prepared.info;
+  const DataMatrix& matrix = *prepared.matrix;
+  Penalty& penalty = info.penalty = request.penalty;
+  info.strongest_selection = StrongestSelection(matrix, request.link_total);
+  RETURN_IF_ERROR(CheckStrength(penalty, info.strongest_selection));
+  info.automatic_ridge =
+      AutomaticRidge(matrix, request.link_total, prepared.model.text.has_value());
+  if (penalty.automatic &&
+      info.own_rows - info.covariate_rank < tuning::kPlentyOfRows * info.varying_features)
     penalty.ridge = info.automatic_ridge;
   if (penalty.smooth > 0 || (penalty.tuned & kSmoothTerm.bit) != 0) {
     if (prepared.model.text)
@@ -181,25 +156,69 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, View view, std::optional<
           "words have no order to smooth along. Give smooth to numeric views only, as in "
           "NAME=smooth:1");
     penalty.graph =
-        std::make_shared<Graph>(Graph::Over(matrix.columns().source, info.features, view.graph));
-  } else if (!view.graph.empty()) {
+        std::make_shared<Graph>(Graph::Over(matrix.columns().source, info.features, edges));
+  } else if (!edges.empty()) {
     info.notes.emplace_back("its graph was not used, since its penalty has no smooth term");
   }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optional<OwnRows> held_out,
+                                     const PrepareRequest& request,
+                                     const MemoryCheck& check_memory) {
+  const FitOptions& options = request.options;
+  View& view = own.view;
+  if (view.rows() == 0) return BadInput("it has none of the samples to fit");
+  PreparedView prepared;
+  ViewInfo& info = prepared.info;
+  info.name = prepared.model.name = view.name;
+  info.source = view.source;
+  info.kind = KindOf(view);
+  info.rows = own.where.samples;
+  info.own_rows = view.rows();
+  info.notes = std::move(view.notes);
+  prepared.where = own.where;
+  prepared.model.missing = view.missing;
+  prepared.model.reading = view.reading;
+  prepared.standardized = options.scale == Scale::kStd && info.kind != "text";
+  if (info.kind == "text")
+    RETURN_IF_ERROR(
+        TurnTextIntoNumbers(options, view, held_out ? &held_out->view : nullptr, prepared));
+  info.features = prepared.model.features = ColumnsOf(view);
+  prepared.model.feature_names = std::move(view.feature_names);
+  const std::vector<Edge> edges = std::move(view.graph);
+  if (check_memory) RETURN_IF_ERROR(check_memory(PeakBytes(own, options.components)));
+  RETURN_IF_ERROR(MakeMatrix(pool, request, own, prepared));
+  if (held_out) {
+    prepared.held_out = {Normalize(std::move(held_out->view), prepared.model.normalization),
+                         held_out->where, ToMatrix(held_out->covariates)};
+  }
+
+  DataMatrix& matrix = *prepared.matrix;
+  Sketch sketch = SketchOf(pool, matrix, options.components, options.seed + 1);
+  info.rank = static_cast<int>(sketch.rank);
+  info.varying_features = matrix.columns().size();
   info.stored_entries = matrix.stored_entries();
   info.precision = matrix.precision();
-
-  info.penalty = penalty;
+  RETURN_IF_ERROR(CheckRank(info, request));
+  if (info.rank == options.components && StartsFromSketch(options, matrix.precision()))
+    prepared.sketch = std::move(sketch);
+  NoteConstantColumns(matrix.columns(), prepared.model, info.notes);
+  if (info.rank < options.components && info.name != options.outcome)
+    NoteNarrowView(options.components, info);
+  RETURN_IF_ERROR(SettlePenalty(request, edges, prepared));
   return prepared;
 }
 
 }  // namespace
 
-absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, View view, std::optional<View> held_out,
+absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,
+                                         std::optional<OwnRows> held_out,
                                          const PrepareRequest& request,
                                          const MemoryCheck& check_memory) {
-  const std::string label = Label(view);
+  const std::string label = Label(training.view);
   absl::StatusOr<PreparedView> prepared =
-      Prepare(pool, std::move(view), std::move(held_out), request, check_memory);
+      Prepare(pool, std::move(training), std::move(held_out), request, check_memory);
   if (!prepared.ok()) return At(label, prepared.status());
   return prepared;
 }

@@ -13,19 +13,31 @@
 #include "sumcor/view.h"
 #include "worker/matrix/data_matrix.h"
 #include "worker/matrix/sketch.h"
+#include "worker/solver/own_rows.h"
 #include "worker/view_source.h"
 
 namespace sumcor {
 
+// As numbers, and normalised.
+struct HeldOutRows {
+  NormalizedView rows;
+  RowPlaces where;
+  Matrix covariates;
+};
+
 struct PreparedView {
   ViewInfo info;
   std::unique_ptr<DataMatrix> matrix;
-  Sketch sketch;                 // Empty, unless the spectral start will begin from it.
-  ViewModel model;               // All that is known before the weights.
-  std::optional<View> held_out;  // As numbers.
+  RowPlaces where;
+  Sketch sketch;    // Empty, unless the spectral start will begin from it.
+  ViewModel model;  // All that is known before the weights.
+  std::optional<HeldOutRows> held_out;
+  std::vector<double> totals;  // Of the rows, if they look like raw counts.
+  bool standardized = true;    // As the user sees it: every column counts alike.
 };
 
-absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, View view, std::optional<View> held_out,
+absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,
+                                         std::optional<OwnRows> held_out,
                                          const PrepareRequest& request,
                                          const MemoryCheck& check_memory);
 

@@ -20,6 +20,7 @@ struct Residual {
   MatrixView rows;
   const double* first_sums;
   std::vector<double> drift;
+  const LowRankTotals* low_rank;  // If X has such a part, of which R gets no share either.
 
   template <typename T>
   std::vector<T> Sums() const {
@@ -77,7 +78,8 @@ double Pass(ThreadPool& pool, const SparseDataMatrix& matrix, const FrequentColu
     ThrowIfInterrupted();
     panel.last = std::min(matrix.columns().size(), panel.first + kColumnRun);
     DescendSparse(matrix.stored(), panel, penalty.strengths(), weights, residual.rows,
-                  {residual.Sums<float>().data(), mean_steps.data(), squared_steps.data()});
+                  {residual.Sums<float>().data(), mean_steps.data(), squared_steps.data(),
+                   residual.low_rank});
     for (std::size_t k = 0; k < mean_steps.size(); ++k) {
       residual.drift[k] += std::exchange(mean_steps[k], 0);
       steps += std::exchange(squared_steps[k], 0);
@@ -91,7 +93,9 @@ double Pass(ThreadPool& pool, const SparseDataMatrix& matrix, const FrequentColu
 double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
                        const Penalty& penalty, int passes, const MatrixView& weights,
                        const MatrixView& scores) {
-  const FrequentColumns* together = penalty.graph ? nullptr : &matrix.FrequentFor(scores);
+  const LowRankPart& part = matrix.low_rank();
+  const FrequentColumns* together =
+      penalty.graph || !part.empty() ? nullptr : &matrix.FrequentFor(scores);
   const std::int64_t frequent = together == nullptr ? 0 : together->size();
   // An l21 term ties the components together.
   const Panels panels(scores, penalty.l21 > 0 ? scores.stride() : matrix.PanelVectors(frequent));
@@ -107,11 +111,18 @@ double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixV
   std::vector<Matrix> offsets(count);
   pool.For(count, [&](std::int64_t p) {
     const Panel panel{frequent, matrix.columns().size(), panels.first_lane(p), panels.last_lane(p)};
+    const Matrix start = part.empty()
+                             ? Matrix()
+                             : Cast(CrossProduct(pool, part.basis, panels[p]), Precision::kFloat);
+    Matrix moves = Matrix::Like(start);
+    const LowRankTotals low_rank{part.loads, part.subtracted, start, moves};
     Residual residual{panels[p], &sums[panels.first_lane(p)],
-                      std::vector<double>(panels.last_lane(p) - panels.first_lane(p))};
+                      std::vector<double>(panels.last_lane(p) - panels.first_lane(p)),
+                      part.empty() ? nullptr : &low_rank};
     steps[p] = Pass(pool, matrix, together, panel, penalty, weights, residual);
     for (int pass = 1; pass < passes; ++pass)
       Pass(pool, matrix, together, panel, penalty, weights, residual);
+    if (!part.empty()) AddProduct(pool, residual.rows, part.basis, part.Signed(std::move(moves)));
     offsets[p] = RowOf(residual.drift, 1, residual.rows);
   });
   ForBlocks(pool, scores, 0, [&](const Block& block) {

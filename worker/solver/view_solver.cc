@@ -70,7 +70,12 @@ Penalty ViewSolver::StartPenalty(double weight) const {
 }
 
 void ViewSolver::Publish(Precision precision) {
-  if (precision != matrix_.precision()) exchanged_ = Cast(scores_, precision);
+  if (view_.where.has_gaps()) {
+    exchanged_ = PlaceRows(scores_, view_.where.places, view_.where.samples);
+    if (precision != matrix_.precision()) exchanged_ = Cast(exchanged_, precision);
+  } else if (precision != matrix_.precision()) {
+    exchanged_ = Cast(scores_, precision);
+  }
 }
 
 absl::Status ViewSolver::FetchScores(Precision precision) {
@@ -101,16 +106,19 @@ absl::Status ViewSolver::SetBasis(const MatrixView& basis, Iterate which) {
 absl::StatusOr<BasisReport> ViewSolver::StepBasis(Sum target) {
   if (!SameShape(basis(), target[0].matrix) || !SameShape(basis(), scores()))
     return BadInput("the view has no basis and scores in the target's precision");
-  return basis_.Step(pool_, target, scores());
+  return basis_.Step(pool_, target, scores(), view_.info.rank);
 }
 
 WeightsReport ViewSolver::StepTowards(const WeightsStep& step, const MatrixView& target) {
-  if (target.precision() != matrix_.precision()) {
-    const WeightsReport report = StepTowards(step, Cast(target, matrix_.precision()));
-    Publish(target.precision());
-    return report;
-  }
+  Matrix own = view_.where.has_gaps() ? PickRows(target, view_.where.places) : Matrix();
+  if (target.precision() != matrix_.precision())
+    own = Cast(own.empty() ? target : own, matrix_.precision());
+  const WeightsReport report = StepOnOwnRows(step, own.empty() ? target : own);
+  Publish(target.precision());
+  return report;
+}
 
+WeightsReport ViewSolver::StepOnOwnRows(const WeightsStep& step, const MatrixView& target) {
   if (step.momentum >= 0 && !view_.info.exact) Extrapolate(step.momentum);
   const Penalty penalty = step.kind == StepKind::kStart ? StartPenalty(step.weight)
                                                         : view_.info.penalty.Times(1 / step.weight);
@@ -138,14 +146,14 @@ absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Pre
     Multiply(pool_, weights_, weights_, rotation);
     Multiply(pool_, scores_, scores_, rotation);
   }
-  const Whitening whitening = Whiten(pool_, scores_);
+  const Whitening whitening = Whiten(pool_, scores_, view_.info.rank);
   // A direction that the target left empty holds only rounding.
   const double weakest = *std::min_element(whitening.norms.begin(), whitening.norms.end());
   const double strongest = *std::max_element(whitening.norms.begin(), whitening.norms.end());
   Normalized normalized{
       std::min(whitening.rank, weakest > 1e-6 * strongest ? components : components - 1),
       Matrix(components, components)};
-  if (normalized.rank == components) {
+  if (normalized.rank == view_.info.rank) {
     Multiply(pool_, weights_, weights_, whitening.transform);
     Multiply(pool_, scores_, scores_, whitening.transform);
   }
@@ -192,7 +200,7 @@ absl::Status ViewSolver::LoadState(std::string_view state) {
        {std::pair("basis", Iterate::kLatest), std::pair("previous_basis", Iterate::kPrevious)}) {
     if (!archive.Has(name)) continue;
     ASSIGN_OR_RETURN(Matrix basis, archive.GetMatrix(name));
-    if (basis.rows() != scores_.rows() || basis.cols() != scores_.cols())
+    if (basis.rows() != view_.info.rows || basis.cols() != scores_.cols())
       return archive.Damaged(name);
     basis_.Set(std::move(basis), which);
   }
@@ -216,13 +224,20 @@ WeightsSummary ViewSolver::SummaryOf(const ViewModel& model) const {
   WeightsSummary summary;
   for (std::int64_t j = 0; j < model.weights.rows(); ++j)
     summary.selected_features += IsZeroRow(model.weights, j) ? 0 : 1;
-  if (view_.held_out) summary.held_out_scores = Score(pool_, model, *view_.held_out);
+  if (!view_.held_out) return summary;
+  const auto& [rows, where, covariates] = *view_.held_out;
+  Matrix scores = rows.view.rows() > 0 ? Score(pool_, model, rows, covariates)
+                                       : Matrix(0, model.weights.cols());
+  summary.held_out_scores = scores.rows() < where.samples
+                                ? PlaceRows(scores, where.places, where.samples)
+                                : std::move(scores);
   return summary;
 }
 
 absl::StatusOr<WeightsSummary> ViewSolver::Inspect() {
   ViewModel model;
   model.features = view_.model.features;
+  model.covariates.means = view_.model.covariates.means;
   ExportWeights(matrix_.columns(), Clone(weights_), model);
   return SummaryOf(model);
 }
@@ -248,6 +263,9 @@ absl::StatusOr<ViewResult> ViewSolver::Finish(const MatrixView& transform, Model
   ViewModel model = std::move(view_.model);
   ViewResult finished{{}, ThirdMoments(weights_, matrix_.columns()), PenaltyShares()};
   ExportLoadings(pool_, matrix_, scores_, model);
+  finished.variance_explained = VarianceExplained(model, matrix_.columns(), view_.standardized);
+  finished.depth_correlations = CorrelationsWith(view_.totals, scores_);
+  if (model.text) model.spreads = {};
   ExportWeights(matrix_.columns(), std::move(weights_), model);
   static_cast<WeightsSummary&>(finished) = SummaryOf(model);
   // The next view to finish can use this memory.

@@ -47,6 +47,7 @@ class ViewSolver final : public ViewLink {
 
  private:
   WeightsReport StepTowards(const WeightsStep& step, const MatrixView& target);
+  WeightsReport StepOnOwnRows(const WeightsStep& step, const MatrixView& target);
   void WriteState(Sink sink) const;
   void Publish(Precision precision);
   void Extrapolate(double momentum);
@@ -68,7 +69,7 @@ class ViewSolver final : public ViewLink {
   Basis basis_;
   Matrix previous_weights_;
   Matrix previous_scores_;
-  Matrix exchanged_;  // P_i in the fit's precision, where that is not the data matrix's.
+  Matrix exchanged_;  // P_i in the fit's precision and over all its samples, where that differs.
   std::int64_t steps_ = 0;
   std::optional<ProximalGradient> proximal_;  // Made when first needed.
 };

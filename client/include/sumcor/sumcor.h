@@ -17,12 +17,14 @@
 #include "sumcor/options.h"
 #include "sumcor/read.h"
 #include "sumcor/summary.h"
+#include "sumcor/table.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
 
 // A fitted model. It never changes, so copies are cheap and every method is thread-safe.
-// A View is matched to the model's view of the same name.
+// A View is matched to the model's view of the same name. A model with covariates needs those of
+// new samples too, as one more View under the name that the fit had for them.
 class Model {
  public:
   explicit Model(std::shared_ptr<const ModelData> data) : data_(std::move(data)) {}
@@ -37,10 +39,21 @@ class Model {
   absl::StatusOr<View> Read(const std::string& path, const ReadOptions& options = {}) const;
 
   // samples × K, in the order of the view's rows: (raw − mean) · weights. Columns are matched by
-  // name. A row that Missing::kDrop leaves out gets NaN. A level that training did not see counts
-  // as the mean, and adds to `warnings`.
+  // name. A row with no value, or that Missing::kDrop leaves out, gets NaN. A level that training
+  // did not see counts as the mean, and adds to `warnings`.
   absl::StatusOr<DenseMatrix> Transform(const View& view) const;
   absl::StatusOr<DenseMatrix> Transform(const View& view, std::vector<std::string>& warnings) const;
+  absl::StatusOr<DenseMatrix> Transform(const View& view, const View& covariates,
+                                        std::vector<std::string>& warnings) const;
+
+  // For each sample in any of the views, its mean score over those that have it. Samples come in
+  // the order of their first appearance.
+  absl::StatusOr<Table> SharedScores(const std::vector<View>& views) const;
+
+  // For the same samples, the columns of another view, in its own units and levels. By default that
+  // is the outcome.
+  absl::StatusOr<Table> Predict(const std::vector<View>& views, std::string_view view = {}) const;
+
   // features × K, in the units and column order of the training data.
   absl::StatusOr<DenseMatrix> Weights(std::string_view view) const;
   // features × K: the correlation of each feature with its own view's training scores.

@@ -102,6 +102,49 @@ def _from_frame(frame: Any, known: Collection[str]) -> _core.View:
     return view.with_categories(labels) if labels else view
 
 
+def from_labels(data: Any, columns: Collection[str]) -> _core.View:
+    """An array whose strings are categories, and not sentences. `columns` are a model's names."""
+    if not hasattr(data, "tocsr") and not hasattr(data, "codes") and not isinstance(data, str):
+        cells = np.array(data, dtype=None if isinstance(data, np.ndarray) else object)
+        if cells.dtype.kind in "OU" and cells.ndim in (1, 2):
+            return _from_cells(cells.reshape(len(cells), -1), columns)
+    return from_array(data)
+
+
+def _from_cells(cells: Any, known: Collection[str]) -> _core.View:
+    numbers, labels = np.empty(cells.shape), {}
+    for c, column in enumerate(cells.T):
+        if not any(isinstance(cell, str) for cell in column):
+            numbers[:, c] = [np.nan if cell is None else cell for cell in column]
+            continue
+        codes: dict[str, int] = {}
+        for r, cell in enumerate(column):
+            missing = cell is None or cell != cell or cell == ""
+            numbers[r, c] = np.nan if missing else codes.setdefault(_level(cell), len(codes))
+        labels[c] = list(codes)
+    view = from_array(numbers)
+    if labels and cells.shape[1] == len(known) == 1:
+        view.feature_names = list(known)
+    return view.with_categories(labels)
+
+
+def text_columns(data: Any) -> list[str]:
+    """Of a frame or a series, those that hold no numbers."""
+    frame = data if data.ndim == 2 else data.to_frame(0 if data.name is None else data.name)
+    texts = [
+        column
+        for _, column in frame.items()
+        if not _is_category(column) and _as_numbers(column).dtype.kind not in "biuf"
+    ]
+    for column in texts:
+        if 2 * column.nunique() > max(column.count(), 8):
+            raise ValueError(
+                f"column {column.name!r} holds text that seldom repeats. If it names the samples, "
+                "make it the index; if it holds categories, give it astype('category')"
+            )
+    return [str(column.name) for column in texts]
+
+
 def from_pandas(data: Any, by_index: bool, categories: Collection[str]) -> _core.View:
     """`categories` are the columns that a model was fitted on as such."""
     if data.ndim == 2:

@@ -51,9 +51,11 @@ class Client(Connection):
     `tls_ca` and `token` default to $SUMCOR_TLS_CA and $SUMCOR_TOKEN.
     """
 
-    def submit(self, estimator: GCCA, views: Views, idempotency_key: str = "") -> Job:
+    def submit(
+        self, estimator: GCCA, views: Views, idempotency_key: str = "", *, covariates: Any = None
+    ) -> Job:
         """Queues a fit with the estimator's parameters, and returns at once."""
-        return _job(estimator._submit(self._connect(), views, idempotency_key))
+        return _job(estimator._submit(self._connect(), views, None, covariates, idempotency_key))
 
     def inspect(self, views: Views) -> dict[str, Any]:
         """As `sumcor.inspect`, for files on workers too."""

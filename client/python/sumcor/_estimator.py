@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 
 from sumcor import _core
 from sumcor._connection import Connection
+from sumcor._tables import to_result
 from sumcor._views import Views, indexes_differ, named, to_job_views, to_views
 
 Scores = NDArray[np.float64]
+_COVARIATES = "covariates"
 
 
 class SumcorWarning(UserWarning):
@@ -45,6 +47,14 @@ def _per_view(value: Any, names: Sequence[str]) -> list[str]:
     return [] if value is None else [str(value)]
 
 
+def _view_name(view: int | str, names: Sequence[str]) -> str:
+    if isinstance(view, str):
+        return view
+    if not -len(names) <= view < len(names):
+        raise ValueError(f"there is no view {view}. The views are {list(names)}")
+    return names[view]
+
+
 class GCCA:
     """Finds the components that several views of the same samples share.
 
@@ -52,9 +62,10 @@ class GCCA:
     a `pathlib.Path` or a `File`. Views come in a list, or in a dict by name. Frames are matched by
     index, and their categorical columns become indicators.
 
-    The parameters are those of `sumcor fit`. `penalty` and `n_features` take one value, or a list
-    or dict with one for each view. `options` takes any other flag, as in `{"hash-bits": 19}`. With
-    a `coordinator`, which is HOST:PORT or a `Client`, the fit runs on that cluster.
+    The parameters are those of `sumcor fit`. `penalty`, `n_features` and `normalize` take one
+    value, or a list or dict with one for each view. `links` maps pairs of views to weights, as in
+    `{("a", "b"): 0.5}`. `options` takes any other flag, as in `{"hash-bits": 19}`. With a
+    `coordinator`, which is HOST:PORT or a `Client`, the fit runs on that cluster.
     """
 
     def __init__(
@@ -67,6 +78,10 @@ class GCCA:
         scale: bool = True,
         center: bool = True,
         missing: Literal["mean", "drop"] | None = None,
+        absent: Literal["drop", "keep"] = "drop",
+        outcome: int | str | None = None,
+        links: Mapping[tuple[int | str, int | str], float] | None = None,
+        normalize: str | Sequence[str | None] | Mapping[str, str] | None = None,
         solver: str = "pdd",
         max_iter: int | None = None,
         tol: float | None = None,
@@ -84,6 +99,10 @@ class GCCA:
         self.scale = scale
         self.center = center
         self.missing = missing
+        self.absent = absent
+        self.outcome = outcome
+        self.links = links
+        self.normalize = normalize
         self.solver = solver
         self.max_iter = max_iter
         self.tol = tol
@@ -93,6 +112,10 @@ class GCCA:
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.options = options
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of an earlier release lacks the later parameters.
+        vars(self).update(vars(GCCA()) | state)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
@@ -123,6 +146,8 @@ class GCCA:
             "components": self.n_components,
             "scale": "std" if self.scale else "none",
             "no-center": "false" if self.center else "true",
+            "absent": self.absent,
+            "outcome": None if self.outcome is None else _view_name(self.outcome, names),
             "solver": self.solver,
             "max-iterations": self.max_iter,
             "tolerance": self.tol,
@@ -137,6 +162,11 @@ class GCCA:
             *((name, str(value)) for name, value in flags.items() if value is not None),
             *(("penalty", spec) for spec in _per_view(self.penalty, names)),
             *(("features", spec) for spec in _per_view(self.n_features, names)),
+            *(("normalize", spec) for spec in _per_view(self.normalize, names)),
+            *(
+                ("link", f"{_view_name(a, names)}:{_view_name(b, names)}={weight}")
+                for (a, b), weight in (self.links or {}).items()
+            ),
         ]
 
     def _adopt(self, model: _core.Model) -> Self:
@@ -158,58 +188,110 @@ class GCCA:
             raise NotFittedError("this GCCA is not fitted yet. Call fit first")
         return self._model
 
-    def _native(self, views: Views) -> list[_core.View]:
-        return to_views(named(views, self.view_names_), self.missing, self._fitted())
+    def _new(self, views: Views, covariates: Any, without: str = "") -> dict[str, Any]:
+        """New data by name. A list may leave out the outcome, or the view named `without`."""
+        without = without or self.summary_.get("outcome", "")
+        names = self.view_names_
+        if isinstance(views, list | tuple) and len(views) == len(names) - 1:
+            names = [name for name in names if name != without]
+        table = {} if covariates is None else {self._fitted().covariates_name(): covariates}
+        return named(views, names) | table
 
-    def _submit(self, client: _core.Client, views: Views, key: str) -> dict[str, Any]:
+    def _native(self, data: Mapping[str, Any]) -> list[_core.View]:
+        return to_views(data, self.missing, self._fitted())
+
+    def _study(
+        self, views: Views, y: object, covariates: Any
+    ) -> tuple[dict[str, Any], list[tuple[str, str]], list[str]]:
+        """All inputs by name, the options, and the inputs whose text is categories."""
         data = named(views)
-        native = to_job_views(data, self.missing)
-        return dict(json.loads(client.submit(native, self._options(list(data)), key)))
+        if isinstance(self.outcome, str) and self.outcome not in data and y is not None:
+            data[self.outcome] = y
+        options = self._options(list(data))
+        if covariates is not None:
+            if _COVARIATES in data:
+                raise ValueError(f"a view is named {_COVARIATES!r} too. Give it another name")
+            data[_COVARIATES] = covariates
+            options.append(("covariates", _COVARIATES))
+        return data, options, [name for flag, name in options if flag in ("outcome", "covariates")]
 
-    def fit(self, views: Views, y: object = None) -> Self:
+    def _submit(
+        self, client: _core.Client, views: Views, y: object, covariates: Any, key: str
+    ) -> dict[str, Any]:
+        data, options, labelled = self._study(views, y, covariates)
+        native = to_job_views(data, self.missing, labelled)
+        return dict(json.loads(client.submit(native, options, key)))
+
+    def fit(self, views: Views, y: object = None, *, covariates: Any = None) -> Self:
+        """`y` is used only if `outcome` is a name that no view has. It is then that view."""
         if self.coordinator is None:
-            data = named(views)
-            model = _core.Model.fit(to_views(data, self.missing), self._options(list(data)))
+            data, options, labelled = self._study(views, y, covariates)
+            model = _core.Model.fit(to_views(data, self.missing, None, labelled), options)
         else:
             given = self.coordinator
             client = (Connection(given) if isinstance(given, str) else given)._connect()
-            model = client.collect(self._submit(client, views, "")["id"])
+            model = client.collect(self._submit(client, views, y, covariates, "")["id"])
         self._adopt(model)
         _warn(model.warnings())
         return self
 
     @overload
-    def transform(self, views: Any, view: int | str) -> Scores: ...
+    def transform(self, views: Any, view: int | str, *, covariates: Any = None) -> Scores: ...
     @overload
-    def transform(self, views: Mapping[str, Any], view: None = None) -> dict[str, Scores]: ...
+    def transform(
+        self, views: Mapping[str, Any], view: None = None, *, covariates: Any = None
+    ) -> dict[str, Scores]: ...
     @overload
-    def transform(self, views: Sequence[Any], view: None = None) -> list[Scores]: ...
-    def transform(self, views: Any, view: int | str | None = None) -> Any:
+    def transform(
+        self, views: Sequence[Any], view: None = None, *, covariates: Any = None
+    ) -> list[Scores]: ...
+    def transform(
+        self, views: Any, view: int | str | None = None, *, covariates: Any = None
+    ) -> Any:
         """Scores for a list or dict of views; or, with `view`, for the data of that one view."""
         model = self._fitted()
         if view is not None:
-            count = len(self.view_names_)
-            if not isinstance(view, str) and not -count <= view < count:
-                raise ValueError(f"there is no view {view}. The views are {self.view_names_}")
-            name = view if isinstance(view, str) else self.view_names_[view]
-            return self.transform({name: views})[name]
+            name = _view_name(view, self.view_names_)
+            return self.transform({name: views}, covariates=covariates)[name]
         if not isinstance(views, list | tuple | Mapping):
             raise TypeError("give a list or a dict of views, or name this one with view=")
-        if indexes_differ(named(views, self.view_names_)):
+        data = self._new(views, None)
+        if indexes_differ(data):
             _warn(["the frames' indexes differ, and each view's scores keep its own order of rows"])
         scores = {}
-        for native in self._native(views):
-            matrix, notes = model.transform(native)
-            scores[native.name] = np.array(matrix)
-            _warn(f"view {native.name!r}: {note}" for note in notes)
+        for name, rows in data.items():
+            native, *table = self._native(self._new({name: rows}, covariates))
+            matrix, notes = model.transform(native, table[0] if table else None)
+            scores[name] = np.array(matrix)
+            _warn(f"view {name!r}: {note}" for note in notes)
         return scores if isinstance(views, Mapping) else list(scores.values())
 
-    def fit_transform(self, views: Views, y: object = None) -> Any:
-        return self.fit(views).transform(views)
+    def fit_transform(self, views: Views, y: object = None, *, covariates: Any = None) -> Any:
+        return self.fit(views, y, covariates=covariates).transform(views, covariates=covariates)
 
-    def evaluate(self, views: Views, retrieval: bool = True) -> dict[str, Any]:
+    def shared_scores(self, views: Views, *, covariates: Any = None) -> Any:
+        """Each sample's mean score over the views that have it. A frame if they have an index."""
+        model, data = self._fitted(), self._new(views, covariates)
+        table = model.shared_scores(self._native(data))
+        _warn(table.warnings)
+        return to_result(table, data.values())
+
+    def predict(
+        self, views: Views, view: int | str | None = None, *, covariates: Any = None
+    ) -> Any:
+        """The columns of `view`, by default the outcome, in their own units and levels."""
+        model = self._fitted()
+        name = "" if view is None else _view_name(view, self.view_names_)
+        data = self._new(views, covariates, name)
+        table = model.predict(self._native(data), name)
+        _warn(table.warnings)
+        return to_result(table, data.values())
+
+    def evaluate(
+        self, views: Views, retrieval: bool = True, *, covariates: Any = None
+    ) -> dict[str, Any]:
         """As `sumcor evaluate --json`. Retrieval takes time in the square of the rows."""
-        text, notes = self._fitted().evaluate(self._native(views), retrieval)
+        text, notes = self._fitted().evaluate(self._native(self._new(views, covariates)), retrieval)
         result: dict[str, Any] = json.loads(text)
         _warn(notes)
         return {
@@ -218,9 +300,13 @@ class GCCA:
             if retrieval or k not in ("euclidean", "cosine", "pairs")
         }
 
-    def score(self, views: Views, y: object = None) -> float:
+    def score(self, views: Views, y: object = None, *, covariates: Any = None) -> float:
         """The captured share of the largest possible correlation; 1 is perfect."""
-        return float(self.evaluate(views, retrieval=False)["captured"] / 100)
+        outcome = self._fitted() and self.summary_.get("outcome")
+        data = self._new(views, None)
+        if outcome and y is not None:
+            data.setdefault(outcome, y)
+        return float(self.evaluate(data, False, covariates=covariates)["captured"] / 100)
 
     def _each_view(self, get: Callable[[str], _core.Matrix]) -> list[Scores]:
         return [np.array(get(name)) for name in self.view_names_]
@@ -233,6 +319,12 @@ class GCCA:
     @property
     def loadings_(self) -> list[Scores]:
         return self._each_view(self._fitted().loadings)
+
+    @property
+    def variance_explained_(self) -> Scores:
+        """views × components: the share of each view's variance."""
+        views = json.loads(self._fitted().summary())["views"]
+        return np.array([view["variance_explained"] for view in views])
 
     @property
     def selection_frequencies_(self) -> list[Scores]:

@@ -2,14 +2,14 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from sumcor import _core
-from sumcor._arrays import from_array, from_pandas
+from sumcor._arrays import from_array, from_labels, from_pandas, text_columns
 
 Views: TypeAlias = Sequence[Any] | Mapping[str, Any]
 
@@ -69,30 +69,41 @@ def _flags(options: Mapping[str, object], missing: str | None) -> list[tuple[str
     return flags
 
 
+def _file_flags(data: Any, missing: str | None, labelled: bool) -> list[tuple[str, str]]:
+    options = data.options if isinstance(data, File | WorkerFile) else {}
+    return _flags({"text-columns": "categories" if labelled else None, **options}, missing)
+
+
 def _read(
-    name: str, data: os.PathLike[str], missing: str | None, model: _core.Model | None
+    name: str, data: os.PathLike[str], flags: list[tuple[str, str]], model: _core.Model | None
 ) -> _core.View:
     path, variable = _core.split_variable(os.fspath(data))
-    options = _flags(data.options if isinstance(data, File) else {}, missing)
-    options += [("variable", variable)] if variable else []
+    options = flags + ([("variable", variable)] if variable else [])
     os.stat(path)  # For FileNotFoundError.
     return model.read(name, path, options) if model else _core.View.read(path, options)
 
 
+def _from_memory(data: Any, by_index: bool, labelled: bool, known: list[str]) -> _core.View:
+    if hasattr(data, "iloc"):
+        return from_pandas(data, by_index, text_columns(data) if labelled else known)
+    return from_labels(data, known) if labelled or known else from_array(data)
+
+
 def _to_view(
-    name: str, data: Any, missing: str | None, by_index: bool, model: _core.Model | None
+    name: str,
+    data: Any,
+    missing: str | None,
+    by_index: bool,
+    model: _core.Model | None,
+    labelled: bool,
 ) -> _core.View:
     if isinstance(data, os.PathLike):
-        view = _read(name, data, missing, model)
+        view = _read(name, data, _file_flags(data, missing, labelled), model)
     elif isinstance(data, WorkerFile):
         raise ValueError(f"view {name!r} is a WorkerFile, which only a cluster can read")
     else:
         try:
-            view = (
-                from_pandas(data, by_index, model.categories(name) if model else ())
-                if hasattr(data, "iloc")
-                else from_array(data)
-            )
+            view = _from_memory(data, by_index, labelled, model.categories(name) if model else [])
         except ValueError as error:
             raise ValueError(f"view {name!r}: {error}") from None
         if missing:
@@ -111,24 +122,31 @@ def _joined_by_index(views: Mapping[str, Any]) -> bool:
 
 
 def to_views(
-    views: Mapping[str, Any], missing: str | None, model: _core.Model | None = None
+    views: Mapping[str, Any],
+    missing: str | None,
+    model: _core.Model | None = None,
+    labelled: Collection[str] = (),
 ) -> list[_core.View]:
     """Borrows the data where it already has the solver's layout. Sparse data stays sparse.
 
-    With a `model`, files and labels are read as they were for its fit.
+    With a `model`, files and labels are read as they were for its fit. In the `labelled` views,
+    all text is categories.
     """
     by_index = _joined_by_index(views)
-    return [_to_view(name, data, missing, by_index, model) for name, data in views.items()]
+    return [
+        _to_view(name, data, missing, by_index, model, name in labelled)
+        for name, data in views.items()
+    ]
 
 
 def to_job_views(
-    views: Mapping[str, Any], missing: str | None
+    views: Mapping[str, Any], missing: str | None, labelled: Collection[str] = ()
 ) -> list[_core.View | _core.WorkerFile]:
     by_index = _joined_by_index(views)
     return [
-        _core.WorkerFile(name, data.path, data.worker, _flags(data.options, missing))
+        _core.WorkerFile(name, data.path, data.worker, _file_flags(data, missing, name in labelled))
         if isinstance(data, WorkerFile)
-        else _to_view(name, data, missing, by_index, None)
+        else _to_view(name, data, missing, by_index, None, name in labelled)
         for name, data in views.items()
     ]
 

@@ -2,19 +2,25 @@
 
 _PARAMETERS = {
     "-k": "n_components",
+    "--absent": "absent",
     "--bootstrap": "bootstrap",
     "--components": "n_components",
     "--coordinator": "coordinator",
+    "--covariates": "covariates",
     "--features": "n_features",
     "--holdout": "holdout",
+    "--link": "links",
     "--max-iterations": "max_iter",
     "--missing": "missing",
+    "--normalize": "normalize",
+    "--outcome": "outcome",
     "--penalty": "penalty",
     "--permutations": "permutations",
     "--seed": "random_state",
     "--solver": "solver",
     "--threads": "n_jobs",
     "--tolerance": "tol",
+    "--view": "view",
 }
 _READING = {
     *(
@@ -29,6 +35,7 @@ _READING = {
 }
 # What does the same for a frame, which has no reading flags.
 _FOR_FRAMES = {
+    "--categorical": 'astype("category")',
     "--drop-column": "frame.drop()",
     "--format table": 'astype("category")',
     "--id-column": "frame.set_index()",

@@ -21,6 +21,10 @@ enum class Solver { kPdd, kPaper, kAdmm, kLasCca, kDisCca, kMvlsa };
 enum class Init { kAuto, kRandom, kMaxVar, kMvlsa };
 enum class TextWeighting { kTfIdf, kCounts };
 
+// What becomes of a sample that some views lack: its ID is not there, all its cells are missing, or
+// its line is blank. kKeep uses it wherever two linked views have it.
+enum class Absent { kDrop, kKeep };
+
 // An unset optional is chosen from the solver and the data.
 struct FitOptions {
   int components = 2;  // K
@@ -61,6 +65,17 @@ struct FitOptions {
   int hash_bits = 0;  // Text: 0 keeps a vocabulary; otherwise words hash to 2^hash_bits features.
   TextWeighting text_weighting = TextWeighting::kTfIdf;
   int min_lines = 1;  // Text: leave out words that fewer lines than this contain.
+
+  Absent absent = Absent::kDrop;
+  // The name of one of the given views, which is then no view of the model: what it explains is
+  // taken out of all the others.
+  std::string covariates = {};
+  // The name of a view to predict. Its links are 1, and those between the other views 0.1.
+  std::string outcome = {};
+  // Each is "A:B=WEIGHT": how much the correlation of two views counts. 0 means not at all.
+  std::vector<std::string> links = {};
+  // Each is "KIND" or "NAME=KIND", for counts: log, clr, tfidf or none.
+  std::vector<std::string> normalize = {};
 };
 
 }  // namespace sumcor

@@ -41,12 +41,49 @@ struct ViewSummary {
   std::string ids = {};
   std::string matched_by = {};
   std::int64_t rows = 0;  // As read.
+
+  // A model file of the first release has none of these.
+  std::int64_t samples = 0;    // The training samples that it has.
+  int components = 0;          // K, or its rank if that is lower.
+  std::string normalize = {};  // Empty, "log", "clr" or "tfidf".
+  // For each component, its share of the variance that the covariates leave.
+  std::vector<double> variance_explained = {};
+};
+
+// Two views, on the samples that both have.
+struct PairSummary {
+  std::string a;
+  std::string b;
+  double link = 1;
+  std::int64_t rows = 0;
+  // Empty if the rows are too few. Where all pairs' would exceed 25,000, only the first
+  // components'.
+  std::vector<double> correlations = {};
+};
+
+// How well one categorical column was predicted.
+struct Confusion {
+  std::string column;
+  std::vector<std::string> levels;
+  std::vector<std::vector<std::int64_t>> counts;  // By the true level, then the predicted one.
+  std::int64_t errors = 0;
+  double balanced_error = 0;  // The mean share of errors, over the true levels that occur.
+};
+
+struct Accuracy {
+  std::int64_t rows = 0;
+  std::optional<double> r_squared;  // Over all columns of numbers, in their own units.
+  std::vector<Confusion> categories;
 };
 
 struct HeldOut {
   std::int64_t rows = 0;
   double captured = 0;
   std::vector<double> correlations;
+  std::vector<PairSummary> pairs = {};
+  // Of the outcome's prediction from all else, and from the covariates alone.
+  std::optional<Accuracy> outcome = {};
+  std::optional<Accuracy> outcome_from_covariates = {};
 };
 
 // One strength that cross-validation tried.
@@ -61,7 +98,7 @@ struct Summary {
   std::int64_t rows = 0;
   std::vector<ViewSummary> views;
   double captured = 0;               // The sum of correlations, in percent of K I (I − 1).
-  std::vector<double> correlations;  // For each component, the mean over pairs of views.
+  std::vector<double> correlations;  // For each component, the mean over pairs, by their links.
   std::optional<HeldOut> holdout;
   std::vector<double> p_values;  // For each component, if there were permutations.
   int permutations = 0;
@@ -74,6 +111,11 @@ struct Summary {
   double stationarity = 0;
   double solve_seconds = 0;  // Not stored in a model file, which depends on the input alone.
   std::vector<std::string> warnings;
+
+  std::vector<PairSummary> pairs = {};  // (0, 1), (0, 2), ..., (1, 2), ...; none beyond 100 views.
+  bool absent_kept = false;
+  std::string outcome = {};
+  std::vector<std::string> covariates = {};  // Their columns.
 };
 
 // In percent. Ties count as if broken at random.
@@ -87,6 +129,8 @@ struct PairEvaluation {
   std::string to;
   Retrieval euclidean;
   Retrieval cosine;
+  std::int64_t rows = 0;  // The samples that both views have.
+  std::vector<double> correlations = {};
 };
 
 struct Evaluation {
@@ -95,7 +139,7 @@ struct Evaluation {
   std::vector<double> correlations;
   Retrieval euclidean;  // The mean over `pairs`.
   Retrieval cosine;
-  std::vector<PairEvaluation> pairs;  // Every ordered pair of views.
+  std::vector<PairEvaluation> pairs;  // Every ordered pair that shares enough samples.
   std::vector<std::string> warnings;
 };
 

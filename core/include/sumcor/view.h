@@ -71,8 +71,8 @@ struct Edge {
   double weight = 1;
 };
 
-// What a NaN means. kMean takes its column's mean over the training rows; kDrop leaves the sample
-// out of every view.
+// What a NaN means. kMean takes its column's mean over the training rows; kDrop leaves the row out.
+// Under any rule, a row of only NaN is a sample that the view lacks.
 enum class Missing { kRefuse, kMean, kDrop };
 
 // A column of labels. A view holds it as one column of 0 and 1 for each level, named COLUMN=LEVEL.

@@ -33,6 +33,7 @@ struct ReadOptions {
   std::string id_column = {};      // The column that names the rows, by name or by number from 1.
   char delimiter = 0;              // A space stands for any run of spaces and tabs.
   std::vector<std::string> categorical = {};  // Columns of labels, likewise by name or number.
+  bool text_as_categories = false;  // Every column of text, as for covariates and an outcome.
 };
 
 // Errors are INVALID_ARGUMENT, and name the file, the place and the cure. Thread-safe.

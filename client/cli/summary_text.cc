@@ -1,0 +1,169 @@
+#include "client/cli/summary_text.h"
+
+#include <algorithm>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include "client/cli/display.h"
+#include "core/base/message_text.h"
+#include "core/base/strings.h"
+
+namespace sumcor {
+namespace {
+
+using TextRows = std::vector<std::vector<std::string>>;
+
+// The first few, and the last.
+std::string FormatComponents(const std::vector<double>& values, std::size_t shown,
+                             std::string (*format)(double)) {
+  std::vector<std::string> parts;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (k < shown || k + 1 == values.size()) {
+      parts.push_back(format(values[k]));
+    } else if (k == shown) {
+      parts.emplace_back("...");
+    }
+  }
+  return Join(parts, " ");
+}
+
+std::string FormatCorrelations(const std::vector<double>& correlations) {
+  return FormatComponents(correlations, 8, [](double x) { return fmt::format("{:.4f}", x); });
+}
+
+std::string TerminationText(Termination termination) {
+  if (termination == Termination::kConverged) return "Converged";
+  if (termination == Termination::kTargetReached) return "Reached the target";
+  return termination == Termination::kCancelled ? "Cancelled"
+                                                : "Stopped at the limit, not converged,";
+}
+
+bool HasGaps(const Summary& summary) {
+  return std::any_of(summary.views.begin(), summary.views.end(), [&](const ViewSummary& view) {
+    return view.samples > 0 && view.samples < summary.rows;
+  });
+}
+
+std::string FormatMatching(const Summary& summary) {
+  const std::int64_t used = summary.rows + (summary.holdout ? summary.holdout->rows : 0);
+  std::string text;
+  for (const ViewSummary& view : summary.views) {
+    if (view.matched_by.empty()) continue;
+    text += fmt::format("{}: {}; {}{} matched by {}\n", view.name,
+                        view.ids.empty() ? "no IDs" : "IDs from " + Printable(view.ids),
+                        used == view.rows || summary.absent_kept ? "" : fmt::format("{} of ", used),
+                        Count(view.rows, "row"), view.matched_by == "id" ? "ID" : view.matched_by);
+  }
+  if (!summary.covariates.empty())
+    text += fmt::format("Adjusted for {}\n", QuoteSome(summary.covariates));
+  return text.empty() ? text : text + "\n";
+}
+
+std::string FormatViews(const Summary& summary) {
+  TextRows rows = {{"view", "kind", "features", "selected", "penalty", "variance explained"}};
+  const bool gaps = HasGaps(summary);
+  if (gaps) rows[0].insert(rows[0].begin() + 2, "samples");
+  for (const ViewSummary& view : summary.views) {
+    rows.push_back({view.name, view.kind + (view.normalize.empty() ? "" : ", " + view.normalize),
+                    std::to_string(view.features), std::to_string(view.selected_features),
+                    view.penalty, FormatComponents(view.variance_explained, 4, [](double x) {
+                      return fmt::format("{:.{}f}%", 100 * x, x < 0.01 ? 2 : 1);
+                    })});
+    if (gaps) rows.back().insert(rows.back().begin() + 2, std::to_string(view.samples));
+  }
+  return FormatTable(rows);
+}
+
+// The held-out ones if there are any. Those of many views are left to the JSON and the report.
+std::string FormatPairs(const Summary& summary) {
+  constexpr std::size_t kMostPairs = 15;
+
+  const std::vector<PairSummary>& pairs = summary.holdout ? summary.holdout->pairs : summary.pairs;
+  if (pairs.size() < 2 || pairs.size() > kMostPairs) return "";
+  const bool weighted = std::any_of(pairs.begin(), pairs.end(),
+                                    [](const PairSummary& pair) { return pair.link != 1; });
+  TextRows rows = {{"pair", "link", "rows",
+                    summary.holdout ? "held-out correlations" : "training correlations"}};
+  for (const PairSummary& pair : pairs) {
+    rows.push_back(
+        {pair.a + " : " + pair.b, fmt::format("{}", pair.link), std::to_string(pair.rows),
+         pair.correlations.empty() ? "too few rows" : FormatCorrelations(pair.correlations)});
+  }
+  for (std::size_t r = 0; !weighted && r < rows.size(); ++r) rows[r].erase(rows[r].begin() + 1);
+  return "\n" + FormatTable(rows);
+}
+
+std::string FormatConfusion(const Confusion& confusion) {
+  constexpr std::size_t kMostLevels = 20;
+
+  if (confusion.levels.size() > kMostLevels) return "";
+  TextRows rows = {{"true \\ predicted"}};
+  for (std::size_t level = 0; level < confusion.levels.size(); ++level) {
+    rows[0].push_back(Printable(confusion.levels[level]));
+    rows.push_back({Printable(confusion.levels[level])});
+    for (const std::int64_t count : confusion.counts[level])
+      rows.back().push_back(std::to_string(count));
+  }
+  return FormatTable(rows);
+}
+
+std::string FormatOutcome(const Summary& summary) {
+  if (!summary.holdout || !summary.holdout->outcome) return "";
+  const Accuracy& accuracy = *summary.holdout->outcome;
+  const std::optional<Accuracy>& baseline = summary.holdout->outcome_from_covariates;
+  const auto beside = [](double figure) {
+    return fmt::format(" ({:.3f} from the covariates alone)", figure);
+  };
+  std::string text = fmt::format("\nPredicting {} for {}\n", summary.outcome,
+                                 Count(accuracy.rows, "held-out sample"));
+  if (accuracy.r_squared)
+    text += fmt::format("R² {:.3f}{}\n", *accuracy.r_squared,
+                        baseline && baseline->r_squared ? beside(*baseline->r_squared) : "");
+  for (std::size_t c = 0; c < accuracy.categories.size(); ++c) {
+    const Confusion& confusion = accuracy.categories[c];
+    text += fmt::format("{}: {}, balanced error {:.3f}{}\n{}", Printable(confusion.column),
+                        Count(confusion.errors, "error"), confusion.balanced_error,
+                        baseline ? beside(baseline->categories.at(c).balanced_error) : "",
+                        FormatConfusion(confusion));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string FormatSummary(const Summary& summary) {
+  TextRows results = {{"", "captured", "correlations"},
+                      {"training rows", fmt::format("{:.2f}%", summary.captured),
+                       FormatCorrelations(summary.correlations)}};
+  if (summary.holdout) {
+    results.push_back({fmt::format("{} held-out rows", summary.holdout->rows),
+                       fmt::format("{:.2f}%", summary.holdout->captured),
+                       FormatCorrelations(summary.holdout->correlations)});
+  }
+  if (!summary.p_values.empty())
+    results.push_back({"p-values", "", FormatCorrelations(summary.p_values)});
+  return fmt::format("{} after {} in {:.2f} s: {} of {}.\n\n{}{}\n{}{}{}{}",
+                     TerminationText(summary.termination), Count(summary.iterations, "iteration"),
+                     summary.solve_seconds, Count(std::ssize(summary.correlations), "component"),
+                     Count(summary.rows, "row"), FormatMatching(summary), FormatViews(summary),
+                     FormatTable(results), FormatPairs(summary), FormatOutcome(summary),
+                     FormatWarnings(summary.warnings));
+}
+
+std::string FormatEvaluation(const Evaluation& evaluation) {
+  const auto row = [](const std::string& name, const Retrieval& retrieval) {
+    return std::vector{name, fmt::format("{:.2f}%", retrieval.aroc),
+                       fmt::format("{:.2f}%", retrieval.nearest_neighbour)};
+  };
+  return fmt::format("{}\n{}{}",
+                     FormatTable({{"rows", std::to_string(evaluation.rows)},
+                                  {"captured", fmt::format("{:.2f}%", evaluation.captured)},
+                                  {"correlations", FormatCorrelations(evaluation.correlations)}}),
+                     FormatTable({{"retrieval", "AROC", "nearest neighbour"},
+                                  row("Euclidean", evaluation.euclidean),
+                                  row("cosine", evaluation.cosine)}),
+                     FormatWarnings(evaluation.warnings));
+}
+
+}  // namespace sumcor

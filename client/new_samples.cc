@@ -1,0 +1,148 @@
+#include "client/new_samples.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "client/conform.h"
+#include "core/base/message_text.h"
+#include "core/base/status.h"
+#include "core/data/view_checks.h"
+#include "io/text/text_features.h"
+
+namespace sumcor {
+namespace {
+
+struct Conformed {
+  const ViewModel* fitted = nullptr;
+  View view;
+  RowInfo rows;
+};
+
+absl::StatusOr<const ViewModel*> Named(const View& view,
+                                       const absl::StatusOr<const ViewModel*>& found) {
+  return found.ok() || view.source.empty() ? found : At(view.source, found.status());
+}
+
+absl::StatusOr<Conformed> ConformTo(const ModelData& model, const View& given) {
+  Conformed conformed;
+  ASSIGN_OR_RETURN(conformed.fitted, Named(given, FindInput(model, given.name)));
+  ASSIGN_OR_RETURN(conformed.view, Conform(*conformed.fitted, given));
+  conformed.rows = RowInfo::Of(conformed.view);
+  return conformed;
+}
+
+// Takes the view's data.
+absl::StatusOr<Matrix> ScoreConformed(ThreadPool& pool, Conformed& given,
+                                      const MatrixView& covariates) {
+  const ViewModel& fitted = *given.fitted;
+  View view = std::move(given.view);
+  if (fitted.text) {
+    ASSIGN_OR_RETURN(view.data, ApplyTextFeatures(std::get<Text>(view.data), *fitted.text,
+                                                  fitted.feature_names));
+  }
+  return Score(pool, fitted, Normalize(std::move(view), fitted.normalization), covariates);
+}
+
+absl::Status PutCovariatesLast(const ModelData& model, std::vector<const View*>& views) {
+  std::vector<std::string> names;
+  names.reserve(views.size());
+  for (const View* view : views) names.push_back(view->name);
+  RETURN_IF_ERROR(CheckViewNames(names, 0));
+  const auto is_measured = [&](const View* view) {
+    return !model.covariates || view->name != model.covariates->name;
+  };
+  const auto covariates = std::stable_partition(views.begin(), views.end(), is_measured);
+  if (covariates == views.begin()) return BadInput("no view was given to score. Give at least one");
+  if (!model.covariates || covariates != views.end()) return absl::OkStatus();
+  return BadInput(
+      "the model was adjusted for the covariates {}, and needs those of the new samples too. Give "
+      "their table, {}, with ‹--covariates›",
+      QuoteSome(model.summary.covariates), Quote(model.covariates->name));
+}
+
+absl::StatusOr<Alignment> AlignConformed(std::vector<Conformed>& views, const SampleRule& rule) {
+  RowInfos rows;
+  rows.reserve(views.size());
+  for (const Conformed& view : views) rows.push_back(&view.rows);
+  return ChooseIdsAndAlign(rows, rule, [&](std::size_t i, const IdChoice& choice) {
+    RowInfo& info = views[i].rows;
+    if (choice.ids < 0 || info.origin.by_position) return absl::OkStatus();
+    const IdColumn& ids = info.id_columns[choice.ids];
+    info.ids = ids.values;
+    info.origin.ids = ids.Place();
+    info.origin.id_name = ids.name;
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model,
+                                        std::vector<const View*> views, SampleRule::Keep keep) {
+  RETURN_IF_ERROR(PutCovariatesLast(model, views));
+  std::vector<Conformed> given(views.size());
+  RETURN_IF_ERROR(pool.TryFor(std::ssize(views), [&](std::int64_t i) -> absl::Status {
+    ASSIGN_OR_RETURN(given[i], ConformTo(model, *views[i]));
+    given[i].rows.origin.reversible = false;
+    // The columns that the model does not use may serve as IDs.
+    if (views[i]->origin.ids_open)
+      given[i].rows.id_columns = UnusedIdColumns(*given[i].fitted, *views[i]);
+    return absl::OkStatus();
+  }));
+  NewSamples samples;
+  ASSIGN_OR_RETURN(samples.alignment, AlignConformed(given, {keep, model.covariates.has_value()}));
+  samples.warnings = samples.alignment.warnings;
+  for (const Conformed& view : given) {
+    for (const std::string& note : view.rows.notes)
+      samples.warnings.push_back(Label(view.rows.name, "") + ": " + note);
+  }
+
+  const RowList all = samples.alignment.AllSamples();
+  if (model.covariates) {
+    samples.covariates = PickRows(ToMatrix(DenseCopy(given.back().view)),
+                                  samples.alignment.RowsOf(given.size() - 1, all));
+    given.pop_back();
+  }
+  for (const Conformed& view : given)
+    samples.views.push_back(static_cast<int>(view.fitted - model.views.data()));
+  samples.scores.resize(given.size());
+  RETURN_IF_ERROR(pool.TryFor(std::ssize(given), [&](std::int64_t i) -> absl::Status {
+    const RowList rows = samples.alignment.RowsOf(i, all);
+    const Matrix covariates =
+        model.covariates ? PlaceRows(samples.covariates, rows, given[i].rows.rows) : Matrix();
+    ASSIGN_OR_RETURN(const Matrix scores, ScoreConformed(pool, given[i], covariates));
+    samples.scores[i] = PickRows(scores, rows);
+    return absl::OkStatus();
+  }));
+  return samples;
+}
+
+absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const View& view,
+                                 std::vector<std::string>& warnings) {
+  RETURN_IF_ERROR(Named(view, FindView(model, view.name)).status());
+  ASSIGN_OR_RETURN(Conformed given, ConformTo(model, view));
+  ASSIGN_OR_RETURN(Matrix scores, ScoreConformed(pool, given, {}));
+  warnings.insert(warnings.end(), given.rows.notes.begin(), given.rows.notes.end());
+  // Unless the fit knew absent samples, a blank line is as one with no known word.
+  const RowList absent =
+      given.fitted->text && !model.summary.absent_kept ? RowList() : given.rows.absent;
+  RowList incomplete = given.rows.unwanted;
+  std::erase_if(incomplete, [&](std::int64_t r) {
+    return std::binary_search(absent.begin(), absent.end(), r);
+  });
+  for (const RowList* rows : {&absent, &std::as_const(incomplete)}) {
+    for (const std::int64_t r : *rows) std::fill_n(scores.row<double>(r), scores.cols(), NAN);
+  }
+  if (!absent.empty())
+    warnings.push_back(
+        fmt::format("{} with no value at all got NaN", Count(std::ssize(absent), "row")));
+  if (!incomplete.empty()) {
+    warnings.push_back(
+        fmt::format("{} with missing values got NaN. ‹--missing mean› would score them",
+                    Count(std::ssize(incomplete), "row")));
+  }
+  return scores;
+}
+
+}  // namespace sumcor

@@ -1,0 +1,50 @@
+"""Gaps, links, covariates, counts and an outcome give the embedded model on a cluster too."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.cluster import UNTIL_THE_LIMIT, embedded_model, wait_for
+from support.commands import fit, refused
+from support.studies import frame_of, make_views, write_matrix, write_table
+
+
+def write_study(rows, width):
+    rng = np.random.default_rng(0)
+    a, b, y = make_views(rows, [width, width, 1])
+    counts = rng.poisson(np.exp(0.3 * b)).astype(float)
+    a[rng.random(rows) < 0.2] = np.nan
+    labels = frame_of("y", np.where(y > 0, "up", "down")).mask(rng.random((rows, 1)) < 0.2)
+    write_table("z", frame_of("site", rng.choice(["x", "y", "z"], rows)))
+    files = [write_table("a", a), write_matrix("b", counts, True), write_table("y", labels)]
+    return [*files, "--absent", "keep", "--outcome", "y", "--normalize", "b=clr"]
+
+
+def assert_as_embedded(cluster, arguments, covariates="z.csv"):
+    summary = fit(*arguments, "--covariates", covariates, *cluster.flags, model="there.sumcor")
+    assert Path("there.sumcor").read_bytes() == embedded_model(*arguments, "--covariates", "z.csv")
+    return summary
+
+
+@pytest.mark.parametrize("shards", [0, 2])
+def test_a_study_gives_the_embedded_model(cluster, shards):
+    cluster.add_worker("--data-root", Path.cwd())
+    cluster.start(shards=shards)
+    study = [*write_study(120, 6), "-k", 2, "--link", "a:b=0.5", *UNTIL_THE_LIMIT, 10]
+    checks = ["--holdout", 0.3, "--permutations", 2, "--bootstrap", 2, "--folds", 2]
+    summary = assert_as_embedded(cluster, [*study, *checks, "--penalty", "ridge:cv"])
+    assert summary["holdout"]["outcome"]["categories"][0]["levels"] == ["down", "up"]
+    assert_as_embedded(cluster, study, "worker:z.csv")
+    too_many = refused("fit", *study, "-k", 7, *cluster.flags, "-o", "m")
+    assert "cannot give 7 components" in too_many
+
+
+@pytest.mark.slow
+def test_shards_split_the_rows_of_a_study_and_it_resumes(cluster):
+    cluster.start("--checkpoint-seconds", 0, shards=2)
+    study = [*write_study(4700, 62), "-k", 57, "--holdout", 0.45, *UNTIL_THE_LIMIT, 24]
+    job = cluster.submit(*study, "--covariates", "z.csv")
+    wait_for(lambda: cluster.jobs("get", job)["checkpoint_iteration"] > 16)
+    cluster.workers[0].kill()
+    cluster.workers[0].start()
+    assert cluster.model_of(job) == embedded_model(*study, "--covariates", "z.csv")

@@ -1,0 +1,22 @@
+// What preparing a view has to tell the user.
+#ifndef SUMCOR_WORKER_SOLVER_VIEW_NOTES_H_
+#define SUMCOR_WORKER_SOLVER_VIEW_NOTES_H_
+
+#include <string>
+#include <vector>
+
+#include "core/model/model.h"
+#include "worker/matrix/data_matrix.h"
+#include "worker/view_link.h"
+
+namespace sumcor {
+
+void NoteConstantColumns(const Columns& columns, const ViewModel& model,
+                         std::vector<std::string>& notes);
+void NoteMergedLabels(const Text& text, std::vector<std::string>& notes);
+// Of a view whose rank is below K.
+void NoteNarrowView(int components, ViewInfo& info);
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_WORKER_SOLVER_VIEW_NOTES_H_
