@@ -24,7 +24,7 @@ from scipy_pdd import captured
 from sumcor import GCCA
 
 Frames = dict[str, Any]
-DRAWS = 5
+DRAWS = 30
 
 
 def read_cll(data: Path) -> tuple[Frames, list[Any]]:
@@ -36,19 +36,22 @@ def read_cll(data: Path) -> tuple[Frames, list[Any]]:
 
 
 def halves(data: Path) -> None:
-    rows: list[list[object]] = [["half of each view's rows removed", "`keep`", "its worst draw"]]
-    rows[0].append("all rows")
+    """Each row is removed with a chance of a half. The last column has no gaps, and as few rows."""
+    columns = ["first draw", f"mean of {DRAWS}", "standard deviation", "as many complete rows"]
+    rows: list[list[object]] = [["held-out captured", *columns]]
     for name, k in (("mfeat", 5), ("tcga", 3)):
         train, test = (read_tables(data / name / part) for part in ("train", "test"))
-        found = []
+        found, complete = [], []
         for draw in range(DRAWS):
             rng = np.random.default_rng(draw)
-            gaps = [np.where(rng.permutation(len(x))[:, None] % 2, x, np.nan) for x in train]
-            found.append(captured(GCCA(k, absent="keep").fit(gaps).transform(test)))
-        whole = captured(GCCA(k).fit(train).transform(test))
-        rows.append(
-            [f"{name}, K = {k}", *(f"{x:.1f}" for x in (np.mean(found), min(found), whole))]
-        )
+            gaps = [np.where(rng.random((len(x), 1)) < 0.5, np.nan, x) for x in train]
+            model = GCCA(k, absent="keep").fit(gaps)
+            found.append(captured(model.transform(test)))
+            count = round(np.mean([view["samples"] for view in model.summary_["views"]]))
+            chosen = rng.permutation(len(train[0]))[:count]
+            complete.append(captured(GCCA(k).fit([x[chosen] for x in train]).transform(test)))
+        figures = found[0], np.mean(found), np.std(found), np.mean(complete)
+        rows.append([f"{name}, K = {k}", *(f"{x:.1f}" for x in figures)])
     print(markdown(rows))
 
 

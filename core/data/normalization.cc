@@ -146,7 +146,9 @@ std::vector<double> TotalsOfRawCounts(const View& view) {
   // Ratings are whole numbers too, and their total is a finding, not a depth.
   constexpr double kLargestRating = 10;
   constexpr std::int64_t kMostQuestions = 300;
-  constexpr double kLeastVariation = 0.15;
+  // Standard deviations over means. Counts span orders of magnitude, and marks or lengths do not.
+  constexpr double kLeastOfCells = 0.7;
+  constexpr double kLeastOfTotals = 0.15;
 
   const Array<double>& values = ValuesOf(view);
   const auto is_no_count = [](double x) { return x < 0 || x > std::floor(x); };
@@ -158,10 +160,14 @@ std::vector<double> TotalsOfRawCounts(const View& view) {
     return {};
   std::vector<double> totals = RowTotals(view);
   const double mean = Mean(totals);
-  double squares = 0;
-  for (const double total : totals) squares += (total - mean) * (total - mean);
-  if (!(std::sqrt(squares / static_cast<double>(totals.size())) > kLeastVariation * mean))
-    return {};
+  const auto varies = [](const auto& numbers, double centre, double count, double least) {
+    double squares = 0;
+    for (const double x : numbers) squares += std::isnan(x) ? 0 : x * x;
+    return squares / count > (1 + least * least) * centre * centre;
+  };
+  const auto rows = static_cast<double>(view.rows());
+  const auto cols = static_cast<double>(ColumnsOf(view));
+  if (!varies(totals, mean, rows, kLeastOfTotals) || !varies(values, mean / cols, rows * cols, kLeastOfCells)) return {};
   return totals;
 }
 

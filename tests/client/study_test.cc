@@ -26,7 +26,7 @@ TEST(Study, TakesItsCovariatesAsAView) {
   EXPECT_EQ(model.summary().views.size(), 3);
   const View a{"a", DenseMatrix{2, 1, {10, 21}}};
   const View z{"z", DenseMatrix{2, 1, {0, 1}}};
-  EXPECT_THAT(Must(model.Predict({z, a})).values.values,
+  EXPECT_THAT(Transposed(ToTable(Must(model.Predict({z, a})).values))[0],
               ElementsAre(DoubleNear(21, 1e-6), DoubleNear(44, 1e-6)));
 
   std::vector<std::string> warnings;

@@ -115,7 +115,7 @@ def test_a_sparse_input_is_never_made_dense():
 
 def test_errors_and_warnings_are_pythons(arrays):
     with pytest.raises(ValueError, match=r"its rank is 5.*Use n_components 5 or less"):
-        sumcor.GCCA(6).fit(arrays)
+        sumcor.GCCA(6).fit(arrays[:2])
     with pytest.raises(ValueError, match=r"view 'view0': the columns \['note'\]"):
         sumcor.GCCA().fit([pd.DataFrame(arrays[0]).assign(note="x"), arrays[1]])
     with pytest.raises(ValueError, match="looks like IDs"):

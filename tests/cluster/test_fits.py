@@ -121,7 +121,7 @@ def test_the_life_of_jobs(cluster, views):
     assert cluster.submit(*views, "-k", 1, "--idempotency-key", "'; DROP TABLE jobs; --") == done
     other = ["fit", *views, "-k", 2, "--idempotency-key", "'; DROP TABLE jobs; --", "--detach"]
     assert "Use a new key" in refused(*other, *cluster.flags)
-    assert "its rank is 5" in refused("fit", *views, "-k", 6, "-o", "m", *cluster.flags)
+    assert "its rank is 5" in refused("fit", *views[:2], "-k", 6, "-o", "m", *cluster.flags)
 
     running = cluster.submit(*views, "-k", 2, "--solver", "paper", *UNTIL_THE_LIMIT, 10**9)
     queued = cluster.submit(*views, "-k", 2)

@@ -65,7 +65,7 @@ def test_shards_with_no_rows_follow_the_choice_of_strengths(cluster, views):
     cluster.start(shards=3)
     arguments = [*views, "-k", 2, "--penalty", "ridge:cv", "--features", 3, "--bootstrap", 3]
     assert cluster.model_of(cluster.submit(*arguments)) == embedded_model(*arguments)
-    assert "Use -k 5 or less" in refused("fit", *views, "-k", 6, "-o", "m", *cluster.flags)
+    assert "Use -k 5 or less" in refused("fit", *views[:2], "-k", 6, "-o", "m", *cluster.flags)
     wait_for(lambda: not any(shard.metric("sumcor_shard_jobs") for shard in cluster.shards))
 
 

@@ -98,8 +98,7 @@ def test_an_empty_row_is_a_sample_and_booleans_are_numbers(pair):
     a.iloc[4] = None
     a.to_excel("a.xlsx", index=False)
     pair[1].to_csv("b.csv", index=False)
-    assert "line 6 is empty" in refusal()
-    assert_fits_as([a.dropna(), pair[1].drop("s5")], "a.xlsx", "b.csv", "--missing", "drop")
+    assert "'row 5'" in assert_fits_as([a.dropna(), pair[1].drop("s5")], "a.xlsx", "b.csv")
 
 
 @pytest.mark.slow
