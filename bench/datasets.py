@@ -46,6 +46,31 @@ def write_zipf_views(folder: Path, rows: int, features: int, count: int) -> list
     return paths
 
 
+FACTOR_SHAPES = {
+    "tall": (100_000, (400, 300, 300), 0.2),
+    "mid": (20_000, (2_000, 1_000), 0.1),
+    "square": (3_000, (3_000, 3_000), 0.07),
+    "wide": (400, (50_000, 20_000, 2_000), 0.4),
+    "buried": (300, (8_000, 4_000, 1_000), 0.12),
+}
+
+
+def factor_views(shape: str, seed: int = 0, new_rows: int = 1000) -> tuple[Views, Views]:
+    """Ten shared factors, beneath thirty that each view has to itself, and noise."""
+    rows, widths, strength = FACTOR_SHAPES[shape]
+    rng = np.random.default_rng(seed)
+
+    def factors(count: int, first: float, last: float) -> NDArray[np.float64]:
+        return rng.standard_normal((rows + new_rows, count)) * np.linspace(first, last, count)
+
+    shared = strength * factors(10, 1, 0.4)
+    views = []
+    for width in widths:
+        view = np.hstack([shared, factors(30, 0.9, 0.15)]) @ rng.standard_normal((40, width))
+        views.append(view + rng.standard_normal(view.shape))
+    return [view[:rows] for view in views], [view[rows:] for view in views]
+
+
 def read_tables(folder: Path) -> Views:
     """Each has a header, and IDs in its first column."""
     files = sorted(folder.glob("*.csv"))

@@ -4,13 +4,14 @@ sumcor_library(sumcor_coordinator
     result/build_model.cc result/canonical_axes.cc result/diagnostics.cc result/dominance.cc
     result/score_covariance.cc result/warnings.cc
     solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/loop_memory.cc
-    solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc solver/schedule.cc
-    solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc solver/view_group.cc
-    solver/view_penalties.cc solver/warm_start.cc
+    solver/maxvar_operator.cc solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc
+    solver/schedule.cc solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc
+    solver/view_group.cc solver/view_penalties.cc solver/warm_start.cc
     solver/baselines/lascca_discca.cc solver/baselines/mvlsa.cc
     statistics/aligned_views.cc statistics/bootstrap.cc statistics/choose_strengths.cc
-    statistics/cross_validation.cc statistics/feature_count_search.cc statistics/matching.cc
-    statistics/outcome.cc statistics/permutation_test.cc statistics/refit.cc statistics/round_log.cc
+    statistics/cross_validation.cc statistics/feature_count_search.cc statistics/fold_scores.cc
+    statistics/matching.cc statistics/outcome.cc statistics/permutation_test.cc
+    statistics/reduction.cc statistics/refit.cc statistics/ridge_tuning.cc statistics/round_log.cc
     statistics/splits.cc statistics/study.cc statistics/tuning.cc
   PUBLIC sumcor_worker)
 

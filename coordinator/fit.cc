@@ -16,6 +16,8 @@
 #include "coordinator/statistics/matching.h"
 #include "coordinator/statistics/outcome.h"
 #include "coordinator/statistics/permutation_test.h"
+#include "coordinator/statistics/reduction.h"
+#include "coordinator/statistics/ridge_tuning.h"
 #include "coordinator/statistics/splits.h"
 #include "core/base/clock.h"
 #include "core/base/interruption.h"
@@ -73,6 +75,13 @@ absl::Status Annotate(const AlignedViews& aligned, const HoldOutSplit& split, co
        {WarnOfDominantRows(fit.model, fit.dominant_rows, name_of), of_columns})
     summary.warnings.insert(summary.warnings.end(), warnings.begin(), warnings.end());
   summary.cross_validation = tuning.path;
+  summary.warnings.insert(summary.warnings.end(), tuning.warnings.begin(), tuning.warnings.end());
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    const bool tuned =
+        aligned.penalties[i].tuned != 0 || (!tuning.tuned.empty() && tuning.tuned[i]);
+    const bool guessed = aligned.penalties[i].automatic && summary.views[i].penalty != "none";
+    summary.views[i].tuning = tuned ? "tuned" : guessed ? "untuned" : "";
+  }
   ScoreSample& sample = fit.model.diagnostics.sample;
   sample.file_rows = aligned.sources[0]->source_info().rows;
   for (std::int64_t& row : sample.rows) {
@@ -101,20 +110,25 @@ void DescribeStudy(const AlignedViews& aligned, const RowList& training, ModelDa
     summary.covariates.push_back(column.name);
 }
 
-absl::StatusOr<FitResult> FitAligned(const AlignedViews& aligned, std::uint64_t identity,
+absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, std::uint64_t identity,
                                      const Stopwatch& stopwatch) {
   const FitOptions& options = aligned.options;
   ASSIGN_OR_RETURN(const HoldOutSplit split, HoldOut(aligned));
-  ASSIGN_OR_RETURN(const Tuning tuning, ChooseStrengths(aligned, split.training));
-
-  aligned.Announce("");
+  const int ridge_repeats = RidgeTuningRepeats(aligned, options, std::ssize(split.training));
+  // Folds need the real rows, and so does a checkpoint of an earlier release.
+  aligned.may_reduce = ridge_repeats == 0 && aligned.runtime.checkpoint_path.empty();
+  ASSIGN_OR_RETURN(Tuning tuning, ChooseStrengths(aligned, split.training, ridge_repeats > 0));
   ASSIGN_OR_RETURN(const std::optional<View> truth, FetchOutcome(aligned, split.held_out));
   const bool resamples = options.permutations > 0 || options.bootstrap > 0;
   const std::vector<RowList> fitted(split.held_out.empty() ? 0 : 1, split.training);
   ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(fitted, split.held_out, !resamples));
+  if (ridge_repeats > 0)
+    RETURN_IF_ERROR(TuneRidge(aligned, group, split.training, ridge_repeats, tuning));
+  aligned.Announce("");
   RETURN_IF_ERROR(SetPenalties(group, tuning.For(aligned, group)));
   double earlier_seconds = 0;
   ASSIGN_OR_RETURN(FitResult fit, MainFit(aligned, group, identity, earlier_seconds));
+  if (group.stand_ins) RETURN_IF_ERROR(RevisitRows(group.compute, aligned, split.training, fit));
   RETURN_IF_ERROR(Annotate(aligned, split, tuning, fit));
   DescribeStudy(aligned, split.training, fit.model);
   Summary& summary = fit.model.summary;
@@ -148,7 +162,7 @@ absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const 
   ASSIGN_OR_RETURN(Study study, Study::Of(sources, options, runtime.executor.team));
   const std::uint64_t identity = FitIdentity(sources, options);
   RoundLog rounds(runtime, identity);
-  const AlignedViews aligned{std::move(study), options, runtime, rounds};
+  AlignedViews aligned{std::move(study), options, runtime, rounds};
   absl::StatusOr<FitResult> fit =
       CatchingInterruption([&] { return FitAligned(aligned, identity, stopwatch); });
   const bool over = fit.ok() ? fit->model.summary.termination != Termination::kCancelled

@@ -2,10 +2,11 @@ sumcor_library(sumcor_core
   SOURCES
     base/buffer.cc base/clock.cc base/interruption.cc base/message_text.cc base/resources.cc
     base/strings.cc base/thread_pool.cc base/wording.cc
-    data/categories.cc data/missing_values.cc data/normalization.cc data/sparse_matrix.cc
-    data/subset.cc data/synthetic.cc data/view.cc data/view_checks.cc
-    linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/matrix.cc linalg/matrix_ops.cc
-    linalg/pivoted_cholesky.cc linalg/polar.cc linalg/symmetric_eigen.cc linalg/team.cc
+    data/categories.cc data/missing_values.cc data/moments.cc data/normalization.cc
+    data/sparse_matrix.cc data/subset.cc data/synthetic.cc data/view.cc data/view_checks.cc
+    linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/large_product.cc
+    linalg/leading_eigenvectors.cc linalg/matrix.cc linalg/matrix_ops.cc linalg/pivoted_cholesky.cc
+    linalg/polar.cc linalg/shifted_solver.cc linalg/symmetric_eigen.cc linalg/team.cc
     matching/absences.cc matching/alignment.cc matching/id_choice.cc matching/id_columns.cc
     matching/id_evidence.cc matching/pairing.cc matching/row_info.cc
     model/agreement.cc model/model.cc model/prediction.cc model/retrieval.cc model/summary.cc

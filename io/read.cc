@@ -12,6 +12,7 @@
 #include "core/matching/id_columns.h"
 #include "io/base/compression.h"
 #include "io/base/encoding.h"
+#include "io/formats/npy.h"
 #include "io/formats/registry.h"
 #include "io/graph_file.h"
 #include "io/read_options.h"
@@ -234,7 +235,8 @@ absl::StatusOr<std::vector<View>> ReadViews(const std::string& path, const ReadO
       [&]() -> absl::StatusOr<std::vector<View>> {
         std::error_code ignored;
         if (std::filesystem::is_directory(path, ignored)) return ReadFolder(path, options, hints);
-        absl::StatusOr<Bytes> bytes = ReadFile(path);
+        absl::StatusOr<Bytes> bytes =
+            options.format.empty() || options.format == "npy" ? MapNpyOrRead(path) : ReadFile(path);
         RETURN_IF_ERROR(At(path, bytes.status()));
         return ParseViews({*std::move(bytes), path, ReadFile, hints}, options);
       },

@@ -14,6 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TIDY = "clang-tidy-16"
+CONFIG = ROOT / ".clang-tidy"
 
 
 def fingerprint(entry: dict[str, str], settings: bytes) -> str:
@@ -25,22 +26,27 @@ def fingerprint(entry: dict[str, str], settings: bytes) -> str:
     )
     digest = hashlib.sha256(settings + entry["command"].replace(str(ROOT), "").encode())
     for name in shlex.split(rule.replace("\\\n", " "))[1:]:
-        digest.update(Path(entry["directory"], name).read_bytes())
+        digest.update(Path(entry["directory"], name).read_bytes().replace(bytes(ROOT), b""))
     return digest.hexdigest()
 
 
 def main() -> int:
     build, cache = (Path(argument).resolve() for argument in sys.argv[1:])
     cache.mkdir(parents=True, exist_ok=True)
-    settings = (ROOT / ".clang-tidy").read_bytes() + subprocess.check_output([TIDY, "--version"])
+    settings = CONFIG.read_bytes() + subprocess.check_output([TIDY, "--version"])
     entries = json.loads((build / "compile_commands.json").read_text())
-    entries = [entry for entry in entries if build not in Path(entry["file"]).parents]
+    # Of the files that the build writes, only those that merge our own sources are ours to check.
+    entries = [
+        entry
+        for entry in entries
+        if build not in Path(entry["file"]).parents or Path(entry["file"]).parent.name == "Unity"
+    ]
 
     def check(entry: dict[str, str]) -> bool:
         stamp = cache / fingerprint(entry, settings)
         if stamp.exists():
             return True
-        line = [TIDY, "--quiet", "-p", str(build), entry["file"]]
+        line = [TIDY, "--quiet", f"--config-file={CONFIG}", "-p", str(build), entry["file"]]
         done = subprocess.run(line, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             print(done.stdout or done.stderr, flush=True)

@@ -14,7 +14,7 @@ bool HasSurprisingRank(const ViewInfo& view) {
 absl::Status TooNarrow(const ViewInfo& view, int components, int most) {
   return BadInput(
       "its rank is {} ({}, {} that vary), so it cannot give {} components. Use ‹-k {}› or less{}",
-      view.rank, Count(view.own_rows, "row"), Count(view.varying_features, "column"), components,
+      view.rank, Count(view.samples, "row"), Count(view.varying_features, "column"), components,
       most, HasSurprisingRank(view) ? ", or look for an extreme row that drowns the others" : "");
 }
 

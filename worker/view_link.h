@@ -10,6 +10,7 @@
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
+#include "core/data/subset.h"
 #include "core/linalg/dense_kernels.h"
 #include "core/linalg/matrix.h"
 #include "core/model/model.h"
@@ -38,6 +39,7 @@ struct ViewInfo {
   std::int64_t own_rows = 0;
   int rank = 0;  // Of its scores: K, unless the view is narrower.
   std::int64_t covariate_rank = 0;
+  std::int64_t samples = 0;  // Its own rows, or the real ones that those stand in for.
 };
 
 // Indicators and proportions add up to a constant, which costs them one dimension, but no more.
@@ -132,6 +134,13 @@ class ViewLink {
 
   // Multiplies Q by the K × K `rotation`, then rescales it so that the scores are orthonormal.
   virtual absl::StatusOr<Normalized> Normalize(const MatrixView& rotation, Precision precision) = 0;
+  // Chooses the samples that Smooth fits: all but `held_out`, which only a leader need give. Gives
+  // the view's rank on them, up to its own. Neither call changes what the steps see.
+  virtual absl::StatusOr<int> SetFold(const RowList& held_out) = 0;
+  // The ridge regression of `target` on the view, fitted to those samples and applied to all. The
+  // matrices have double precision, and `ridge` is as in ½‖X Q − target‖² + ridge ‖Q‖².
+  virtual absl::StatusOr<Matrix> Smooth(const MatrixView& target, double ridge) = 0;
+
   // All that the steps so far have changed, as an archive. Only a team's leader has it.
   virtual absl::Status SaveState(PieceSink sink) = 0;
   virtual absl::Status LoadState(std::string_view state) = 0;

@@ -28,13 +28,16 @@ struct PrepareRequest {
   Normalization::Kind normalization = Normalization::kNone;
   DenseMatrix covariates =
       {};  // For the samples to fit, then those held out. Only a leader has them.
-  bool may_be_narrow = true;  // False for a coordinator of the first release.
+  std::int64_t real_rows = 0;  // If not 0, the rows to fit are made up, and stand in for so many.
+  bool may_be_narrow = true;   // False for a coordinator of the first release.
 };
 
 class ViewSource {
  public:
   virtual ~ViewSource() = default;
   virtual const SourceInfo& source_info() const = 0;
+  // Null unless the view is in this process, and has not been freed.
+  virtual const View* raw() const { return nullptr; }
   // Before any Prepare. It changes source_info().
   virtual absl::Status UseIds(const IdChoice& choice) = 0;
   // Some rows as they were read, for covariates and an outcome. A shard gets an empty view.

@@ -4,7 +4,9 @@
 
 #include <csignal>
 #include <cstdio>
+#include <string_view>
 #include <thread>
+#include <tuple>
 
 namespace sumcor {
 
@@ -25,6 +27,16 @@ std::stop_token StopOnInterrupt(std::chrono::seconds grace) {
     _exit(1);
   }).detach();
   return source.get_token();
+}
+
+void ExplainBusErrors() {
+  std::signal(SIGBUS, [](int) {
+    constexpr std::string_view kMessage =
+        "\nsumcor: error: an input file was cut short or lost while it was being read. Run the "
+        "command again\n";
+    std::ignore = write(STDERR_FILENO, kMessage.data(), kMessage.size());
+    _exit(1);
+  });
 }
 
 }  // namespace sumcor

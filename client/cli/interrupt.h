@@ -12,6 +12,9 @@ namespace sumcor {
 // safe.
 std::stop_token StopOnInterrupt(std::chrono::seconds grace);
 
+// Ends the process with a message and status 1 if a mapped input is cut short.
+void ExplainBusErrors();
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_CLIENT_CLI_INTERRUPT_H_

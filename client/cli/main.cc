@@ -1,11 +1,13 @@
 #include <malloc.h>
 
 #include "client/cli/commands.h"
+#include "client/cli/interrupt.h"
 
 int main(int argc, char** argv) {
   // Freed memory is reused rather than returned, since new pages are slow to come by.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  sumcor::ExplainBusErrors();
   const sumcor::Command root{
       "sumcor",
       "Finds what several views of the same samples have in common (SUMCOR generalized CCA).",

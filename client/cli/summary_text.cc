@@ -67,7 +67,8 @@ std::string FormatViews(const Summary& summary) {
   for (const ViewSummary& view : summary.views) {
     rows.push_back({view.name, view.kind + (view.normalize.empty() ? "" : ", " + view.normalize),
                     std::to_string(view.features), std::to_string(view.selected_features),
-                    view.penalty, FormatComponents(view.variance_explained, 4, [](double x) {
+                    view.penalty + (view.tuning.empty() ? "" : " (" + view.tuning + ")"),
+                    FormatComponents(view.variance_explained, 4, [](double x) {
                       return fmt::format("{:.{}f}%", 100 * x, x < 0.01 ? 2 : 1);
                     })});
     if (gaps) rows.back().insert(rows.back().begin() + 2, std::to_string(view.samples));

@@ -61,7 +61,8 @@ std::string Overview(const Summary& summary) {
           Row({"view", "kind", "features", "selected", "penalty"}, "th");
   for (const ViewSummary& view : summary.views) {
     html += Row({view.name, view.kind, std::to_string(view.features),
-                 std::to_string(view.selected_features), view.penalty});
+                 std::to_string(view.selected_features),
+                 view.penalty + (view.tuning.empty() ? "" : " (" + view.tuning + ")")});
   }
   return html + "</table></div>";
 }
@@ -167,6 +168,7 @@ std::string Convergence(const ModelData& model) {
           LineChart({rho}, "iteration", "ρ", true) + "</div>";
   std::map<std::string, Series> paths;
   for (const TuningStep& step : summary.cross_validation) {
+    if (step.term == "auto") continue;
     paths[step.term].x.push_back(std::log10(step.share));
     paths[step.term].y.push_back(step.captured);
   }

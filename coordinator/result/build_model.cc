@@ -42,7 +42,7 @@ Summary Summarize(const ViewGroup& group, const SolveSettings& settings, const P
   for (const ViewLink* link : group.links) {
     const ViewInfo& view = link->info();
     summary.views.push_back({view.name, view.kind, view.features, 0, view.penalty.ToString()});
-    summary.views.back().samples = view.own_rows;
+    summary.views.back().samples = view.samples;
     summary.views.back().components = view.rank;
   }
   return summary;
@@ -71,6 +71,32 @@ void AddPairs(const Pairing& pairing, std::vector<PairSummary> measured, ModelDa
 
 }  // namespace
 
+absl::Status ApplySigns(const std::vector<double>& signs, FitResult& fit) {
+  Diagnostics& diagnostics = fit.model.diagnostics;
+  if (std::count(signs.begin(), signs.end(), -1) == 0) return absl::OkStatus();
+  // The scores' covariance has every view's components side by side.
+  const auto flip = [&](const MatrixView& matrix) {
+    WithType(matrix.precision(), [&]<typename T>(T) {
+      for (std::int64_t r = 0; r < matrix.rows(); ++r) {
+        for (std::int64_t c = 0; c < matrix.cols(); ++c)
+          matrix.row<T>(r)[c] *= static_cast<T>(signs[c % signs.size()]);
+      }
+    });
+  };
+  for (int i = 0; i < std::ssize(fit.held_out_scores); ++i) {
+    RETURN_IF_ERROR(fit.views.Edit(i, [&](const ViewModel& model) {
+      flip(model.weights);
+      flip(model.loadings);
+    }));
+    flip(fit.held_out_scores[i]);
+    flip(diagnostics.sample.scores[i]);
+  }
+  flip(diagnostics.score_covariance);
+  diagnostics.score_covariance = Transposed(diagnostics.score_covariance);
+  flip(diagnostics.score_covariance);
+  return absl::OkStatus();
+}
+
 absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings& settings,
                                      PddResult result) {
   Agreement agreement = result.agreement
@@ -96,8 +122,11 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   const bool negatable = std::all_of(group.links.begin(), group.links.end(), [](ViewLink* link) {
     return link->info().penalty.negatable();
   });
+  // That of stand-in rows means nothing.
   const std::vector<double> skewness =
-      negatable ? Skewness(group, axes) : std::vector<double>(axes.correlations.size(), 1);
+      negatable && !group.stand_ins
+          ? Skewness(group, axes)
+          : std::vector<double>(axes.correlations.size(), negatable ? 0 : 1);
   std::vector<double> signs(skewness.size());
   std::transform(skewness.begin(), skewness.end(), signs.begin(),
                  [](double x) { return x < 0 ? -1 : 1; });
@@ -118,7 +147,6 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
     ASSIGN_OR_RETURN(finished[i], group.links[i]->Finish(transforms[i], keep));
     return absl::OkStatus();
   }));
-  RETURN_IF_ERROR(SignSymmetricComponents(skewness, finished, fit.views, model.diagnostics));
   fit.penalized_correlations = axes.correlations;
   double links = 0;
   for (int i = 0; i < group.size(); ++i) links += group.pairing.LinkTotal(i);
@@ -129,6 +157,7 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
     for (std::size_t k = 0; k < fit.penalized_correlations.size(); ++k)
       fit.penalized_correlations[k] -= finished[i].penalty_shares[k] / links;
   }
+  RETURN_IF_ERROR(ApplySigns(SignsOfSymmetricComponents(skewness, finished), fit));
   model.summary.warnings = WarningsOf(group, settings, model.summary, finished);
   return fit;
 }

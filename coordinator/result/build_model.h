@@ -24,6 +24,9 @@ struct FitResult {
 absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings& settings,
                                      PddResult result);
 
+// Multiplies each component by 1 or −1.
+absl::Status ApplySigns(const std::vector<double>& signs, FitResult& fit);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_COORDINATOR_RESULT_BUILD_MODEL_H_

@@ -114,9 +114,8 @@ std::vector<double> Skewness(const ViewGroup& group, const Axes& axes) {
 }
 
 // Symmetric scores cannot show a sign, so the weights decide.
-absl::Status SignSymmetricComponents(const std::vector<double>& skewness,
-                                     const std::vector<ViewResult>& views, ViewModels& models,
-                                     Diagnostics& diagnostics) {
+std::vector<double> SignsOfSymmetricComponents(const std::vector<double>& skewness,
+                                               const std::vector<ViewResult>& views) {
   std::vector<double> signs(skewness.size(), 1);
   for (std::size_t k = 0; k < signs.size(); ++k) {
     double moment = 0;
@@ -125,28 +124,7 @@ absl::Status SignSymmetricComponents(const std::vector<double>& skewness,
     if (std::abs(moment) < tuning::kClearSkewness) moment = views[0].third_moments[k];
     if (std::abs(skewness[k]) < tuning::kClearSkewness && moment < 0) signs[k] = -1;
   }
-  if (std::count(signs.begin(), signs.end(), -1) == 0) return absl::OkStatus();
-  // The scores' covariance has every view's components side by side.
-  const auto flip = [&](const MatrixView& matrix) {
-    WithType(matrix.precision(), [&]<typename T>(T) {
-      for (std::int64_t r = 0; r < matrix.rows(); ++r) {
-        for (std::int64_t c = 0; c < matrix.cols(); ++c)
-          matrix.row<T>(r)[c] *= static_cast<T>(signs[c % signs.size()]);
-      }
-    });
-  };
-  for (int i = 0; i < std::ssize(views); ++i) {
-    RETURN_IF_ERROR(models.Edit(i, [&](const ViewModel& model) {
-      flip(model.weights);
-      flip(model.loadings);
-    }));
-    flip(views[i].held_out_scores);
-    flip(diagnostics.sample.scores[i]);
-  }
-  flip(diagnostics.score_covariance);
-  diagnostics.score_covariance = Transposed(diagnostics.score_covariance);
-  flip(diagnostics.score_covariance);
-  return absl::OkStatus();
+  return signs;
 }
 
 }  // namespace sumcor

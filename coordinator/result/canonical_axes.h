@@ -30,9 +30,9 @@ Axes PairedAxes(const ViewGroup& group, Agreement agreement, bool rotatable, boo
 // Of the mean of the views' scores.
 std::vector<double> Skewness(const ViewGroup& group, const Axes& axes);
 
-absl::Status SignSymmetricComponents(const std::vector<double>& skewness,
-                                     const std::vector<ViewResult>& views, ViewModels& models,
-                                     Diagnostics& diagnostics);
+// 1 or −1 for each component, after those with a clear skewness have been given theirs.
+std::vector<double> SignsOfSymmetricComponents(const std::vector<double>& skewness,
+                                               const std::vector<ViewResult>& views);
 
 }  // namespace sumcor
 

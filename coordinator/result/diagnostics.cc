@@ -39,10 +39,20 @@ void ShareFindings(Team* team, ScoreSample& sample, DominantRows& dominant) {
 
 }  // namespace
 
-Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transforms,
-                     std::vector<Progress> history, DominantRows& dominant) {
+ScoreSample EvenSample(int views, std::int64_t rows, std::int64_t components) {
   constexpr std::int64_t kMaxSampledRows = 2000;
   constexpr std::int64_t kMaxSampledComponents = 6;
+
+  ScoreSample sample;
+  const std::int64_t count = std::min(rows, kMaxSampledRows);
+  for (std::int64_t s = 0; s < count; ++s) sample.rows.push_back(s * rows / count);
+  for (int i = 0; i < views; ++i)
+    sample.scores.emplace_back(count, std::min(components, kMaxSampledComponents));
+  return sample;
+}
+
+Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transforms,
+                     std::vector<Progress> history, DominantRows& dominant) {
   const std::vector<MatrixView> scores = group.Scores();
   const std::int64_t rows = scores[0].total_rows();
   const std::int64_t components = scores[0].cols();
@@ -52,12 +62,9 @@ Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transfor
   for (int i = 0; i < group.size(); ++i) cast[i] = Cast(transforms[i], scores[i].precision());
 
   dominant.assign(group.size(), std::vector<DominantRow>(components));
-  Diagnostics diagnostics{std::move(history), Matrix(pairs, components), {}};
+  Diagnostics diagnostics{std::move(history), Matrix(pairs, components),
+                          EvenSample(group.size(), rows, components)};
   ScoreSample& sample = diagnostics.sample;
-  const std::int64_t count = std::min(rows, kMaxSampledRows);
-  for (std::int64_t s = 0; s < count; ++s) sample.rows.push_back(s * rows / count);
-  for (int i = 0; i < group.size(); ++i)
-    sample.scores.emplace_back(count, std::min(components, kMaxSampledComponents));
   std::vector<double> roots(group.size());
   for (int i = 0; i < group.size(); ++i)
     roots[i] = std::sqrt(static_cast<double>(group.links[i]->info().own_rows));

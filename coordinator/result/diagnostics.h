@@ -10,6 +10,9 @@
 
 namespace sumcor {
 
+// Its scores are yet to be filled in.
+ScoreSample EvenSample(int views, std::int64_t rows, std::int64_t components);
+
 // The sample's rows count among the fitted ones. Each view's final scores are its own times its
 // transform.
 Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transforms,

@@ -12,7 +12,7 @@ namespace {
 
 constexpr const char* kJudge = "Judge it by ‹--holdout›, ‹--permutations› or ‹`sumcor evaluate`›";
 
-std::int64_t FreeRows(const ViewInfo& view) { return view.own_rows - view.covariate_rank; }
+std::int64_t FreeRows(const ViewInfo& view) { return view.samples - view.covariate_rank; }
 
 // The top canonical correlation between two views of pure noise, as their sizes grow (Wachter,
 // 1980).
@@ -39,7 +39,7 @@ std::string Overfitting(const ViewGroup& group) {
         "{} would correlate at about {:.2f} "
         "on {} rows. Add a penalty such as ridge:cv. {}",
         free[0]->varying_features, free[1]->varying_features, Quote(free[0]->name),
-        Quote(free[1]->name), ChanceCorrelation(*free[0], *free[1]), free[0]->own_rows, kJudge);
+        Quote(free[1]->name), ChanceCorrelation(*free[0], *free[1]), free[0]->samples, kJudge);
   }
   if (wide.empty()) return "";
   return fmt::format(
@@ -66,20 +66,6 @@ std::string TerminationText(const Summary& summary, const FitOptions& options) {
   return "";
 }
 
-std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations) {
-  constexpr double kFollows = 0.7;
-
-  const auto closest =
-      std::max_element(correlations.begin(), correlations.end(),
-                       [](double a, double b) { return std::abs(a) < std::abs(b); });
-  if (closest == correlations.end() || std::abs(*closest) < kFollows) return "";
-  return fmt::format(
-      "{} looks like raw counts, and component {} follows its row totals, with a correlation of "
-      "{:.2f}. "
-      "If those only reflect sequencing depth or the like, give ‹--normalize log›, clr or tfidf",
-      Label(view, ""), closest - correlations.begin() + 1, std::abs(*closest));
-}
-
 struct Strongest {
   double correlation = -1;
   std::int64_t rows = 0;
@@ -103,6 +89,20 @@ Strongest StrongestOf(const std::vector<PairSummary>& pairs, const std::string& 
 }
 
 }  // namespace
+
+std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations) {
+  constexpr double kFollows = 0.7;
+
+  const auto closest =
+      std::max_element(correlations.begin(), correlations.end(),
+                       [](double a, double b) { return std::abs(a) < std::abs(b); });
+  if (closest == correlations.end() || std::abs(*closest) < kFollows) return "";
+  return fmt::format(
+      "{} looks like raw counts, and component {} follows its row totals, with a correlation of "
+      "{:.2f}. "
+      "If those only reflect sequencing depth or the like, give ‹--normalize log›, clr or tfidf",
+      Label(view, ""), closest - correlations.begin() + 1, std::abs(*closest));
+}
 
 std::vector<std::string> WarnOfIdleViews(const Summary& summary) {
   constexpr double kClearlyLess = 0.6;
@@ -147,7 +147,7 @@ std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings&
     warnings.push_back(FollowsDepth(view.name, views[i].depth_correlations));
     const std::int64_t wanted = std::min(view.penalty.features, view.varying_features);
     const std::int64_t selected = summary.views[i].selected_features;
-    if (wanted > 0 && std::abs(selected - wanted) > std::max<std::int64_t>(2, wanted / 4)) {
+    if (wanted > 0 && std::abs(selected - wanted) > std::max<std::int64_t>(1, wanted / 10)) {
       warnings.push_back(fmt::format("{}: no strength gave about {} features; the nearest gives {}",
                                      Label(view.name, ""), wanted, selected));
     }

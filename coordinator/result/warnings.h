@@ -14,6 +14,9 @@ namespace sumcor {
 std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings& settings,
                                     const Summary& summary, const std::vector<ViewResult>& views);
 
+// From ViewResult::depth_correlations. Empty if there is nothing to say.
+std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations);
+
 // Of each view that correlates no more than noise would, where the others agree. Held-out rows
 // judge that if there are any.
 std::vector<std::string> WarnOfIdleViews(const Summary& summary);

@@ -169,6 +169,21 @@ class RemoteView final : public ViewSource, public ViewLink {
     return result;
   }
 
+  absl::StatusOr<int> SetFold(const RowList& held_out) override {
+    request_.mutable_set_fold();
+    RETURN_IF_ERROR(
+        Ask(Traffic::kView, Leads(setup_.team) ? BytesOf(held_out) : std::string_view()));
+    return response_.folded().rank();
+  }
+
+  absl::StatusOr<Matrix> Smooth(const MatrixView& target, double ridge) override {
+    request_.mutable_smooth()->set_ridge(ridge);
+    RETURN_IF_ERROR(Ask(Traffic::kSweep, target));
+    Matrix fitted = Matrix::Like(target);
+    RETURN_IF_ERROR(Receive(Traffic::kSweep, fitted));
+    return fitted;
+  }
+
   absl::Status SaveState(PieceSink sink) override {
     request_.mutable_save_state();
     RETURN_IF_ERROR(Ask(Traffic::kCheckpoint, ""));
@@ -229,7 +244,8 @@ class RemoteView final : public ViewSource, public ViewLink {
              reply.strongest_selection(),
              reply.own_rows(),
              reply.rank(),
-             reply.covariate_rank()};
+             reply.covariate_rank(),
+             reply.own_rows()};
     return absl::OkStatus();
   }
 

@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "coordinator/solver/coupling.h"
+#include "coordinator/solver/maxvar_operator.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
+#include "core/linalg/leading_eigenvectors.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
 #include "worker/matrix/sketch.h"
@@ -30,6 +32,42 @@ absl::Status MixInSketches(const ViewGroup& group, const SolveSettings& settings
   return absl::OkStatus();
 }
 
+// The start's steps are exact, and so linear in their target.
+bool StepsAreLinear(const ViewGroup& group) {
+  return std::all_of(group.links.begin(), group.links.end(), [](const ViewLink* link) {
+    const ViewInfo& view = link->info();
+    return view.precision == Precision::kDouble && view.penalty.smooth == 0 && !view.penalty.custom;
+  });
+}
+
+// Replaces `consensus` by the relaxation's solution, and counts the steps as iterations.
+absl::Status SearchByKrylov(const ViewGroup& group, const SolveSettings& settings,
+                            Matrix& consensus, PddState& state) {
+  const MaxVarOperator relaxation(
+      group, consensus, {},
+      [&](std::int64_t i, const MatrixView& target) -> absl::StatusOr<Matrix> {
+        RETURN_IF_ERROR(
+            group.links[i]->StepWeights(StartStep(group, settings, i), {{1, target}}).status());
+        return Clone(group.links[i]->scores());
+      });
+  const auto unpenalized = [](const ViewLink* link) { return link->info().penalty.none(); };
+  const bool solves_it =
+      group.size() == 2 && std::all_of(group.links.begin(), group.links.end(), unpenalized);
+  // Where a ridge only stands in for the penalty, its solution need not be found finely.
+  const double enough = settings.exact ? tuning::kKrylovTolerance : tuning::kKrylovToleranceForSelection;
+  const double tolerance = solves_it ? settings.tolerance : std::max(settings.tolerance, enough);
+  // Noise has directions that no view has, whose eigenvalue of zero would slow the search.
+  ASSIGN_OR_RETURN(consensus, relaxation(consensus));
+  ASSIGN_OR_RETURN(LeadingEigenvectors found,
+                   FindLeadingEigenvectors(
+                       group.compute, relaxation, std::move(consensus), tolerance,
+                       std::min(tuning::kMaxKrylovProducts, settings.options.max_iterations / 4)));
+  state.progress.iteration += found.products + 1;
+  consensus = relaxation.ConsensusOf(found.vectors);
+  Orthonormalize(group.compute, consensus);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings, std::int64_t view) {
@@ -41,6 +79,8 @@ WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings, std
 absl::Status BeginMaxVar(const ViewGroup& group, const SolveSettings& settings, Matrix noise,
                          PddState& state) {
   RETURN_IF_ERROR(MixInSketches(group, settings, noise));
+  if (StepsAreLinear(group) && CanSearch(noise) && settings.options.max_iterations >= 8)
+    RETURN_IF_ERROR(SearchByKrylov(group, settings, noise, state));
   state.previous_consensus = Clone(noise);
   state.consensus = std::move(noise);
   return absl::OkStatus();
@@ -85,7 +125,8 @@ absl::Status IterateStart(const ViewGroup& group, const SolveSettings& settings,
 
 bool StartIsDone(const SolveSettings& settings, const PddState& state) {
   const int done = state.progress.iteration - 1;
-  if (done == 0) return false;
+  // The views have their weights only after a step towards the consensus itself.
+  if (state.history.empty()) return false;
   return done >= std::min(tuning::kMaxStartIterations, settings.options.max_iterations / 2) ||
          (done > 1 && state.progress.stationarity < settings.start_tolerance);
 }

@@ -13,7 +13,8 @@ namespace sumcor {
 // The Q step of the start.
 WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings, std::int64_t view);
 
-// The first consensus is `noise`, mixed with the views' sketches if they all have one.
+// The first consensus is `noise`, mixed with the views' sketches if they all have one. Dense views
+// first take it to the relaxation's solution by a Krylov search.
 absl::Status BeginMaxVar(const ViewGroup& group, const SolveSettings& settings, Matrix noise,
                          PddState& state);
 absl::Status IterateStart(const ViewGroup& group, const SolveSettings& settings, PddState& state);

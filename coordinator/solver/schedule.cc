@@ -64,8 +64,8 @@ class AdaptiveSchedule final : public Schedule {
     return {.rho = std::max(floor, tuning::kRhoPerDeficit * deficit), .eta = 1, .rho_floor = floor};
   }
   WeightsStep Step(const ScheduleState& state) const override {
-    const double nesterov =
-        std::clamp((state.run - 2.0) / (state.run + 1.0), 0.0, tuning::kMaxMomentum);
+    const double nesterov = std::clamp((state.run - 2.0) / (state.run + 1.0), 0.0,
+                                       settings_.exact ? 1 : tuning::kMaxMomentum);
     // Copies are kept only from the step before the first that uses them.
     return {.kind = StepKind::kMinimize,
             .momentum = settings_.momentum && state.run >= 2 ? nesterov : -1};

@@ -25,16 +25,26 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   settings.precision = dense ? Precision::kDouble : Precision::kFloat;
 
   double work = 0;
+  double exact_work = 0;
   double momentum_bytes = 0;
   for (const ViewInfo& view : views) {
     work += static_cast<double>(view.stored_entries + 4 * view.rows) * options.components;
+    exact_work += static_cast<double>(view.own_rows) *
+                  static_cast<double>(std::min(view.own_rows, view.varying_features)) *
+                  options.components;
     momentum_bytes += static_cast<double>(3 * view.rows + view.varying_features) *
                       options.components * static_cast<int>(view.precision);
   }
   settings.momentum = is_default && momentum_bytes <= tuning::kMaxMomentumBytes;
 
   const bool exact = all([](const ViewInfo& view) { return view.exact; });
-  double tolerance = exact ? tuning::kExactTolerance : tuning::kSmallFitTolerance;
+  const bool narrow =
+      all([](const ViewInfo& view) { return view.varying_features < view.own_rows - 1; });
+  settings.exact = exact;
+  double tolerance = exact && narrow && exact_work <= tuning::kCheapExactWork
+                         ? tuning::kExactTolerance
+                         : tuning::kSmallFitTolerance;
+  if (exact && exact_work > tuning::kSmallExactWork) tolerance = tuning::kLargeFitTolerance;
   if (work > tuning::kLargeWork && !exact) {
     const bool guessed =
         all([](const ViewInfo& view) { return view.penalty.automatic && view.penalty.ridge > 0; });

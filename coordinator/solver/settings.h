@@ -22,6 +22,7 @@ struct SolveSettings {
   Init init = Init::kRandom;   // kAuto means that the views already have weights.
   double start_tolerance = 0;  // The start ends when its consensus moves less than this.
   bool momentum = false;
+  bool exact = false;  // Every view's Q steps are.
   std::vector<std::string> warnings;
 };
 

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -32,7 +33,9 @@ struct Executor {
 struct ViewGroup : Executor {
   std::vector<ViewLink*> links;
   Pairing pairing = {};
-  Pairing held_out = {};            // Of the rows that the views score.
+  Pairing held_out = {};  // Of the rows that the views score.
+  // If the views' rows are made up, to stand in for many more: what keeps them alive.
+  std::shared_ptr<void> stand_ins = nullptr;
   mutable double step_seconds = 0;  // Spent in the Q and G steps so far.
 
   int size() const { return static_cast<int>(links.size()); }

@@ -66,8 +66,7 @@ absl::StatusOr<std::vector<Penalty>> PenaltiesFor(const FitOptions& options,
   // Selection is for the predictors. It would only drop levels of an outcome.
   if (design.outcome >= 0 && !NamesView(options.penalties, options.outcome)) {
     Penalty& penalty = penalties[design.outcome];
-    if (penalty.selects() || penalty.smooth > 0 || (penalty.tuned & ~kRidgeTerm.bit) != 0)
-      penalty = {.automatic = true};
+    if (!penalty.IsOnlyRidge()) penalty = {.automatic = true};
   }
   RETURN_IF_ERROR(AddFeatureCounts(options, views, penalties));
   RETURN_IF_ERROR(AddCustom(options, views, penalties));

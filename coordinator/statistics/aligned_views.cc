@@ -6,6 +6,7 @@
 #include "coordinator/solver/loop_memory.h"
 #include "coordinator/solver/option_checks.h"
 #include "coordinator/solver/solve.h"
+#include "coordinator/statistics/reduction.h"
 #include "core/base/message_text.h"
 #include "core/base/random.h"
 #include "core/base/status.h"
@@ -37,24 +38,35 @@ absl::StatusOr<ViewGroup> AlignedViews::Prepare(const std::vector<RowList>& samp
     group.pairing.present[i] = PairingOf(samples[i], options.components).present[i];
   RETURN_IF_ERROR(CheckOverlaps(group.pairing));
   RETURN_IF_ERROR(CheckHeldOut(group.held_out));
+  std::shared_ptr<StandIns> stand_ins;
+  if (may_reduce && CanReduce(*this, options, group.pairing.samples)) {
+    group.stand_ins = stand_ins = std::make_shared<StandIns>(
+        Reduce(group.compute, *this, options.components, samples_of(0), held_out));
+    group.pairing.samples = stand_ins->sources[0]->source_info().rows - std::ssize(held_out);
+  }
   RETURN_IF_ERROR(group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
     // A team can only stop together.
     if (group.team == nullptr && runtime.ShouldStop())
       return absl::CancelledError("the fit was cancelled");
-    const bool as_read = samples.empty() && alignment.rows[i].empty() && alignment.present.empty();
-    PrepareRequest request{options,
-                           penalties[i],
-                           group.pairing.LinkTotal(static_cast<int>(i)),
-                           as_read ? RowList() : alignment.RowsOf(i, samples_of(i)),
-                           alignment.RowsOf(i, held_out),
-                           last,
-                           normalizations[i]};
-    if (covariates) {
-      RowList both = samples_of(i);
+    PrepareRequest request{
+        options,           penalties[i],     group.pairing.LinkTotal(static_cast<int>(i)), {}, {},
+        last || stand_ins, normalizations[i]};
+    if (stand_ins) {
+      request.rows = stand_ins->fitted;
+      request.held_out = stand_ins->held_out;
+      request.covariates = stand_ins->covariates;
+      request.real_rows = std::ssize(samples_of(0));
+    } else {
+      const bool as_read =
+          samples.empty() && alignment.rows[i].empty() && alignment.present.empty();
+      if (!as_read) request.rows = alignment.RowsOf(i, samples_of(i));
+      request.held_out = alignment.RowsOf(i, held_out);
+      RowList both = covariates ? samples_of(i) : RowList();
       both.insert(both.end(), held_out.begin(), held_out.end());
       request.covariates = CovariatesOf(both);
     }
-    ASSIGN_OR_RETURN(group.links[i], sources[i]->Prepare(request));
+    ASSIGN_OR_RETURN(group.links[i],
+                     (stand_ins ? *stand_ins->sources[i] : *sources[i]).Prepare(request));
     return absl::OkStatus();
   }));
   for (const ViewLink* link : group.links) group.pairing.ranks.push_back(link->info().rank);

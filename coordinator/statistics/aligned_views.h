@@ -17,6 +17,7 @@ struct AlignedViews : Study {
   const FitOptions& options;
   const FitRuntime& runtime;
   RoundLog& rounds;
+  bool may_reduce = false;  // Tall views, where CanReduce allows.
 
   // Prepares every view on samples[view], or on samples[0] if that is the only list; no list means
   // all. It ends any earlier ViewGroup. After `last`, nothing more can be prepared.

@@ -8,8 +8,10 @@
 
 namespace sumcor {
 
-absl::StatusOr<Tuning> ChooseStrengths(const AlignedViews& aligned, const RowList& training) {
+absl::StatusOr<Tuning> ChooseStrengths(const AlignedViews& aligned, const RowList& training,
+                                       bool ridge_comes_later) {
   Tuning tuning{std::vector(aligned.penalties.size(), Penalty{.ridge = 1}), {}};
+  if (ridge_comes_later) return tuning;
   std::vector<const PenaltyTerm*> terms;
   for (const PenaltyTerm& term : kPenaltyTerms) {
     const auto validated = [&](const Penalty& penalty) { return Validates(penalty, term); };

@@ -8,7 +8,9 @@
 
 namespace sumcor {
 
-absl::StatusOr<Tuning> ChooseStrengths(const AlignedViews& aligned, const RowList& training);
+// A ridge that TuneRidge is to choose later is the only open strength.
+absl::StatusOr<Tuning> ChooseStrengths(const AlignedViews& aligned, const RowList& training,
+                                       bool ridge_comes_later);
 
 }  // namespace sumcor
 

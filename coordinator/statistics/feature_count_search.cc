@@ -12,7 +12,7 @@ namespace {
 absl::StatusOr<std::vector<double>> CountErrors(const AlignedViews& aligned,
                                                 const RowList& training, const Tuning& tuning) {
   ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare({training}, {}));
-  ASSIGN_OR_RETURN(const std::vector<WeightsSummary> views, Try(aligned, tuning, group, false));
+  ASSIGN_OR_RETURN(const std::vector<WeightsSummary> views, Try(aligned, tuning, group, false, false));
   std::vector<double> errors(views.size(), NAN);
   for (std::size_t i = 0; i < views.size(); ++i) {
     const std::int64_t wanted = aligned.penalties[i].features;
@@ -25,8 +25,8 @@ absl::StatusOr<std::vector<double>> CountErrors(const AlignedViews& aligned,
 
 }  // namespace
 
-// Bisects every view's strength at once, on a logarithmic scale. Each trial starts afresh, as the
-// main fit will, since the local optimum depends on the start.
+// Bisects every view's strength at once, on a logarithmic scale. Each trial is solved as the
+// main fit will be, since the count depends on the start and on the tolerance.
 absl::Status MatchFeatureCounts(const AlignedViews& aligned, const RowList& training,
                                 Tuning& tuning) {
   struct Search {

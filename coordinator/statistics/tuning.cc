@@ -11,7 +11,7 @@ std::vector<Penalty> Tuning::For(const AlignedViews& aligned, const ViewGroup& g
     const ViewInfo& view = group.links[i]->info();
     Penalty& penalty = penalties.emplace_back(view.penalty);
     penalty.tuned = 0;
-    if (penalty.automatic && penalty.ridge > 0)
+    if (penalty.automatic && (penalty.ridge > 0 || (moved && tuned[i])))
       penalty.ridge = ThreeDigits(shares[i].ridge * view.automatic_ridge);
     for (const PenaltyTerm& term : kPenaltyTerms) {
       if (!Tunes(aligned.penalties[i], term)) continue;
@@ -26,9 +26,9 @@ std::vector<Penalty> Tuning::For(const AlignedViews& aligned, const ViewGroup& g
 }
 
 absl::StatusOr<std::vector<WeightsSummary>> Try(const AlignedViews& aligned, const Tuning& tuning,
-                                                const ViewGroup& group, bool warm) {
+                                                const ViewGroup& group, bool warm, bool rough) {
   RETURN_IF_ERROR(SetPenalties(group, tuning.For(aligned, group)));
-  RETURN_IF_ERROR(aligned.SolveWithoutCheckpoints(group, warm, true).status());
+  RETURN_IF_ERROR(aligned.SolveWithoutCheckpoints(group, warm, rough).status());
   std::vector<WeightsSummary> views(group.size());
   RETURN_IF_ERROR(group.ForEach(Phase::kFinish, [&](std::int64_t i) -> absl::Status {
     ASSIGN_OR_RETURN(views[i], group.links[i]->Inspect());

@@ -27,6 +27,14 @@ inline void FetchAhead(const void* now) {
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(now) + 2048));
 }
 
+// Starts loading `count` values, `ahead` values after `now`.
+inline void PrefetchRun(const double* now, std::int64_t ahead, std::int64_t count) {
+  const std::uintptr_t start = reinterpret_cast<std::uintptr_t>(now) + ahead * sizeof(double);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the array
+  for (std::int64_t at = 0; at < count; at += 8)
+    __builtin_prefetch(reinterpret_cast<const double*>(start) + at);
+}
+
 // While one of these exists anywhere in the process, freed large blocks are kept for the next
 // allocation: new pages can cost more than all the arithmetic of a short fit. At most 256 MiB are
 // kept, and they give way to a block that they cannot hold.

@@ -15,10 +15,17 @@ inline constexpr std::int64_t kPlentyOfRows = 10;
 inline constexpr double kRidgeShare = 0.5;
 inline constexpr double kTextRidgeShare = 0.2;
 
+// With plenty of rows and no more features than this, a ridge has too little to gain to be tried.
+inline constexpr std::int64_t kFewFeatures = 12;
+
 // The default tolerance.
 
-// Exact steps are cheap enough to go on to nearly full precision.
+// Exact steps are cheap enough to go on to nearly full precision. Not so in a wide view, where a
+// weak ridge leaves the objective too flat for that to be reached, or to matter.
 inline constexpr double kExactTolerance = 1e-7;
+// Multiplications in a sweep of exact steps, up to which they count as cheap, and as small.
+inline constexpr double kCheapExactWork = 2e6;
+inline constexpr double kSmallExactWork = 3e7;
 // A small fit can afford fine steps, and a large one cannot.
 inline constexpr double kSmallFitTolerance = 1e-5;
 inline constexpr double kLargeFitTolerance = 1e-3;
@@ -46,6 +53,13 @@ inline constexpr double kStartNoise = 0.3;
 inline constexpr double kRoughStart = 0.14;
 inline constexpr double kFineStart = 5e-3;
 inline constexpr double kStartPerTolerance = 5;
+// Of the automatic ridge.
+inline constexpr double kWeakestStartRidge = 1e-5;
+// A Krylov search ends when its vectors move this little. Where the relaxation is the problem
+// itself, it goes on to the fit's tolerance.
+inline constexpr double kKrylovTolerance = 1e-4;
+inline constexpr double kKrylovToleranceForSelection = 1e-2;
+inline constexpr int kMaxKrylovProducts = 80;
 // With no gap in the spectrum the consensus never settles.
 inline constexpr int kMaxStartIterations = 100;
 
@@ -74,8 +88,6 @@ inline constexpr double kMaxMomentumBytes = 3e9;
 
 // The Q step.
 
-// Beyond this size a factorisation costs more than the sweeps that it saves.
-inline constexpr std::int64_t kLargestFactorization = 1600;
 // Passes over the features in use end once they move this little, against the pass over all.
 inline constexpr double kEnoughActiveProgress = 1e-2;
 inline constexpr std::int64_t kMaxActivePasses = 20;
@@ -123,6 +135,27 @@ inline constexpr double kStrongestSelectionShare = 0.35;
 inline constexpr int kSelectionSteps = 12;
 inline constexpr int kStrongestRidgePower = 3;
 inline constexpr int kWeakestRidgePower = -6;
+// A path is lengthened by so many steps, so many times, while its last step gains this many points.
+// No smaller gain is a reason to leave the formula, either.
+inline constexpr int kLengthening = 3;
+inline constexpr int kMostLengthenings = 3;
+inline constexpr double kLeastGain = 0.1;
+// Of the standard deviation of the folds' gains: about the standard error of one set of folds. A
+// whole one keeps the formula on small tables where a weaker ridge gains 3 to 5 points.
+inline constexpr double kClearGain = 0.35;
+// The MAX-VAR relaxation on a fold is solved only as far as shows in its held-out score.
+inline constexpr double kFoldTolerance = 0.03;
+inline constexpr int kMaxFoldProducts = 25;
+// Tuning may cost this many multiplications, which take about a second, or this many fits.
+inline constexpr double kAffordableWork = 7e9;
+inline constexpr double kAffordableFits = 10;
+
+// Reduction.
+// Tall views reduce to their joint covariance from this many rows for each column, and this many
+// cells.
+inline constexpr std::int64_t kRowsPerColumnToReduce = 3;
+inline constexpr std::int64_t kCellsToReduce = 1'000'000;
+
 // The bisection for a number of features ends this close to it. More rounds than these only probe a
 // jump in the count.
 inline constexpr double kFeatureCountError = 0.04;

@@ -167,7 +167,9 @@ std::vector<double> TotalsOfRawCounts(const View& view) {
   };
   const auto rows = static_cast<double>(view.rows());
   const auto cols = static_cast<double>(ColumnsOf(view));
-  if (!varies(totals, mean, rows, kLeastOfTotals) || !varies(values, mean / cols, rows * cols, kLeastOfCells)) return {};
+  if (!varies(totals, mean, rows, kLeastOfTotals) ||
+      !varies(values, mean / cols, rows * cols, kLeastOfCells))
+    return {};
   return totals;
 }
 

@@ -12,6 +12,9 @@ namespace sumcor {
 // vector is judged by its own length; otherwise, as for samples, by the longest.
 Matrix InverseRoot(ThreadPool& pool, const MatrixView& gram, double shift, bool own_units);
 
+// R such that Rᵀ R is `gram`, likewise with a row for each direction, and in their own units.
+Matrix SquareRoot(ThreadPool& pool, Matrix gram);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_CORE_LINALG_PIVOTED_CHOLESKY_H_

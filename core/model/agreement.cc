@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/team.h"
@@ -95,6 +96,8 @@ Agreement MeasureAgreement(ThreadPool& pool, const std::vector<MatrixView>& scor
 HeldOut MeasurePairs(ThreadPool& pool, const std::vector<MatrixView>& scores,
                      const Pairing& pairing, bool center) {
   HeldOut result{pairing.samples, 0, std::vector<double>(pairing.components)};
+  const bool same_rows = std::adjacent_find(pairing.present.begin(), pairing.present.end(),
+                                            std::not_equal_to()) == pairing.present.end();
   std::vector<PairSide> sides(scores.size());
   double links = 0;
   double most = 0;
@@ -112,7 +115,7 @@ HeldOut MeasurePairs(ThreadPool& pool, const std::vector<MatrixView>& scores,
         result.correlations[k] += pair.link * pair.correlations[k];
       links += pair.link;
       most += pair.link * std::min(pairing.Rank(a), pairing.Rank(b));
-      if (pairing.present.empty()) continue;
+      if (same_rows) continue;
       sides[a] = {};
       sides[b] = {};
     }

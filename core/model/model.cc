@@ -12,6 +12,9 @@ namespace sumcor {
 
 Matrix Score(ThreadPool& pool, const ViewModel& view, const DenseMatrix& raw) {
   const Matrix weights = Cast(view.weights, Precision::kDouble);
+  const double* const means = view.means.data();
+  const bool in_order =
+      weights.rows() == raw.cols && std::is_sorted(view.columns.begin(), view.columns.end());
   Matrix scores(raw.rows, weights.cols());
   ForBlocks(pool, scores, 0, [&](const Block& block) {
     constexpr std::int64_t kRows = 24;
@@ -19,10 +22,16 @@ Matrix Score(ThreadPool& pool, const ViewModel& view, const DenseMatrix& raw) {
     for (std::int64_t first = block.begin(); first < block.end(); first += kRows) {
       const std::int64_t count = std::min(kRows, block.end() - first);
       for (std::int64_t r = 0; r < count; ++r) {
-        for (std::int64_t j = 0; j < weights.rows(); ++j) {
-          const double value = raw(first + r, view.columns[j]);
-          centred.at(r, j) = std::isnan(value) ? 0 : value - view.means[j];
-        }
+        const double* from = raw.values.data() + (first + r) * raw.cols;
+        double* __restrict to = centred.row<double>(r);
+        const auto centre = [to, means, count = weights.rows()](auto value_of) {
+          for (std::int64_t j = 0; j < count; ++j) {
+            const double difference = value_of(j) - means[j];
+            to[j] = std::isnan(difference) ? 0 : difference;
+          }
+        };
+        in_order ? centre([&](std::int64_t j) { return from[j]; })
+                 : centre([&](std::int64_t j) { return from[view.columns[j]]; });
       }
       Gemm(scores.Rows(first, first + count), centred.Rows(0, count), weights);
     }

@@ -24,6 +24,10 @@ Strengths Penalty::strengths() const {
           graph ? graph->degrees.data() : nullptr};
 }
 
+bool Penalty::IsOnlyRidge() const {
+  return !selects() && smooth == 0 && (tuned & ~kRidgeTerm.bit) == 0;
+}
+
 Penalty Penalty::Times(double factor) const {
   Penalty scaled = *this;
   for (const PenaltyTerm& term : kPenaltyTerms) scaled.*term.strength *= factor;

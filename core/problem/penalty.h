@@ -34,6 +34,8 @@ struct Penalty {
   bool none() const { return ridge == 0 && smooth == 0 && tuned == 0 && !selects(); }
   // It sets weights to exactly zero, or may.
   bool selects() const { return l1 > 0 || l21 > 0 || !negatable(); }
+  // Or none at all, also once its strengths are chosen.
+  bool IsOnlyRidge() const;
   // Its value, and Q's zeros, survive Q ← Q R for an orthogonal R.
   bool rotatable() const { return l1 == 0 && negatable(); }
   bool negatable() const { return !nonneg && !custom; }

@@ -41,7 +41,7 @@ std::size_t MostFileBytes();
 // Reads a regular file or a pipe. Errors leave it to the caller to name the file.
 absl::StatusOr<Bytes> ReadFile(const std::string& path);
 
-// Read-only, and only for sumcor's own files: one that shrinks while mapped ends the process.
+// Read-only. A file that shrinks while it is mapped raises SIGBUS.
 absl::StatusOr<Bytes> MapFile(const std::string& path);
 
 // Gives `take` a file piece by piece, with the file's size, until it returns false.

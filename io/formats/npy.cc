@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <filesystem>
 #include <limits>
 
 #include "core/base/buffer.h"
@@ -148,6 +149,20 @@ std::string NpyArray::AsString() const {
   std::string text(data.view());
   std::erase(text, '\0');
   return text;
+}
+
+absl::StatusOr<Bytes> MapNpyOrRead(const std::string& path) {
+  constexpr std::uintmax_t kSmallestMapped = 8 << 20;
+
+  std::error_code error;
+  if (std::filesystem::file_size(path, error) < kSmallestMapped || error) return ReadFile(path);
+  ASSIGN_OR_RETURN(Bytes bytes, MapFile(path));
+  // Data that is not aligned would have to be moved. The header's length has two bytes, or four.
+  const bool usable = bytes.size >= kSmallestMapped && bytes.view().starts_with(kMagic) &&
+                      ((bytes.data[6] == 1 ? 10 : 12) + static_cast<unsigned char>(bytes.data[8])) %
+                              alignof(double) ==
+                          0;
+  return usable ? std::move(bytes) : ReadFile(path);
 }
 
 absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes) {

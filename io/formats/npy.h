@@ -31,6 +31,9 @@ struct NpyArray {
   std::string AsString() const;
 };
 
+// A large .npy file is mapped, so that its size is no limit, and any other file is read.
+absl::StatusOr<Bytes> MapNpyOrRead(const std::string& path);
+
 // Moves the data within `bytes` if it is not aligned.
 absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes);
 

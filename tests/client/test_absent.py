@@ -135,7 +135,9 @@ def test_views_may_be_joined_through_a_third():
     assert summary["pairs"][1]["correlations"] == []
     truth = make_views(200, [5, 5, 5], factors=2)
     unseen = [scores(write_table("a", truth[0])), scores(write_table("c", truth[2]))]
-    assert np.allclose(column_correlations(*unseen), canonical_correlations(truth[0], truth[2])[:2], atol=0.15)
+    assert np.allclose(
+        column_correlations(*unseen), canonical_correlations(truth[0], truth[2])[:2], atol=0.15
+    )
 
 
 def test_folds_and_resamples_have_gaps_too():

@@ -4,6 +4,7 @@
 
 #include "core/linalg/dense_kernels.h"
 #include "core/linalg/descent_kernels.h"
+#include "core/linalg/large_product.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/simd_dispatch.h"
 #include "core/problem/penalty.h"
@@ -231,13 +232,41 @@ TEST_P(Kernels, Shrink) {
   }
 }
 
+TEST_P(Kernels, LargeProducts) {
+  ThreadPool pool(2);
+  for (const auto& [rows, depth, cols] : {std::tuple(1, 1, 1), {48, 300, 24}, {203, 37, 50}}) {
+    const Matrix a = Matrix::Random(rows, depth, Precision::kDouble, 1);
+    const Matrix b = Matrix::Random(cols, depth, Precision::kDouble, 2);
+    const Matrix before = Matrix::Random(rows, cols, Precision::kDouble, 3);
+    const Matrix out = Clone(before);
+    MultiplyAdd(pool, out, -2, a, Strided(b).T());
+    const Matrix gram = LargeGram(pool, b);
+    double worst = 0;
+    for (int r = 0; r < rows; ++r) {
+      for (int c = 0; c < cols; ++c) {
+        double sum = before(r, c);
+        for (int d = 0; d < depth; ++d) sum -= 2 * a(r, d) * b(c, d);
+        worst = std::max(worst, std::abs(out(r, c) - sum));
+      }
+    }
+    for (int r = 0; r < depth; ++r) {
+      for (int c = 0; c < depth; ++c) {
+        double sum = 0;
+        for (int d = 0; d < cols; ++d) sum += b(d, r) * b(d, c);
+        worst = std::max(worst, std::abs(gram(r, c) - sum));
+      }
+    }
+    EXPECT_LT(worst, 1e-13) << rows;
+  }
+}
+
 std::string NameOf(const testing::TestParamInfo<InstructionSet>& info) {
-  return std::vector<std::string>{"Baseline", "Sse4", "Avx2"}[info.index];
+  return std::vector<std::string>{"Baseline", "Sse4", "Avx2", "Avx512"}[info.index];
 }
 
 INSTANTIATE_TEST_SUITE_P(EveryInstructionSet, Kernels,
                          testing::Values(InstructionSet::kBaseline, InstructionSet::kSse4,
-                                         InstructionSet::kAvx2),
+                                         InstructionSet::kAvx2, InstructionSet::kAvx512),
                          NameOf);
 
 }  // namespace

@@ -1,5 +1,10 @@
 #include "worker/matrix/column_stats.h"
 
+#include <algorithm>
+#include <array>
+
+#include "core/linalg/blocking.h"
+
 namespace sumcor {
 
 void Columns::Resize(std::size_t count) {
@@ -17,22 +22,39 @@ void Columns::Add(std::int32_t column, double mean, double variance,
   Set(size() - 1, column, mean, variance, preprocessing);
 }
 
-Columns DescribeColumns(const DenseMatrix& raw, const Preprocessing& preprocessing) {
+Columns DescribeColumns(ThreadPool& pool, const DenseMatrix& raw,
+                        const Preprocessing& preprocessing) {
+  constexpr std::int64_t kStripe =
+      128;  // Of a wide view, it stays in the cache for the second pass.
+
   const auto rows = static_cast<double>(raw.rows);
   std::vector<double> rough(raw.cols);
-  for (std::int64_t r = 0; preprocessing.center && r < raw.rows; ++r) {
-    for (std::int64_t c = 0; c < raw.cols; ++c) rough[c] += raw(r, c);
-  }
-  for (double& mean : rough) mean /= rows;
   std::vector<double> sums(raw.cols);
   std::vector<double> squares(raw.cols);
-  for (std::int64_t r = 0; r < raw.rows; ++r) {
-    for (std::int64_t c = 0; c < raw.cols; ++c) {
-      const double deviation = raw(r, c) - rough[c];
-      sums[c] += deviation;
-      squares[c] += deviation * deviation;
+  pool.For(DivideUp(raw.cols, kStripe), [&](std::int64_t stripe) {
+    const std::int64_t first = stripe * kStripe;
+    const std::int64_t count = std::min(kStripe, raw.cols - first);
+    std::array<double, kStripe> means{};
+    std::array<double, kStripe> rests{};
+    std::array<double, kStripe> spreads{};
+    for (std::int64_t r = 0; preprocessing.center && r < raw.rows; ++r) {
+      const double* row = raw.values.data() + r * raw.cols + first;
+      PrefetchRun(row, 4 * raw.cols, count);
+      for (std::int64_t c = 0; c < count; ++c) means[c] += row[c];
     }
-  }
+    for (double& mean : means) mean /= rows;
+    for (std::int64_t r = 0; r < raw.rows; ++r) {
+      const double* row = raw.values.data() + r * raw.cols + first;
+      for (std::int64_t c = 0; c < count; ++c) {
+        const double deviation = row[c] - means[c];
+        rests[c] += deviation;
+        spreads[c] += deviation * deviation;
+      }
+    }
+    std::copy_n(means.begin(), count, &rough[first]);
+    std::copy_n(rests.begin(), count, &sums[first]);
+    std::copy_n(spreads.begin(), count, &squares[first]);
+  });
   Columns columns;
   for (std::int32_t c = 0; c < raw.cols; ++c) {
     const double correction = preprocessing.center ? sums[c] / rows : 0;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/base/thread_pool.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
@@ -17,6 +18,7 @@ struct Preprocessing {
   bool standardize = true;
   bool merge_duplicates = false;
   const Nuisance* nuisance = nullptr;
+  bool only_exact_steps = false;  // Then a wide view need not be stored.
 };
 
 // A raw column that, centred and multiplied by `scale`, repeats column `representative` of X.
@@ -64,7 +66,8 @@ struct Columns {
 };
 
 // Those that vary.
-Columns DescribeColumns(const DenseMatrix& raw, const Preprocessing& preprocessing);
+Columns DescribeColumns(ThreadPool& pool, const DenseMatrix& raw,
+                        const Preprocessing& preprocessing);
 
 }  // namespace sumcor
 

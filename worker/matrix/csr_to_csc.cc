@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::int64_t kAhead = 32;
 
-struct Moments {
+struct ColumnMoments {
   double sum;
   double squares;
 
@@ -56,7 +56,7 @@ class Compressor {
     out_.columns.Resize(order.size());
     const bool sound = ForRuns(pool, [&](std::int64_t first, std::int64_t last) {
       for (std::int64_t j = first; j < last; ++j) {
-        Moments moments{};
+        ColumnMoments moments{};
         FetchAhead(Stored(j).data());
         FetchAhead(Stored(j).data() + 8);
         for (const SparseEntry& entry : Stored(j)) moments.Add(entry.value);
@@ -73,11 +73,11 @@ class Compressor {
     Count();
     if (std::cmp_greater(fullest_, raw_.rows)) return std::nullopt;
     const std::vector<std::int32_t> order = FullestFirst();
-    Buffer<Moments> moments = MomentsAbout([](std::int32_t) { return 0.0; });
+    Buffer<ColumnMoments> moments = MomentsAbout([](std::int32_t) { return 0.0; });
     Describe(order, moments);
     if (preprocessing_.merge_duplicates) MergeDuplicates(raw_, out_.columns);
     const bool extreme =
-        std::any_of(moments.begin(), moments.end(), std::mem_fn(&Moments::extreme));
+        std::any_of(moments.begin(), moments.end(), std::mem_fn(&ColumnMoments::extreme));
     moments = {};
 
     LayOut(order, out_.columns.source);
@@ -102,7 +102,7 @@ class Compressor {
   bool IsFull(std::int64_t count) const { return preprocessing_.center && count > raw_.rows / 2; }
   double Factor(std::int64_t j) const { return out_.columns.scales[j] * root_; }
 
-  std::pair<double, double> MeanAndSpread(const Moments& moments) const {
+  std::pair<double, double> MeanAndSpread(const ColumnMoments& moments) const {
     const double mean = preprocessing_.center ? moments.sum * share_ : 0;
     return {mean, moments.squares * share_ - mean * mean};
   }
@@ -114,9 +114,9 @@ class Compressor {
   }
 
   template <typename Centre>
-  Buffer<Moments> MomentsAbout(Centre centre) const {
-    Buffer<Moments> moments(raw_.cols);
-    Moments* const table = moments.data();
+  Buffer<ColumnMoments> MomentsAbout(Centre centre) const {
+    Buffer<ColumnMoments> moments(raw_.cols);
+    ColumnMoments* const table = moments.data();
     const std::int32_t* const columns = raw_.columns.data();
     const double* const values = raw_.values.data();
     for (std::int64_t at = 0, size = size_; at < size; ++at) {
@@ -138,12 +138,12 @@ class Compressor {
     return order;
   }
 
-  void Describe(const std::vector<std::int32_t>& order, const Buffer<Moments>& moments) {
+  void Describe(const std::vector<std::int32_t>& order, const Buffer<ColumnMoments>& moments) {
     const auto rows = static_cast<double>(raw_.rows);
     // Full columns get a second pass, about their rough means.
-    const Buffer<Moments> deviations =
+    const Buffer<ColumnMoments> deviations =
         IsFull(fullest_) ? MomentsAbout([&](std::int32_t col) { return moments[col].sum / rows; })
-                         : Buffer<Moments>();
+                         : Buffer<ColumnMoments>();
 
     for (const std::int32_t col : order) {
       auto [mean, variance] = MeanAndSpread(moments[col]);

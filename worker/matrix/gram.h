@@ -9,9 +9,11 @@ namespace sumcor {
 class GramMatrix : public DataMatrix {
  public:
   Precision precision() const override { return Precision::kDouble; }
-  bool wide() const { return columns().size() > rows(); }
+  bool wide() const { return columns().size() >= rows(); }
   // XᵀX, or XXᵀ if X is wide. Formed once.
   const Matrix& gram(ThreadPool& pool);
+  // A product with it costs more than one with its Gram matrix, and `transposed` gives nothing.
+  virtual bool streamed() const { return false; }
   // Xᵀ. Only a wide matrix is asked.
   virtual MatrixView transposed() const { return {}; }
 

@@ -13,11 +13,12 @@ namespace sumcor {
 namespace {
 
 // A missing value, and every value of a constant column, becomes exactly zero.
-Matrix CenterCovariates(const DenseMatrix& covariates, bool center, std::vector<double>& means) {
+Matrix CenterCovariates(ThreadPool& pool, const DenseMatrix& covariates, bool center,
+                        std::vector<double>& means) {
   View filled{"", covariates};
   FillWithMeans(filled);
   const auto& values = std::get<DenseMatrix>(filled.data);
-  const Columns columns = DescribeColumns(values, {.center = center});
+  const Columns columns = DescribeColumns(pool, values, {.center = center});
   means.assign(values.cols, 0);
   for (const auto& [column, mean] : columns.unused) means[column] = mean;
   Matrix centred(values.rows, values.cols);
@@ -59,7 +60,7 @@ Nuisance Nuisance::Of(ThreadPool& pool, const DenseMatrix& covariates, std::vect
   nuisance.covariates = covariates.cols;
   nuisance.offsets = std::move(offsets);
   if (covariates.cols > 0) {
-    const Matrix centred = CenterCovariates(covariates, center, fitted.means);
+    const Matrix centred = CenterCovariates(pool, covariates, center, fitted.means);
     fitted.covariance = Gram(pool, centred);
     if (Trace(fitted.covariance) > 0) {
       nuisance.to_effects = InverseRoot(pool, fitted.covariance, 0, true);

@@ -5,6 +5,7 @@
 
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/symmetric_eigen.h"
+#include "worker/matrix/gram.h"
 
 namespace sumcor {
 namespace {
@@ -28,11 +29,21 @@ Sketch Mix(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::int64_
 
 }  // namespace
 
+std::int64_t RankWithin(ThreadPool& pool, const MatrixView& gram, std::int64_t most,
+                        double least_share) {
+  const Matrix probes = Matrix::Random(gram.rows(), 2 * most + 8, Precision::kDouble, 1);
+  return std::min(
+      most, Decompose(CrossProduct(pool, probes, Product(pool, gram, probes))).Rank(least_share));
+}
+
 Sketch SketchOf(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::uint64_t seed) {
   // With fewer columns, a start from the sketch would favour the few directions that they span.
   constexpr std::int64_t kLongestStep = 16;
   const std::int64_t most = std::min({width, matrix.columns().size(), matrix.rows()});
   if (most == 0) return {};
+  if (auto* gram = dynamic_cast<GramMatrix*>(&matrix); gram != nullptr && gram->streamed()) {
+    if (RankWithin(pool, gram->gram(pool), most, 1e-5) == most) return {{}, {}, most};
+  }
   const std::int64_t step =
       std::clamp<std::int64_t>(matrix.columns().size() / (4 * most + 64), 1, kLongestStep);
   Sketch sketch = Mix(pool, matrix, most, step, seed);

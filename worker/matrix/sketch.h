@@ -19,6 +19,11 @@ struct Sketch {
 
 Sketch SketchOf(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::uint64_t seed);
 
+// The rank of a Gram matrix, or `most` if that is smaller. Eigenvalues below this share do not
+// count.
+std::int64_t RankWithin(ThreadPool& pool, const MatrixView& gram, std::int64_t most,
+                        double least_share);
+
 // Whether a view of this precision begins with a random mixture of its columns as its scores. For
 // coordinate descent, that is worth about one iteration of the spectral start.
 bool StartsFromSketch(const FitOptions& options, Precision precision);

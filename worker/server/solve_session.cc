@@ -71,6 +71,10 @@ class Session {
         return in(Phase::kWeights, members_.Reply(Traffic::kModel, penalty_multiplier_));
       case Request::kSetStrengths:
         return in(Phase::kLoad, SetStrengths());
+      case Request::kSetFold:
+        return in(Phase::kLoad, SetFold());
+      case Request::kSmooth:
+        return in(Phase::kWeights, Smooth(request.smooth().ridge()));
       case Request::kInspect:
         return in(Phase::kFinish, Inspect());
       case Request::kFinish:
@@ -235,6 +239,21 @@ class Session {
     reply.set_largest_change(report.moves.largest);
     reply.set_least_singular_value(report.least_singular_value);
     return members_.ReplyRows(Traffic::kSweep, link_->basis());
+  }
+
+  absl::Status SetFold() {
+    ASSIGN_OR_RETURN(const std::string bytes,
+                     members_.ReceiveBytes(sizeof(std::int64_t) * link_->info().rows));
+    ASSIGN_OR_RETURN(const int rank, link_->SetFold(NumbersIn<std::int64_t>(bytes)));
+    members_.response().mutable_folded()->set_rank(rank);
+    return members_.Reply(Traffic::kView);
+  }
+
+  absl::Status Smooth(double ridge) {
+    if (!(ridge >= 0) || !std::isfinite(ridge)) return BadInput("the ridge is out of range");
+    RETURN_IF_ERROR(ReceiveThin(sizeof(double)));
+    ASSIGN_OR_RETURN(const Matrix fitted, link_->Smooth(thin_, ridge));
+    return members_.ReplyRows(Traffic::kSweep, fitted);
   }
 
   absl::Status GetScores() {

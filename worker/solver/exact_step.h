@@ -2,6 +2,9 @@
 #ifndef SUMCOR_WORKER_SOLVER_EXACT_STEP_H_
 #define SUMCOR_WORKER_SOLVER_EXACT_STEP_H_
 
+#include <optional>
+
+#include "core/linalg/shifted_solver.h"
 #include "worker/matrix/gram.h"
 
 namespace sumcor {
@@ -14,12 +17,15 @@ class ExactStep {
   void Solve(ThreadPool& pool, const MatrixView& target, double ridge, const MatrixView& weights,
              const MatrixView& scores);
 
+  // The same for a wide view, without touching X: the weights are Xᵀ times the result.
+  Matrix SolveInRows(ThreadPool& pool, const MatrixView& target, double ridge,
+                     const MatrixView& scores);
+
  private:
-  Matrix SolveGram(ThreadPool& pool, const MatrixView& right, double shift);
+  ShiftedSolver& solver(ThreadPool& pool);
 
   GramMatrix& x_;
-  Matrix root_;  // InverseRoot of the Gram matrix, for root_shift_.
-  double root_shift_ = 0;
+  std::optional<ShiftedSolver> solver_;
 };
 
 }  // namespace sumcor

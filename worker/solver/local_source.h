@@ -19,6 +19,7 @@ class LocalSource final : public ViewSource {
               MemoryCheck check_memory = nullptr);
 
   const SourceInfo& source_info() const override { return info_; }
+  const View* raw() const override { return spent_ ? nullptr : &view_; }
   absl::Status UseIds(const IdChoice& choice) override;
   absl::StatusOr<View> Fetch(const RowList& rows) override;
   absl::StatusOr<ViewLink*> Prepare(const PrepareRequest& request) override;

@@ -11,11 +11,12 @@ namespace sumcor {
 
 // A share of ‖X‖²_F / L, the variance that a direction of pure noise has in a wide view. The
 // correlation term grows with the view's links, so the ridge does too.
-double AutomaticRidge(const DataMatrix& matrix, double link_total, bool is_text) {
+double AutomaticRidge(const DataMatrix& matrix, std::int64_t samples, double link_total,
+                      bool is_text) {
   const std::vector<double>& norms = matrix.columns().squared_norms;
   const double ridge = (is_text ? tuning::kTextRidgeShare : tuning::kRidgeShare) * link_total *
                        std::accumulate(norms.begin(), norms.end(), 0.0) /
-                       static_cast<double>(matrix.rows());
+                       static_cast<double>(samples);
   return ThreeDigits(ridge);
 }
 

@@ -7,7 +7,8 @@
 namespace sumcor {
 
 // What "auto" gives a view that needs a ridge.
-double AutomaticRidge(const DataMatrix& matrix, double link_total, bool is_text);
+double AutomaticRidge(const DataMatrix& matrix, std::int64_t samples, double link_total,
+                      bool is_text);
 // The l1 or l21 from which no weight can earn its cost.
 double StrongestSelection(const DataMatrix& matrix, double link_total);
 

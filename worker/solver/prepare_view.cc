@@ -94,11 +94,12 @@ Preprocessing PreprocessingFor(const PrepareRequest& request, const PreparedView
   const bool chosen = (penalty.automatic || penalty.tuned != 0) && penalty.smooth == 0 &&
                       (penalty.tuned & kSmoothTerm.bit) == 0 && penalty.negatable();
   // Without a penalty, scale cannot change the scores, and equal columns are kinder to rounding.
-  const bool has_plenty = prepared.info.own_rows >= tuning::kPlentyOfRows * prepared.info.features;
+  const bool has_plenty = prepared.info.samples >= tuning::kPlentyOfRows * prepared.info.features;
   const bool unpenalized = penalty.none() && (!penalty.automatic || has_plenty) &&
                            options.solver == Solver::kPdd && options.init != Init::kMvlsa;
   return {options.center, prepared.standardized || unpenalized,
-          chosen && !prepared.model.text && request.normalization != Normalization::kClr};
+          chosen && !prepared.model.text && request.normalization != Normalization::kClr, nullptr,
+          penalty.IsOnlyRidge() && options.solver == Solver::kPdd && options.init != Init::kMvlsa};
 }
 
 // Normalises the view, fills its gaps and takes the covariates out. It frees the view's data.
@@ -146,9 +147,9 @@ absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge
   info.strongest_selection = StrongestSelection(matrix, request.link_total);
   RETURN_IF_ERROR(CheckStrength(penalty, info.strongest_selection));
   info.automatic_ridge =
-      AutomaticRidge(matrix, request.link_total, prepared.model.text.has_value());
+      AutomaticRidge(matrix, info.samples, request.link_total, prepared.model.text.has_value());
   if (penalty.automatic &&
-      info.own_rows - info.covariate_rank < tuning::kPlentyOfRows * info.varying_features)
+      info.samples - info.covariate_rank < tuning::kPlentyOfRows * info.varying_features)
     penalty.ridge = info.automatic_ridge;
   if (penalty.smooth > 0 || (penalty.tuned & kSmoothTerm.bit) != 0) {
     if (prepared.model.text)
@@ -176,6 +177,7 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
   info.kind = KindOf(view);
   info.rows = own.where.samples;
   info.own_rows = view.rows();
+  info.samples = request.real_rows > 0 ? request.real_rows : info.own_rows;
   info.notes = std::move(view.notes);
   prepared.where = own.where;
   prepared.model.missing = view.missing;

@@ -14,16 +14,19 @@ class GramStep final : public QStep {
  public:
   explicit GramStep(GramMatrix& x) : x_(x), exact_(x) {}
 
-  bool IsExact(const Penalty& penalty) const override {
-    return !penalty.selects() && penalty.smooth == 0 &&
-           std::min(x_.rows(), x_.columns().size()) <= tuning::kLargestFactorization;
-  }
+  bool IsExact(const Penalty& penalty) const override { return penalty.IsOnlyRidge(); }
   double Minimize(ThreadPool& pool, const MatrixView& target, const Penalty& penalty, int passes,
                   const MatrixView& weights, const MatrixView& scores) override {
     if (!IsExact(penalty))
       return DescendOnDense(pool, x_, target, penalty, passes, weights, scores);
     exact_.Solve(pool, target, penalty.ridge, weights, scores);
     return 0;
+  }
+
+  Matrix MinimizeInRows(ThreadPool& pool, const MatrixView& target, const Penalty& penalty,
+                        const MatrixView& scores) override {
+    return x_.wide() && IsExact(penalty) ? exact_.SolveInRows(pool, target, penalty.ridge, scores)
+                                         : Matrix();
   }
 
  private:

@@ -24,6 +24,13 @@ class QStep {
   // step returns zero.
   virtual double Minimize(ThreadPool& pool, const MatrixView& target, const Penalty& penalty,
                           int passes, const MatrixView& weights, const MatrixView& scores) = 0;
+
+  // An exact step that leaves the weights as Xᵀ times its result, if that is quicker. Otherwise it
+  // does nothing, and the result is empty.
+  virtual Matrix MinimizeInRows(ThreadPool& /*pool*/, const MatrixView& /*target*/,
+                                const Penalty& /*penalty*/, const MatrixView& /*scores*/) {
+    return {};
+  }
 };
 
 }  // namespace sumcor

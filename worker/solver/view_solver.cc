@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/base/status.h"
 #include "core/base/tuning.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
 #include "io/store/archive.h"
+#include "worker/matrix/gram.h"
 #include "worker/solver/export_model.h"
 
 namespace sumcor {
@@ -27,6 +29,7 @@ ViewSolver::ViewSolver(ThreadPool& pool, PreparedView view, const FitOptions& op
       exact_steps_allowed_(options.solver != Solver::kPaper),
       wants_penalty_shares_(options.permutations > 0),
       largest_norm_(std::ranges::max(matrix_.columns().squared_norms)),
+      center_(options.center),
       weights_(std::move(view_.sketch.weights)),
       scores_(std::move(view_.sketch.scores)) {
   if (weights_.empty()) {
@@ -34,6 +37,12 @@ ViewSolver::ViewSolver(ThreadPool& pool, PreparedView view, const FitOptions& op
     scores_ = Matrix(matrix_.rows(), options.components, matrix_.precision());
   }
   view_.info.exact = exact_steps_allowed_ && q_step_->IsExact(view_.info.penalty);
+}
+
+MatrixView ViewSolver::weights() {
+  if (!coefficients_.empty())
+    matrix_.MultiplyTransposed(pool_, std::exchange(coefficients_, {}), weights_);
+  return weights_;
 }
 
 void ViewSolver::Extrapolate(double momentum) {
@@ -58,11 +67,14 @@ void ViewSolver::RefreshScores() {
 }
 
 // A penalty that selects would zero every weight while the target is still noise, and a very
-// strong ridge would shrink the scores into the target's rounding.
+// strong ridge would shrink the scores into the target's rounding. A wide view fits any target
+// exactly, so only a ridge that stands out from the rounding can tell it where to go.
 Penalty ViewSolver::StartPenalty(double weight) const {
   const Penalty& penalty = view_.info.penalty;
-  const double ridge =
-      std::max(penalty.ridge, penalty.selects() ? view_.info.automatic_ridge : 0) / weight;
+  const bool interpolates =
+      matrix_.precision() == Precision::kDouble && matrix_.columns().size() >= matrix_.rows() - 1;
+  const double least_share = penalty.selects() ? 1 : interpolates ? tuning::kWeakestStartRidge : 0;
+  const double ridge = std::max(penalty.ridge, least_share * view_.info.automatic_ridge) / weight;
   const double strongest = 10 * largest_norm_;
   return {.ridge = std::min(ridge, strongest),
           .smooth = std::min(penalty.smooth / weight, strongest),
@@ -85,6 +97,7 @@ absl::Status ViewSolver::FetchScores(Precision precision) {
 
 void ViewSolver::SetWeights(const MatrixView& weights, Precision precision,
                             const MatrixView& scores) {
+  coefficients_ = {};
   Copy(weights_, weights);
   scores.empty() ? matrix_.Multiply(pool_, weights_, scores_) : Copy(scores_, scores);
   Publish(precision);
@@ -119,10 +132,19 @@ WeightsReport ViewSolver::StepTowards(const WeightsStep& step, const MatrixView&
 }
 
 WeightsReport ViewSolver::StepOnOwnRows(const WeightsStep& step, const MatrixView& target) {
-  if (step.momentum >= 0 && !view_.info.exact) Extrapolate(step.momentum);
   const Penalty penalty = step.kind == StepKind::kStart ? StartPenalty(step.weight)
                                                         : view_.info.penalty.Times(1 / step.weight);
   WeightsReport report;
+  if (step.kind != StepKind::kProximalGradient) {
+    if (Matrix coefficients = q_step_->MinimizeInRows(pool_, target, penalty, scores_);
+        !coefficients.empty()) {
+      coefficients_ = std::move(coefficients);
+      report.penalty = view_.info.penalty.ridge * Dot(coefficients_, scores_);
+      return report;
+    }
+  }
+  weights();
+  if (step.momentum >= 0 && !view_.info.exact) Extrapolate(step.momentum);
   if (step.kind == StepKind::kProximalGradient || penalty.custom) {
     if (!proximal_) proximal_.emplace(pool_, matrix_, view_.info.features, weights_.cols());
     const int passes = step.kind == StepKind::kProximalGradient
@@ -142,8 +164,10 @@ WeightsReport ViewSolver::StepOnOwnRows(const WeightsStep& step, const MatrixVie
 
 absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Precision precision) {
   const std::int64_t components = weights_.cols();
+  const bool in_rows = view_.info.exact && !coefficients_.empty();
+  const MatrixView held = in_rows ? MatrixView(coefficients_) : weights();
   if (Trace(rotation) != static_cast<double>(components)) {
-    Multiply(pool_, weights_, weights_, rotation);
+    Multiply(pool_, held, held, rotation);
     Multiply(pool_, scores_, scores_, rotation);
   }
   const Whitening whitening = Whiten(pool_, scores_, view_.info.rank);
@@ -154,7 +178,7 @@ absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Pre
       std::min(whitening.rank, weakest > 1e-6 * strongest ? components : components - 1),
       Matrix(components, components)};
   if (normalized.rank == view_.info.rank) {
-    Multiply(pool_, weights_, weights_, whitening.transform);
+    Multiply(pool_, held, held, whitening.transform);
     Multiply(pool_, scores_, scores_, whitening.transform);
   }
   Publish(precision);
@@ -163,9 +187,37 @@ absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Pre
   if (penalty.selects() || penalty.graph) {
     normalized.penalty_multiplier = CrossProduct(pool_, weights_, penalty.Gradient(weights_));
   } else if (penalty.ridge > 0) {
-    Combine(normalized.penalty_multiplier, {{2 * penalty.ridge, Gram(pool_, weights_)}});
+    Combine(
+        normalized.penalty_multiplier,
+        {{2 * penalty.ridge, in_rows ? CrossProduct(pool_, held, scores_) : Gram(pool_, held)}});
   }
   return normalized;
+}
+
+absl::StatusOr<int> ViewSolver::SetFold(const RowList& held_out) {
+  const RowPlaces& where = view_.where;
+  std::vector<bool> unwanted(where.samples);
+  for (const std::int64_t sample : held_out) {
+    if (sample < 0 || sample >= where.samples) return BadInput("the view has no such sample");
+    unwanted[sample] = true;
+  }
+  RowList rows;
+  for (std::int64_t r = 0; r < matrix_.rows(); ++r) {
+    if (!unwanted[where.has_gaps() ? where.places[r] : r]) rows.push_back(r);
+  }
+  fold_.reset();
+  if (rows.empty()) return 0;
+  return fold_.emplace(pool_, matrix_, std::move(rows), center_, gram_for_folds_)
+      .Rank(view_.info.rank);
+}
+
+absl::StatusOr<Matrix> ViewSolver::Smooth(const MatrixView& target, double ridge) {
+  if (!fold_ || target.precision() != Precision::kDouble)
+    return BadInput("the view has no fold, or the target is not in double precision");
+  const RowPlaces& where = view_.where;
+  if (!where.has_gaps()) return fold_->Smooth(target, ridge);
+  return PlaceRows(fold_->Smooth(PickRows(target, where.places), ridge), where.places,
+                   where.samples);
 }
 
 void ViewSolver::WriteState(Sink sink) const {
@@ -173,6 +225,7 @@ void ViewSolver::WriteState(Sink sink) const {
   writer.AddVector("steps", std::vector{steps_});
   for (const auto& [name, matrix] : std::initializer_list<std::pair<const char*, MatrixView>>{
            {"weights", weights_},
+           {"coefficients", coefficients_},
            {"scores", scores_},
            {"previous_weights", previous_weights_},
            {"previous_scores", previous_scores_},
@@ -185,6 +238,8 @@ void ViewSolver::WriteState(Sink sink) const {
 
 // Writing it twice spares the memory for a copy.
 absl::Status ViewSolver::SaveState(PieceSink sink) {
+  // An older worker needs the weights, and computing them must not change what follows.
+  if (!coefficients_.empty()) matrix_.MultiplyTransposed(pool_, coefficients_, weights_);
   std::uint64_t total = 0;
   WriteState([&](std::string_view piece) { total += piece.size(); });
   WriteState([&](std::string_view piece) { sink(piece, total); });
@@ -196,6 +251,10 @@ absl::Status ViewSolver::LoadState(std::string_view state) {
   ASSIGN_OR_RETURN(steps_, archive.GetNumber<std::int64_t>("steps"));
   ASSIGN_OR_RETURN(weights_, archive.GetMatrixLike("weights", weights_));
   ASSIGN_OR_RETURN(scores_, archive.GetMatrixLike("scores", scores_));
+  coefficients_ = {};
+  if (archive.Has("coefficients")) {
+    ASSIGN_OR_RETURN(coefficients_, archive.GetMatrixLike("coefficients", scores_));
+  }
   for (const auto& [name, which] :
        {std::pair("basis", Iterate::kLatest), std::pair("previous_basis", Iterate::kPrevious)}) {
     if (!archive.Has(name)) continue;
@@ -214,8 +273,12 @@ absl::Status ViewSolver::SetStrengths(const Penalty& penalty) {
   Penalty& own = view_.info.penalty;
   if (penalty.smooth > 0 && !own.graph)
     return BadInput("the view was not prepared for a smooth term");
+  const auto* gram = dynamic_cast<const GramMatrix*>(&matrix_);
+  if (gram != nullptr && gram->streamed() && !penalty.IsOnlyRidge())
+    return BadInput("the view was prepared for a ridge alone");
   for (const PenaltyTerm& term : kPenaltyTerms) own.*term.strength = penalty.*term.strength;
   own.tuned = 0;
+  fold_.reset();
   view_.info.exact = exact_steps_allowed_ && q_step_->IsExact(own);
   return absl::OkStatus();
 }
@@ -238,7 +301,7 @@ absl::StatusOr<WeightsSummary> ViewSolver::Inspect() {
   ViewModel model;
   model.features = view_.model.features;
   model.covariates.means = view_.model.covariates.means;
-  ExportWeights(matrix_.columns(), Clone(weights_), model);
+  ExportWeights(matrix_.columns(), Clone(weights()), model);
   return SummaryOf(model);
 }
 
@@ -258,7 +321,8 @@ absl::StatusOr<ViewResult> ViewSolver::Finish(const MatrixView& transform, Model
   previous_weights_ = {};
   previous_scores_ = {};
   basis_ = {};
-  Multiply(pool_, weights_, weights_, transform);
+  fold_.reset();
+  Multiply(pool_, weights_, weights(), transform);
   Multiply(pool_, scores_, scores_, transform);
   ViewModel model = std::move(view_.model);
   ViewResult finished{{}, ThirdMoments(weights_, matrix_.columns()), PenaltyShares()};

@@ -8,6 +8,7 @@
 #include "core/base/thread_pool.h"
 #include "io/base/file.h"
 #include "worker/solver/basis.h"
+#include "worker/solver/fold_smoother.h"
 #include "worker/solver/prepare_view.h"
 #include "worker/solver/proximal_gradient.h"
 #include "worker/solver/q_step.h"
@@ -33,6 +34,8 @@ class ViewSolver final : public ViewLink {
   absl::StatusOr<BasisReport> StepBasis(Sum target) override;
 
   absl::StatusOr<Normalized> Normalize(const MatrixView& rotation, Precision precision) override;
+  absl::StatusOr<int> SetFold(const RowList& held_out) override;
+  absl::StatusOr<Matrix> Smooth(const MatrixView& target, double ridge) override;
   absl::Status SaveState(PieceSink sink) override;
   absl::Status LoadState(std::string_view state) override;
   absl::StatusOr<ViewResult> Finish(const MatrixView& transform, ModelSink sink) override;
@@ -41,7 +44,7 @@ class ViewSolver final : public ViewLink {
   DataMatrix& matrix() { return matrix_; }
   QStep& q_step() { return *q_step_; }
   const ViewModel& model() const { return view_.model; }
-  MatrixView weights() const { return weights_; }
+  MatrixView weights();
   // `precision` is the fit's. `scores` saves computing X · weights.
   void SetWeights(const MatrixView& weights, Precision precision, const MatrixView& scores = {});
 
@@ -64,14 +67,18 @@ class ViewSolver final : public ViewLink {
   const bool exact_steps_allowed_;
   const bool wants_penalty_shares_;
   const double largest_norm_;  // Squared.
-  Matrix weights_;             // Q_i
-  Matrix scores_;              // P_i
+  const bool center_;
+  Matrix weights_;       // Q_i
+  Matrix scores_;        // P_i
+  Matrix coefficients_;  // If not empty, Q_i is Xᵀ times these, and weights_ is out of date.
   Basis basis_;
   Matrix previous_weights_;
   Matrix previous_scores_;
   Matrix exchanged_;  // P_i in the fit's precision and over all its samples, where that differs.
   std::int64_t steps_ = 0;
   std::optional<ProximalGradient> proximal_;  // Made when first needed.
+  std::optional<FoldSmoother> fold_;
+  Matrix gram_for_folds_;
 };
 
 }  // namespace sumcor

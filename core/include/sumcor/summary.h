@@ -48,6 +48,8 @@ struct ViewSummary {
   std::string normalize = {};  // Empty, "log", "clr" or "tfidf".
   // For each component, its share of the variance that the covariates leave.
   std::vector<double> variance_explained = {};
+  // "tuned" if the data chose its penalty, "untuned" if a formula did, and otherwise empty.
+  std::string tuning = {};
 };
 
 // Two views, on the samples that both have.

@@ -1,0 +1,83 @@
+#include "worker/solver/fold_smoother.h"
+
+#include <algorithm>
+
+#include "core/linalg/large_product.h"
+#include "worker/matrix/gram.h"
+#include "worker/matrix/sketch.h"
+
+namespace sumcor {
+
+FoldSmoother::FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, bool center,
+                           Matrix& whole)
+    : pool_(pool), matrix_(matrix), rows_(std::move(rows)), center_(center) {
+  if (wide()) {
+    auto* dense = dynamic_cast<GramMatrix*>(&matrix);
+    if (dense == nullptr && whole.empty())
+      whole = GramByProducts(
+          matrix.rows(), [&](const MatrixView& units) { return Times(TransposedTimes(units)); });
+    across_ = Transposed(Restrict(dense != nullptr ? dense->gram(pool) : whole));
+    gram_ = Restrict(across_);
+  } else {
+    gram_ = GramByProducts(matrix.columns().size(), [&](const MatrixView& units) {
+      return TransposedTimes(PlaceRows(Restrict(Times(units)), rows_, matrix.rows()));
+    });
+  }
+  MirrorUpper(gram_);
+  solver_.emplace(gram_, !wide());
+}
+
+int FoldSmoother::Rank(int most) const {
+  return static_cast<int>(
+      RankWithin(pool_, gram_, most, matrix_.precision() == Precision::kFloat ? 1e-6 : 1e-12));
+}
+
+Matrix FoldSmoother::Smooth(const MatrixView& target, double ridge) {
+  // A Gram matrix from float32 may have eigenvalues a little below zero.
+  const double least = matrix_.precision() == Precision::kFloat ? 1e-6 * Trace(gram_) : 0;
+  const double shift = std::max(2 * ridge, least);
+  const Matrix own = Restrict(target);
+  Matrix scores = wide()
+                      ? Product(pool_, across_, solver_->Solve(pool_, own, shift))
+                      : Times(solver_->Solve(
+                            pool_, TransposedTimes(PlaceRows(own, rows_, matrix_.rows())), shift));
+  if (!center_) return scores;
+  const Matrix sums(1, scores.cols());
+  AddColumnSums(PickRows(scores, rows_), sums.row<double>(0));
+  Combine(scores, {{1, scores}, {-1 / static_cast<double>(rows_.size()), sums}});
+  return scores;
+}
+
+Matrix FoldSmoother::Restrict(const MatrixView& all) const {
+  Matrix own = PickRows(all, rows_);
+  if (center_) CenterColumns(pool_, own);
+  return own;
+}
+
+Matrix FoldSmoother::Times(const MatrixView& weights) const {
+  Matrix scores(matrix_.rows(), weights.cols(), matrix_.precision());
+  matrix_.Multiply(pool_, Cast(weights, matrix_.precision()), scores);
+  return scores.precision() == Precision::kDouble ? std::move(scores)
+                                                  : Cast(scores, Precision::kDouble);
+}
+
+Matrix FoldSmoother::TransposedTimes(const MatrixView& thin) const {
+  Matrix out(matrix_.columns().size(), thin.cols(), matrix_.precision());
+  matrix_.MultiplyTransposed(pool_, Cast(thin, matrix_.precision()), out);
+  return out.precision() == Precision::kDouble ? std::move(out) : Cast(out, Precision::kDouble);
+}
+
+Matrix FoldSmoother::GramByProducts(std::int64_t size,
+                                    absl::FunctionRef<Matrix(const MatrixView&)> product) const {
+  constexpr std::int64_t kColumns = 32;
+
+  Matrix gram(size, size);
+  for (std::int64_t first = 0; first < size; first += kColumns) {
+    const Matrix units(size, std::min(kColumns, size - first));
+    for (std::int64_t c = 0; c < units.cols(); ++c) units.at(first + c, c) = 1;
+    Copy(gram.Rows(first, first + units.cols()), Transposed(product(units)));
+  }
+  return gram;
+}
+
+}  // namespace sumcor

@@ -1,0 +1,48 @@
+// Ridge regression on some of a view's rows, for any strength, from one factorisation.
+#ifndef SUMCOR_WORKER_SOLVER_FOLD_SMOOTHER_H_
+#define SUMCOR_WORKER_SOLVER_FOLD_SMOOTHER_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "core/data/subset.h"
+#include "core/linalg/shifted_solver.h"
+#include "worker/matrix/data_matrix.h"
+
+namespace sumcor {
+
+// It centres the fold's rows again, but keeps the scales and the covariates' effects of all rows.
+class FoldSmoother {
+ public:
+  // `matrix` must outlive it. `rows` are those to fit. `whole` keeps XXᵀ of a wide sparse view
+  // between folds.
+  FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, bool center, Matrix& whole);
+
+  // Of the fold's rows, or `most` if that is smaller.
+  int Rank(int most) const;
+
+  // X (argmin ½‖X Q − target‖² + ridge ‖Q‖² on the fold's rows), for all rows, in double precision.
+  Matrix Smooth(const MatrixView& target, double ridge);
+
+ private:
+  bool wide() const { return matrix_.columns().size() >= matrix_.rows(); }
+  // The fold's rows, centred.
+  Matrix Restrict(const MatrixView& all) const;
+  Matrix Times(const MatrixView& weights) const;
+  Matrix TransposedTimes(const MatrixView& thin) const;
+  // A Gram matrix of this size, from its products with the identity's columns.
+  Matrix GramByProducts(std::int64_t size,
+                        absl::FunctionRef<Matrix(const MatrixView&)> product) const;
+
+  ThreadPool& pool_;
+  DataMatrix& matrix_;
+  RowList rows_;
+  bool center_;
+  Matrix across_;  // If wide: the products of all rows with the fold's, which are centred.
+  Matrix gram_;
+  std::optional<ShiftedSolver> solver_;
+};
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_WORKER_SOLVER_FOLD_SMOOTHER_H_
