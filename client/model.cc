@@ -5,6 +5,7 @@
 #include "coordinator/fit_in_process.h"
 #include "coordinator/statistics/matching.h"
 #include "core/base/status.h"
+#include "core/model/intervals.h"
 #include "io/formats/registry.h"
 #include "io/read.h"
 #include "io/store/model_file.h"
@@ -113,6 +114,24 @@ absl::StatusOr<DenseMatrix> Model::Weights(std::string_view view) const {
 absl::StatusOr<DenseMatrix> Model::Loadings(std::string_view view) const {
   return Export(*data_, view, &ViewModel::loadings);
 }
+absl::StatusOr<std::array<DenseMatrix, 2>> Model::LoadingIntervals(std::string_view view) const {
+  return CatchingBadAlloc([&]() -> absl::StatusOr<std::array<DenseMatrix, 2>> {
+    ASSIGN_OR_RETURN(const ViewModel* fitted, FindView(*data_, view));
+    if (fitted->margins.empty())
+      return BadInput("the model has no intervals. Fit it with ‹--bootstrap N›");
+    std::array<DenseMatrix, 2> ends;
+    const Matrix end(fitted->margins.rows(), fitted->margins.cols());
+    for (const int side : {0, 1}) {
+      for (std::int64_t j = 0; j < end.rows(); ++j) {
+        for (std::int64_t k = 0; k < end.cols(); ++k)
+          end.at(j, k) = IntervalAround(fitted->loadings(j, k), fitted->margins(j, k))[side];
+      }
+      ends[side] = ForEveryFeature(*fitted, end);
+    }
+    return ends;
+  });
+}
+
 absl::StatusOr<DenseMatrix> Model::SelectionFrequencies(std::string_view view) const {
   return Export(*data_, view, &ViewModel::selection);
 }

@@ -2,7 +2,7 @@ sumcor_library(sumcor_coordinator
   SOURCES
     fit.cc fit_in_process.cc
     result/build_model.cc result/canonical_axes.cc result/diagnostics.cc result/dominance.cc
-    result/score_covariance.cc result/warnings.cc
+    result/overfitting.cc result/score_covariance.cc result/warnings.cc
     solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/loop_memory.cc
     solver/maxvar_operator.cc solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc
     solver/schedule.cc solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc
@@ -10,9 +10,11 @@ sumcor_library(sumcor_coordinator
     solver/baselines/lascca_discca.cc solver/baselines/mvlsa.cc
     statistics/aligned_views.cc statistics/bootstrap.cc statistics/choose_strengths.cc
     statistics/cross_validation.cc statistics/feature_count_search.cc statistics/fold_scores.cc
-    statistics/matching.cc statistics/outcome.cc statistics/permutation_test.cc
-    statistics/reduction.cc statistics/refit.cc statistics/ridge_tuning.cc statistics/round_log.cc
-    statistics/splits.cc statistics/study.cc statistics/tuning.cc
+    statistics/groups.cc statistics/matching.cc statistics/outcome.cc statistics/permutation_test.cc
+    statistics/reduction.cc statistics/ridge_tuning.cc statistics/round_log.cc statistics/splits.cc
+    statistics/study.cc statistics/tuning.cc
+    statistics/permutation/remainder.cc statistics/permutation/shuffled_views.cc
+    statistics/permutation/shuffler.cc statistics/permutation/statistic.cc
   PUBLIC sumcor_worker)
 
 add_executable(sumcor-coordinator

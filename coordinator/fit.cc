@@ -13,6 +13,7 @@
 #include "coordinator/statistics/aligned_views.h"
 #include "coordinator/statistics/bootstrap.h"
 #include "coordinator/statistics/choose_strengths.h"
+#include "coordinator/statistics/groups.h"
 #include "coordinator/statistics/matching.h"
 #include "coordinator/statistics/outcome.h"
 #include "coordinator/statistics/permutation_test.h"
@@ -22,7 +23,10 @@
 #include "core/base/clock.h"
 #include "core/base/interruption.h"
 #include "core/base/message_text.h"
+#include "core/base/size_limits.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
+#include "core/model/intervals.h"
 
 namespace sumcor {
 namespace {
@@ -97,6 +101,7 @@ void DescribeStudy(const AlignedViews& aligned, const RowList& training, ModelDa
   Summary& summary = model.summary;
   summary.absent_kept = aligned.options.absent == Absent::kKeep;
   summary.outcome = aligned.options.outcome;
+  if (!aligned.groups.empty()) summary.groups = std::ranges::max(aligned.groups) + 1;
   for (std::size_t i = 0; i < summary.views.size(); ++i) {
     if (aligned.normalizations[i] != Normalization::kNone)
       summary.views[i].normalize = kNormalizationNames[aligned.normalizations[i]];
@@ -110,18 +115,54 @@ void DescribeStudy(const AlignedViews& aligned, const RowList& training, ModelDa
     summary.covariates.push_back(column.name);
 }
 
-absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, std::uint64_t identity,
-                                     const Stopwatch& stopwatch) {
-  const FitOptions& options = aligned.options;
+// What the options leave room for, if the number of components is to be chosen.
+int MostComponents(const AlignedViews& aligned, const HoldOutSplit& split) {
+  std::int64_t most =
+      std::min(tuning::kMostChosenComponents, aligned.options.mvlsa_rank.value_or(kMaxComponents));
+  if (!split.held_out.empty()) most = std::min(most, std::ssize(split.held_out) - 2);
+  for (const Penalty& penalty : aligned.penalties)
+    most = penalty.features > 0 ? std::min(most, penalty.features) : most;
+  return static_cast<int>(most);
+}
+
+HeldOut MeasureHeldOut(const AlignedViews& aligned, const ViewGroup& group, const RowList& held_out,
+                       const FitResult& fit) {
+  const std::vector<MatrixView> scores(fit.held_out_scores.begin(), fit.held_out_scores.end());
+  HeldOut measured = MeasurePairs(group.compute, scores, group.held_out);
+  RowList units;
+  const RowList starts = aligned.groups.empty() ? RowList() : GroupStarts(aligned.groups, held_out);
+  for (std::int64_t next = 1; next < std::ssize(starts); ++next)
+    units.resize(starts[next], next - 1);
+  AddIntervals(group.compute, scores, group.held_out, units, measured);
+  return measured;
+}
+
+// `options` are those of `aligned`, and get the number of components if that is to be chosen.
+absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, FitOptions& options,
+                                     std::uint64_t identity, const Stopwatch& stopwatch) {
+  const FitRuntime& runtime = aligned.runtime;
   ASSIGN_OR_RETURN(const HoldOutSplit split, HoldOut(aligned));
-  const int ridge_repeats = RidgeTuningRepeats(aligned, options, std::ssize(split.training));
+  std::optional<TestedComponents> tested;
+  if (options.choose_components || options.permutations > 0) {
+    const int most =
+        options.choose_components ? MostComponents(aligned, split) : options.components;
+    ASSIGN_OR_RETURN(tested, TestComponents(aligned, split.training, most));
+    options.components = std::max(1, tested->supported.value_or(options.components));
+    options.choose_components = false;
+    options.permutations = 0;
+  }
+  const bool untuned =
+      LeadersChoice(runtime.executor.team, IsFromBeforeTuning(runtime.checkpoint_path, identity));
+  if (untuned) identity = IdentityBeforeTuning(identity);
+  const int ridge_repeats =
+      untuned ? 0 : RidgeTuningRepeats(aligned, options, std::ssize(split.training));
   // Folds need the real rows, and so does a checkpoint of an earlier release.
-  aligned.may_reduce = ridge_repeats == 0 && aligned.runtime.checkpoint_path.empty();
+  aligned.may_reduce = ridge_repeats == 0 && runtime.checkpoint_path.empty();
   ASSIGN_OR_RETURN(Tuning tuning, ChooseStrengths(aligned, split.training, ridge_repeats > 0));
   ASSIGN_OR_RETURN(const std::optional<View> truth, FetchOutcome(aligned, split.held_out));
-  const bool resamples = options.permutations > 0 || options.bootstrap > 0;
-  const std::vector<RowList> fitted(split.held_out.empty() ? 0 : 1, split.training);
-  ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(fitted, split.held_out, !resamples));
+  ASSIGN_OR_RETURN(const ViewGroup group,
+                   aligned.Prepare(split.held_out.empty() ? RowList() : split.training,
+                                   split.held_out, options.bootstrap == 0));
   if (ridge_repeats > 0)
     RETURN_IF_ERROR(TuneRidge(aligned, group, split.training, ridge_repeats, tuning));
   aligned.Announce("");
@@ -129,24 +170,21 @@ absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, std::uint64_t identi
   double earlier_seconds = 0;
   ASSIGN_OR_RETURN(FitResult fit, MainFit(aligned, group, identity, earlier_seconds));
   if (group.stand_ins) RETURN_IF_ERROR(RevisitRows(group.compute, aligned, split.training, fit));
+  if (tested) AddTests(*tested, split.training, group.compute, fit.model);
   RETURN_IF_ERROR(Annotate(aligned, split, tuning, fit));
   DescribeStudy(aligned, split.training, fit.model);
   Summary& summary = fit.model.summary;
   if (!split.held_out.empty())
-    summary.holdout = MeasurePairs(
-        group.compute, {fit.held_out_scores.begin(), fit.held_out_scores.end()}, group.held_out);
+    summary.holdout = MeasureHeldOut(aligned, group, split.held_out, fit);
   if (truth) RETURN_IF_ERROR(AssessOutcome(aligned, split.held_out, *truth, fit));
+  if (const std::string warning = WarnOfOverfitting(summary, fit.chance); !warning.empty())
+    summary.warnings.push_back(warning);
   for (const std::string& warning : WarnOfIdleViews(summary)) summary.warnings.push_back(warning);
   LimitCorrelations(summary.pairs);
   if (summary.holdout) LimitCorrelations(summary.holdout->pairs);
 
-  if (summary.termination != Termination::kCancelled) {
-    if (options.permutations > 0)
-      RETURN_IF_ERROR(
-          AddPValues(aligned, tuning, split.training, fit.penalized_correlations, summary));
-    if (options.bootstrap > 0)
-      RETURN_IF_ERROR(AddSelectionFrequencies(aligned, tuning, split.training, fit));
-  }
+  if (options.bootstrap > 0 && summary.termination != Termination::kCancelled)
+    RETURN_IF_ERROR(AddBootstrap(aligned, tuning, split.training, fit));
   fit.model.marked_warnings = summary.warnings;
   Unmark(summary.warnings);
   summary.solve_seconds = earlier_seconds + stopwatch.seconds();
@@ -155,8 +193,10 @@ absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, std::uint64_t identi
 
 }  // namespace
 
-absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const FitOptions& options,
+absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const FitOptions& asked,
                                  const FitRuntime& runtime) {
+  FitOptions options = asked;
+  if (options.choose_components) options.components = 1;
   const BufferRecycling recycling;
   const Stopwatch stopwatch;
   ASSIGN_OR_RETURN(Study study, Study::Of(sources, options, runtime.executor.team));
@@ -164,7 +204,7 @@ absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const 
   RoundLog rounds(runtime, identity);
   AlignedViews aligned{std::move(study), options, runtime, rounds};
   absl::StatusOr<FitResult> fit =
-      CatchingInterruption([&] { return FitAligned(aligned, identity, stopwatch); });
+      CatchingInterruption([&] { return FitAligned(aligned, options, identity, stopwatch); });
   const bool over = fit.ok() ? fit->model.summary.termination != Termination::kCancelled
                              : absl::IsInvalidArgument(fit.status());
   if (over && !runtime.keep_rounds) {

@@ -10,7 +10,7 @@
 namespace sumcor {
 
 // Every member of a team runs it; the leader's result is the whole one.
-absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const FitOptions& options,
+absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const FitOptions& asked,
                                  const FitRuntime& runtime);
 
 }  // namespace sumcor

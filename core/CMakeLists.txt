@@ -9,7 +9,8 @@ sumcor_library(sumcor_core
     linalg/polar.cc linalg/shifted_solver.cc linalg/symmetric_eigen.cc linalg/team.cc
     matching/absences.cc matching/alignment.cc matching/id_choice.cc matching/id_columns.cc
     matching/id_evidence.cc matching/pairing.cc matching/row_info.cc
-    model/agreement.cc model/model.cc model/prediction.cc model/retrieval.cc model/summary.cc
+    model/agreement.cc model/intervals.cc model/model.cc model/prediction.cc model/retrieval.cc
+    model/summary.cc
     problem/design.cc problem/feature_graph.cc problem/option_table.cc problem/penalty.cc
     problem/penalty_spec.cc
   PUBLIC absl::statusor fmt::fmt Threads::Threads

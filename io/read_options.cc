@@ -77,8 +77,17 @@ const std::vector<ReadOptionSpec>& ReadOptionTable() {
               &O::id_column),
       Columns("categorical", "Read a column as categories, by name or number; repeatable",
               &O::categorical),
-      OneOf("text-columns", "Read every column of text as categories", &O::text_as_categories,
-            {{"categories", true}}),
+      {"text-columns", "categories|codes",
+       "Read every column of text as categories, or as a number for each label",
+       [](const std::string& value, O& options) {
+         options.categories_as_codes = value == "codes";
+         return options.text_as_categories = value == "categories" || value == "codes";
+       },
+       [](const O& options) {
+         return options.text_as_categories
+                    ? Values{options.categories_as_codes ? "codes" : "categories"}
+                    : Values();
+       }},
       Columns("drop-column", "Leave out a column, by name or number; repeatable", &O::drop_columns),
       OneOf("transpose", "This view's file has features in rows; repeatable", &O::transpose,
             {{"yes", true}}),

@@ -18,7 +18,7 @@ coordinator coordinator/server
 client client/report client/cli client/python
 """
 # These serve one dispatcher in their parent folder, and are built from its parts.
-PARTS_OF_PARENT = {"coordinator/solver/baselines"}
+PARTS_OF_PARENT = {"coordinator/solver/baselines", "coordinator/statistics/permutation"}
 MAX_UNITS = 20
 SMALL_FOLDERS = ("core", "io", "worker", "coordinator")
 OWN_HEADERS = ("core", "worker", "coordinator")

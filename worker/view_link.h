@@ -91,12 +91,23 @@ struct WeightsSummary {
 };
 
 struct ViewResult : WeightsSummary {
-  std::vector<double> third_moments;  // As ThirdMoments gives them.
-  std::vector<double>
-      penalty_shares;  // Each component's share of the penalty, for a permutation test.
+  std::vector<double> third_moments;   // As ThirdMoments gives them.
+  std::vector<double> penalty_shares;  // Each component's share of the penalty, for the first
+                                       // release's coordinator.
   std::vector<double> variance_explained = {};
   // Each component's correlation with the rows' totals, if the view looks like raw counts.
   std::vector<double> depth_correlations = {};
+  // For each component, ‖q‖² ‖X‖²: at most so many directions vary as much as the one that it
+  // takes.
+  std::vector<double> rivals = {};
+};
+
+// All that a permutation test needs of a view.
+struct Condensed {
+  Matrix rows;               // Z, on the view's own rows: Z Zᵀ is X Xᵀ, or its leading part.
+  double mean_variance = 0;  // Over the directions that X can have.
+  std::vector<std::uint64_t> gaps =
+      {};  // For each row, a hash of its filled cells, or 0. It may be empty.
 };
 
 // Σ factor · matrix. It is added up where it is used, block by block, and not stored.
@@ -140,6 +151,9 @@ class ViewLink {
   // The ridge regression of `target` on the view, fitted to those samples and applied to all. The
   // matrices have double precision, and `ridge` is as in ½‖X Q − target‖² + ridge ‖Q‖².
   virtual absl::StatusOr<Matrix> Smooth(const MatrixView& target, double ridge) = 0;
+
+  // To at most `width` columns. If X has no more than that, it is X itself. A shard gets nothing.
+  virtual absl::StatusOr<Condensed> Condense(std::int64_t width) = 0;
 
   // All that the steps so far have changed, as an archive. Only a team's leader has it.
   virtual absl::Status SaveState(PieceSink sink) = 0;

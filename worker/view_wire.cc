@@ -46,6 +46,7 @@ std::string Serialize(const ViewResult& view, RowRange held_out, const ViewModel
     writer.AddVector("costs", view.penalty_shares);
     writer.AddVector("variance_explained", view.variance_explained);
     writer.AddVector("depth_correlations", view.depth_correlations);
+    writer.AddVector("rivals", view.rivals);
   });
 }
 
@@ -62,10 +63,31 @@ absl::StatusOr<ViewResult> ParseViewResult(std::string_view bytes, const MatrixV
   ASSIGN_OR_RETURN(view.penalty_shares, archive.GetVector<double>("costs"));
   ASSIGN_OR_RETURN(view.variance_explained, archive.GetVector<double>("variance_explained"));
   ASSIGN_OR_RETURN(view.depth_correlations, archive.GetVector<double>("depth_correlations"));
-  if (std::ssize(view.third_moments) != components ||
+  ASSIGN_OR_RETURN(view.rivals, archive.GetVector<double>("rivals"));
+  if (std::ssize(view.third_moments) != components || std::ssize(view.rivals) != components ||
       std::ssize(view.penalty_shares) != components ||
       (model != nullptr && model->weights.cols() != components))
     return archive.Damaged("weights");
+  return view;
+}
+
+std::string Serialize(const Condensed& view) {
+  return WriteArchive(kResultFormat, [&](ArchiveWriter& writer) {
+    writer.AddMatrix("rows", view.rows);
+    writer.AddVector("mean_variance", std::vector{view.mean_variance});
+    writer.AddVector("gaps", view.gaps);
+  });
+}
+
+absl::StatusOr<Condensed> ParseCondensed(std::string_view bytes, std::int64_t rows) {
+  ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kResultFormat, bytes));
+  Condensed view;
+  ASSIGN_OR_RETURN(view.rows, archive.GetMatrix("rows"));
+  ASSIGN_OR_RETURN(view.mean_variance, archive.GetNumber<double>("mean_variance"));
+  ASSIGN_OR_RETURN(view.gaps, archive.GetVector<std::uint64_t>("gaps"));
+  if (view.rows.rows() != rows || view.rows.precision() != Precision::kDouble ||
+      (!view.gaps.empty() && std::ssize(view.gaps) != rows))
+    return archive.Damaged("rows");
   return view;
 }
 

@@ -25,6 +25,9 @@ absl::StatusOr<WeightsSummary> ParseWeightsSummary(std::string_view bytes,
 absl::StatusOr<ViewResult> ParseViewResult(std::string_view bytes, const MatrixView& held_out,
                                            ViewModel* model);
 
+std::string Serialize(const Condensed& view);
+absl::StatusOr<Condensed> ParseCondensed(std::string_view bytes, std::int64_t rows);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_WORKER_VIEW_WIRE_H_

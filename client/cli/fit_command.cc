@@ -88,6 +88,7 @@ absl::Status RunFit(const Arguments& arguments) {
 
   ASSIGN_OR_RETURN(FitOptions options, OptionsOf(arguments));
   ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments));
+  if (arguments.Has("groups")) options.groups = inputs[arguments.All("VIEW").size()].name;
   if (arguments.Has("covariates")) options.covariates = inputs.back().name;
 
   RETURN_IF_ERROR(CheckPlace(arguments, inputs));
@@ -110,7 +111,9 @@ Command FitCommand() {
   };
   for (const OptionSpec& spec : OptionTable()) {
     Flag flag{"--" + spec.name, spec.value_name, spec.help,
-              spec.repeatable || spec.name == "covariates" ? Arity::kAny : Arity::kOptional,
+              spec.repeatable || spec.name == "covariates" || spec.name == "groups"
+                  ? Arity::kAny
+                  : Arity::kOptional,
               spec.group};
     if (spec.name == "components") {
       flag = {"-k," + flag.names, flag.value_name, flag.help + " (required)", Arity::kRequired,

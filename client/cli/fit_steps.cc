@@ -39,7 +39,8 @@ absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
   for (const Input& input : inputs) {
     for (const std::string& column : input.options.drop_columns) {
       if (std::count(dropped.begin(), dropped.end(), column) == 0 &&
-          inputs.size() == arguments.All("VIEW").size() + arguments.All("covariates").size())
+          inputs.size() == arguments.All("VIEW").size() + arguments.All("covariates").size() +
+                               arguments.All("groups").size())
         return BadInput("--drop-column {} is no feature of {}. Check its spelling", Quote(column),
                         input.path);
     }

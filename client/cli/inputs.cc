@@ -128,6 +128,13 @@ absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
     input.options.text_as_categories = input.name == arguments.Get("outcome");
   if (arguments.All("covariates").size() > 1)
     return BadInput("--covariates is given twice. Put all the columns in one table");
+  if (arguments.All("groups").size() > 1)
+    return BadInput("--groups is given twice. Give the widest grouping, such as the family");
+  if (arguments.Has("groups")) {
+    Input& table = inputs.emplace_back(ParseInput(arguments.Get("groups")));
+    table.options.text_as_categories = table.options.categories_as_codes = true;
+    table.options.name = table.name;
+  }
   if (arguments.Has("covariates")) {
     Input& table = inputs.emplace_back(ParseInput(arguments.Get("covariates")));
     table.options.text_as_categories = covariates_name.empty();
@@ -170,7 +177,8 @@ absl::Status CheckOutput(const std::string& output, const Arguments& arguments) 
   read.push_back(arguments.Get("labels"));
   for (const std::string& argument : arguments.All("VIEW"))
     read.push_back(ParseInput(argument).path);
-  read.push_back(ParseInput(arguments.Get("covariates")).path);
+  for (const char* flag : {"covariates", "groups"})
+    read.push_back(ParseInput(arguments.Get(flag)).path);
   std::error_code ignored;
   for (const std::string& path : read) {
     if (fs::equivalent(path, output, ignored)) {

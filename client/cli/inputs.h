@@ -23,8 +23,8 @@ struct Input {
 
 std::vector<Flag> WithReadFlags(std::vector<Flag> flags);
 
-// From the "VIEW" arguments, each [NAME=]FILE[:VARIABLE], and last that of --covariates. A model
-// that has those gives their name.
+// From the "VIEW" arguments, each [NAME=]FILE[:VARIABLE], then those of --groups and --covariates.
+// A model that has those gives their name.
 absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
                                                const std::string& covariates_name = "");
 

@@ -58,10 +58,27 @@ absl::Status RunPredict(const Arguments& arguments) {
   return WriteSamples(model.Predict(views, arguments.Get("view")), arguments);
 }
 
+// Each component's loadings, and beside them the ends of their intervals.
+absl::Status WriteIntervals(const Model& model, const Arguments& arguments) {
+  const std::string view = arguments.Get("view");
+  ASSIGN_OR_RETURN(const auto ends, model.LoadingIntervals(view));
+  ASSIGN_OR_RETURN(const DenseMatrix loadings, model.Loadings(view));
+  Table table;
+  ASSIGN_OR_RETURN(table.row_ids, model.FeatureNames(view));
+  for (const std::string& name : ComponentNames(loadings.cols))
+    table.columns.insert(table.columns.end(), {name, name + "_low", name + "_high"});
+  std::vector<double> values;
+  for (std::size_t at = 0; at < loadings.values.size(); ++at)
+    values.insert(values.end(), {loadings.values[at], ends[0].values[at], ends[1].values[at]});
+  table.values = {loadings.rows, 3 * loadings.cols, std::move(values)};
+  return WriteMatrix(arguments.Get("output"), table, "feature");
+}
+
 absl::Status RunExport(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, LoadForOutput(arguments));
-  if (arguments.Has("loadings") && arguments.Has("selection"))
+  if ((arguments.Has("loadings") || arguments.Has("intervals")) && arguments.Has("selection"))
     return BadInput("give --loadings or --selection, not both");
+  if (arguments.Has("intervals")) return WriteIntervals(model, arguments);
   auto get = arguments.Has("loadings") ? &Model::Loadings : &Model::Weights;
   if (arguments.Has("selection")) get = &Model::SelectionFrequencies;
   ASSIGN_OR_RETURN(const DenseMatrix weights, (model.*get)(arguments.Get("view")));
@@ -144,6 +161,7 @@ Command ExportCommand() {
           {ModelArgument(),
            {"--view", "NAME", "The view (required)", Arity::kRequired},
            {"--loadings", "", "Write each feature's correlation with its view's scores instead"},
+           {"--intervals", "", "Write the loadings, each with the ends of its bootstrap interval"},
            {"--selection", "", "Write the bootstrap's selection frequencies instead"},
            MatrixOutput()},
           RunExport};

@@ -57,6 +57,8 @@ std::string FormatMatching(const Summary& summary) {
   }
   if (!summary.covariates.empty())
     text += fmt::format("Adjusted for {}\n", QuoteSome(summary.covariates));
+  if (summary.groups > 0)
+    text += fmt::format("Splits and shuffles keep {} together\n", Count(summary.groups, "group"));
   return text.empty() ? text : text + "\n";
 }
 
@@ -93,6 +95,19 @@ std::string FormatPairs(const Summary& summary) {
   }
   for (std::size_t r = 0; !weighted && r < rows.size(); ++r) rows[r].erase(rows[r].begin() + 1);
   return "\n" + FormatTable(rows);
+}
+
+std::string FormatChoice(const Summary& summary) {
+  if (!summary.supported_components) return "";
+  TextRows rows = {{"component", "statistic", "by chance, up to", "p"}};
+  for (const ComponentTest& test : summary.component_tests) {
+    rows.push_back({std::to_string(rows.size()), fmt::format("{:.4f}", test.statistic),
+                    fmt::format("{:.4f}", test.chance), fmt::format("{:.4f}", test.p_value)});
+  }
+  const int count = *summary.supported_components;
+  return fmt::format("The data support {}, by {}:\n{}\n",
+                     count == 0 ? "no component" : Count(count, "component"),
+                     Count(summary.permutations, "shuffle"), FormatTable(rows));
 }
 
 std::string FormatConfusion(const Confusion& confusion) {
@@ -142,14 +157,20 @@ std::string FormatSummary(const Summary& summary) {
                        fmt::format("{:.2f}%", summary.holdout->captured),
                        FormatCorrelations(summary.holdout->correlations)});
   }
+  for (std::size_t side = 0; side < 2 && summary.holdout && !summary.holdout->intervals.empty();
+       ++side) {
+    std::vector<double> ends;
+    for (const Interval& interval : summary.holdout->intervals) ends.push_back(interval[side]);
+    results.push_back({side == 0 ? "  95% interval from" : "  to", "", FormatCorrelations(ends)});
+  }
   if (!summary.p_values.empty())
     results.push_back({"p-values", "", FormatCorrelations(summary.p_values)});
   return fmt::format("{} after {} in {:.2f} s: {} of {}.\n\n{}{}\n{}{}{}{}",
                      TerminationText(summary.termination), Count(summary.iterations, "iteration"),
                      summary.solve_seconds, Count(std::ssize(summary.correlations), "component"),
-                     Count(summary.rows, "row"), FormatMatching(summary), FormatViews(summary),
-                     FormatTable(results), FormatPairs(summary), FormatOutcome(summary),
-                     FormatWarnings(summary.warnings));
+                     Count(summary.rows, "row"), FormatMatching(summary) + FormatChoice(summary),
+                     FormatViews(summary), FormatTable(results), FormatPairs(summary),
+                     FormatOutcome(summary), FormatWarnings(summary.warnings));
 }
 
 std::string FormatEvaluation(const Evaluation& evaluation) {

@@ -241,6 +241,8 @@ void DefineModel(py::module_& module) {
            [](const Model& model, const std::string& view) { return Check(model.Weights(view)); })
       .def("loadings",
            [](const Model& model, const std::string& view) { return Check(model.Loadings(view)); })
+      .def("intervals", [](const Model& model,
+                           const std::string& view) { return Check(model.LoadingIntervals(view)); })
       .def("selection",
            [](const Model& model, const std::string& view) {
              return Check(model.SelectionFrequencies(view));

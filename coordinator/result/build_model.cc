@@ -91,6 +91,7 @@ absl::Status ApplySigns(const std::vector<double>& signs, FitResult& fit) {
     flip(fit.held_out_scores[i]);
     flip(diagnostics.sample.scores[i]);
   }
+  flip(fit.consensus);
   flip(diagnostics.score_covariance);
   diagnostics.score_covariance = Transposed(diagnostics.score_covariance);
   flip(diagnostics.score_covariance);
@@ -147,15 +148,11 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
     ASSIGN_OR_RETURN(finished[i], group.links[i]->Finish(transforms[i], keep));
     return absl::OkStatus();
   }));
-  fit.penalized_correlations = axes.correlations;
-  double links = 0;
-  for (int i = 0; i < group.size(); ++i) links += group.pairing.LinkTotal(i);
+  fit.chance = ChanceOf(group, finished);
   for (int i = 0; i < group.size(); ++i) {
     model.summary.views[i].selected_features = finished[i].selected_features;
     model.summary.views[i].variance_explained = finished[i].variance_explained;
     fit.held_out_scores.push_back(std::move(finished[i].held_out_scores));
-    for (std::size_t k = 0; k < fit.penalized_correlations.size(); ++k)
-      fit.penalized_correlations[k] -= finished[i].penalty_shares[k] / links;
   }
   RETURN_IF_ERROR(ApplySigns(SignsOfSymmetricComponents(skewness, finished), fit));
   model.summary.warnings = WarningsOf(group, settings, model.summary, finished);

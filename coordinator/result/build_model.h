@@ -4,6 +4,7 @@
 #define SUMCOR_COORDINATOR_RESULT_BUILD_MODEL_H_
 
 #include "coordinator/result/dominance.h"
+#include "coordinator/result/overfitting.h"
 #include "coordinator/solver/state.h"
 #include "coordinator/solver/view_group.h"
 #include "core/model/model.h"
@@ -15,8 +16,7 @@ struct FitResult {
   ModelData model;  // Without its views.
   ViewModels views;
   std::vector<Matrix> held_out_scores;
-  // For each component, its correlation less its share of the penalty: what the fit maximises.
-  std::vector<double> penalized_correlations;
+  Chance chance;
   Matrix consensus;  // The sum of the views' scores, if there is to be a bootstrap.
   DominantRows dominant_rows;
 };

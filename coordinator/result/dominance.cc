@@ -15,8 +15,10 @@
 namespace sumcor {
 namespace {
 
-// With 12 normal scores, one has the dominant share in about one component of a thousand.
+// With 12 normal scores, one has three quarters in about one component of a thousand.
 constexpr std::int64_t kMinRows = 12;
+constexpr double kShareAmongFewRows = 0.75;
+constexpr std::int64_t kRowsForHalf = 30;
 constexpr std::size_t kMaxRowsNamed = 3;
 // Squared loadings. Where a real factor drives a column, its neighbours load on it too.
 constexpr double kCarries = 0.9;
@@ -70,7 +72,7 @@ std::vector<std::string> WarnOfDominantRows(
   for (std::size_t k = 0; model.summary.rows >= kMinRows && k < rows[0].size(); ++k) {
     for (std::size_t i = 0; i < rows.size(); ++i) {
       const auto [row, share] = rows[i][k];
-      if (row < 0) continue;
+      if (row < 0 || (model.summary.rows < kRowsForHalf && share < kShareAmongFewRows)) continue;
       if (!findings.contains(row)) order.push_back(row);
       Finding& finding = findings[row];
       finding.components.insert(k + 1);
@@ -89,7 +91,8 @@ std::vector<std::string> WarnOfDominantRows(
     const Finding& finding = findings[row];
     warnings.push_back(fmt::format(
         "{} alone carries {:.0f}% of component {} in {}. Check that it is a sample, and not a "
-        "header, a total or a code for missing values",
+        "header, a total or a code for missing values. If it is an outlier, see what remains "
+        "without it",
         name_of(row), 100 * finding.share, fmt::join(finding.components, " and "),
         QuoteSome(finding.views)));
   }

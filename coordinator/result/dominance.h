@@ -15,7 +15,7 @@ namespace sumcor {
 
 // A row's squared score, of a component's unit sum of squares, from which it is reported. Above a
 // half, no two rows can both have it.
-inline constexpr double kDominantRowShare = 0.75;
+inline constexpr double kDominantRowShare = 0.501;
 
 struct DominantRow {
   std::int64_t row = -1;  // Among the fitted ones, or −1 if there is none.

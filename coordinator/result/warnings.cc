@@ -10,44 +10,6 @@
 namespace sumcor {
 namespace {
 
-constexpr const char* kJudge = "Judge it by ‹--holdout›, ‹--permutations› or ‹`sumcor evaluate`›";
-
-std::int64_t FreeRows(const ViewInfo& view) { return view.samples - view.covariate_rank; }
-
-// The top canonical correlation between two views of pure noise, as their sizes grow (Wachter,
-// 1980).
-double ChanceCorrelation(const ViewInfo& a, const ViewInfo& b) {
-  const double x = static_cast<double>(a.varying_features) / static_cast<double>(FreeRows(a));
-  const double y = static_cast<double>(b.varying_features) / static_cast<double>(FreeRows(b));
-  return x + y >= 1 ? 1 : std::sqrt(x * (1 - y)) + std::sqrt(y * (1 - x));
-}
-
-std::string Overfitting(const ViewGroup& group) {
-  constexpr double kMisleading = 0.8;
-  std::vector<const ViewInfo*> free;
-  std::vector<std::string> wide;
-  for (const ViewLink* link : group.links) {
-    const ViewInfo& view = link->info();
-    if (view.penalty.none()) free.push_back(&view);
-    if (view.varying_features >= FreeRows(view) - 1) wide.push_back(view.name);
-  }
-  std::stable_sort(free.begin(), free.end(),
-                   [](auto* a, auto* b) { return a->varying_features > b->varying_features; });
-  if (free.size() > 1 && ChanceCorrelation(*free[0], *free[1]) >= kMisleading) {
-    return fmt::format(
-        "the fit is bound to overfit: with no penalty, {} and {} features of pure noise in {} and "
-        "{} would correlate at about {:.2f} "
-        "on {} rows. Add a penalty such as ridge:cv. {}",
-        free[0]->varying_features, free[1]->varying_features, Quote(free[0]->name),
-        Quote(free[1]->name), ChanceCorrelation(*free[0], *free[1]), free[0]->samples, kJudge);
-  }
-  if (wide.empty()) return "";
-  return fmt::format(
-      "the fit is bound to overfit: {} {} at least as many features as rows, so training "
-      "correlations would be high even for pure noise. {}",
-      QuoteSome(wide), wide.size() == 1 ? "has" : "have", kJudge);
-}
-
 std::string TerminationText(const Summary& summary, const FitOptions& options) {
   if (summary.termination == Termination::kIterationLimit) {
     return fmt::format(
@@ -138,10 +100,8 @@ std::vector<std::string> WarnOfIdleViews(const Summary& summary) {
 std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings& settings,
                                     const Summary& summary, const std::vector<ViewResult>& views) {
   std::vector<std::string> warnings;
-  bool selects = false;
   for (int i = 0; i < group.size(); ++i) {
     const ViewInfo& view = group.links[i]->info();
-    selects = selects || view.penalty.selects();
     for (const std::string& note : view.notes)
       warnings.push_back(Label(view.name, "") + ": " + note);
     warnings.push_back(FollowsDepth(view.name, views[i].depth_correlations));
@@ -152,13 +112,8 @@ std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings&
                                      Label(view.name, ""), wanted, selected));
     }
   }
-  if (settings.options.bootstrap > 0 && !selects) {
-    warnings.emplace_back(
-        "no penalty selects features, so every bootstrap frequency is 1. Add l1, l21 or "
-        "‹--features›");
-  }
   warnings.insert(warnings.end(), settings.warnings.begin(), settings.warnings.end());
-  warnings.insert(warnings.end(), {Overfitting(group), TerminationText(summary, settings.options)});
+  warnings.push_back(TerminationText(summary, settings.options));
   std::erase(warnings, "");
   return warnings;
 }

@@ -7,6 +7,7 @@
 #include "coordinator/solver/view_penalties.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
 #include "core/data/view_checks.h"
 #include "rpc/convert.h"
 #include "rpc/ids.h"
@@ -69,6 +70,12 @@ absl::Status CheckSubmission(const v1::SubmitJobRequest& request, const JobLimit
   if (options.components > limits.components) {
     return BadInput("{} components are beyond the coordinator's --max-components of {}",
                     options.components, limits.components);
+  }
+  if (options.choose_components && limits.components < tuning::kMostChosenComponents) {
+    return BadInput(
+        "‹-k auto› may choose {} components, beyond the coordinator's --max-components of {}. Give "
+        "a number",
+        tuning::kMostChosenComponents, limits.components);
   }
   RETURN_IF_ERROR(CheckRunsOnCluster(options));
   return PenaltiesFor(options, names).status();

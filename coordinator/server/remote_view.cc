@@ -184,6 +184,14 @@ class RemoteView final : public ViewSource, public ViewLink {
     return fitted;
   }
 
+  absl::StatusOr<Condensed> Condense(std::int64_t width) override {
+    request_.mutable_condense()->set_width(width);
+    RETURN_IF_ERROR(Ask(Traffic::kModel, ""));
+    ASSIGN_OR_RETURN(const std::string bytes, ReceiveBytes(Traffic::kModel));
+    if (!Leads(setup_.team)) return Condensed();
+    return ParseCondensed(bytes, info_.own_rows);
+  }
+
   absl::Status SaveState(PieceSink sink) override {
     request_.mutable_save_state();
     RETURN_IF_ERROR(Ask(Traffic::kCheckpoint, ""));

@@ -68,7 +68,15 @@ std::uint64_t FitIdentity(const std::vector<ViewSource*>& sources, FitOptions op
   for (const ViewSource* source : sources) {
     hash.Add(fmt::format("{}={}\n", source->source_info().name, source->source_info().fingerprint));
   }
-  return hash.value();
+  return hash.value() + 1;
+}
+
+bool IsFromBeforeTuning(const std::string& path, std::uint64_t identity) {
+  const absl::StatusOr<Bytes> bytes = MapFile(path);
+  if (!bytes.ok()) return false;
+  const absl::StatusOr<Archive> archive = Archive::Parse(kFormat, bytes->view());
+  return archive.ok() && archive->GetNumber<std::uint64_t>("identity").value_or(identity) ==
+                             IdentityBeforeTuning(identity);
 }
 
 bool DiscardIfDamaged(const std::string& path) {

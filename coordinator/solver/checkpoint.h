@@ -18,6 +18,11 @@ namespace sumcor {
 // A hash of the data and of every option that can change the weights.
 std::uint64_t FitIdentity(const std::vector<ViewSource*>& sources, FitOptions options);
 
+// Whether the file is a checkpoint of that fit from before the default ridge was tuned. Such a fit
+// goes on untuned, and its checkpoints keep the identity that they had.
+bool IsFromBeforeTuning(const std::string& path, std::uint64_t identity);
+inline std::uint64_t IdentityBeforeTuning(std::uint64_t identity) { return identity - 1; }
+
 // Deletes a checkpoint that fails its checksum, and says whether it did.
 bool DiscardIfDamaged(const std::string& path);
 

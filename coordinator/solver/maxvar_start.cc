@@ -54,7 +54,8 @@ absl::Status SearchByKrylov(const ViewGroup& group, const SolveSettings& setting
   const bool solves_it =
       group.size() == 2 && std::all_of(group.links.begin(), group.links.end(), unpenalized);
   // Where a ridge only stands in for the penalty, its solution need not be found finely.
-  const double enough = settings.exact ? tuning::kKrylovTolerance : tuning::kKrylovToleranceForSelection;
+  const double enough =
+      settings.exact ? tuning::kKrylovTolerance : tuning::kKrylovToleranceForSelection;
   const double tolerance = solves_it ? settings.tolerance : std::max(settings.tolerance, enough);
   // Noise has directions that no view has, whose eigenvalue of zero would slow the search.
   ASSIGN_OR_RETURN(consensus, relaxation(consensus));

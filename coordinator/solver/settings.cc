@@ -51,7 +51,9 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
     const double loose = options.components < tuning::kManyComponents
                              ? tuning::kGuessedRidgeTolerance
                              : tuning::kGuessedRidgeToleranceForMany;
-    tolerance = guessed && is_default ? loose : tuning::kLargeFitTolerance;
+    const bool harmless = options.components >= tuning::kManyComponents ||
+                          all([](const ViewInfo& view) { return view.kind == "text"; });
+    tolerance = guessed && harmless && is_default ? loose : tuning::kLargeFitTolerance;
   }
   settings.tolerance = options.tolerance.value_or(tolerance);
   if (!dense && settings.tolerance > 0 && settings.tolerance < tuning::kFloatTolerance) {

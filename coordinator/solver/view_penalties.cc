@@ -6,6 +6,7 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/base/tuning.h"
 #include "core/data/view_checks.h"
 #include "core/problem/design.h"
 #include "core/problem/option_table.h"
@@ -60,6 +61,12 @@ absl::Status AddFeatureCounts(const FitOptions& options, const std::vector<std::
 absl::StatusOr<std::vector<Penalty>> PenaltiesFor(const FitOptions& options,
                                                   const std::vector<std::string>& names) {
   RETURN_IF_ERROR(CheckOptions(options));
+  if (options.choose_components && options.permutations > 0 &&
+      tuning::kLevel * (options.permutations + 1) < 1)
+    return BadInput(
+        "‹-k auto› needs at least 19 shuffles for any component to pass. Raise ‹--permutations›");
+  if (options.choose_components && options.warm_start)
+    return BadInput("a start from a model has its own number of components. Give that to ‹-k›");
   ASSIGN_OR_RETURN(const Design design, DesignOf(options, names));
   const std::vector<std::string>& views = design.views;
   ASSIGN_OR_RETURN(std::vector<Penalty> penalties, AssignPenalties(options.penalties, views));

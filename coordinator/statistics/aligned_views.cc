@@ -25,23 +25,18 @@ absl::Status CheckHeldOut(const Pairing& pairing) {
 
 }  // namespace
 
-absl::StatusOr<ViewGroup> AlignedViews::Prepare(const std::vector<RowList>& samples,
-                                                const RowList& held_out, bool last) const {
+absl::StatusOr<ViewGroup> AlignedViews::Prepare(const RowList& samples, const RowList& held_out,
+                                                bool last) const {
   const RowList all = samples.empty() ? alignment.AllSamples() : RowList();
-  const auto samples_of = [&](std::int64_t view) -> const RowList& {
-    return samples.empty() ? all : samples[samples.size() > 1 ? view : 0];
-  };
+  const RowList& fitted = samples.empty() ? all : samples;
   ViewGroup group{runtime.executor, std::vector<ViewLink*>(sources.size()),
-                  PairingOf(samples_of(0), options.components),
-                  PairingOf(held_out, options.components)};
-  for (std::size_t i = 1; !group.pairing.present.empty() && i < samples.size(); ++i)
-    group.pairing.present[i] = PairingOf(samples[i], options.components).present[i];
+                  PairingOf(fitted, options.components), PairingOf(held_out, options.components)};
   RETURN_IF_ERROR(CheckOverlaps(group.pairing));
   RETURN_IF_ERROR(CheckHeldOut(group.held_out));
   std::shared_ptr<StandIns> stand_ins;
   if (may_reduce && CanReduce(*this, options, group.pairing.samples)) {
     group.stand_ins = stand_ins = std::make_shared<StandIns>(
-        Reduce(group.compute, *this, options.components, samples_of(0), held_out));
+        Reduce(group.compute, *this, options.components, fitted, held_out));
     group.pairing.samples = stand_ins->sources[0]->source_info().rows - std::ssize(held_out);
   }
   RETURN_IF_ERROR(group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
@@ -55,13 +50,13 @@ absl::StatusOr<ViewGroup> AlignedViews::Prepare(const std::vector<RowList>& samp
       request.rows = stand_ins->fitted;
       request.held_out = stand_ins->held_out;
       request.covariates = stand_ins->covariates;
-      request.real_rows = std::ssize(samples_of(0));
+      request.real_rows = std::ssize(fitted);
     } else {
       const bool as_read =
           samples.empty() && alignment.rows[i].empty() && alignment.present.empty();
-      if (!as_read) request.rows = alignment.RowsOf(i, samples_of(i));
+      if (!as_read) request.rows = alignment.RowsOf(i, fitted);
       request.held_out = alignment.RowsOf(i, held_out);
-      RowList both = covariates ? samples_of(i) : RowList();
+      RowList both = covariates ? fitted : RowList();
       both.insert(both.end(), held_out.begin(), held_out.end());
       request.covariates = CovariatesOf(both);
     }

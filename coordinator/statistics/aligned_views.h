@@ -19,9 +19,9 @@ struct AlignedViews : Study {
   RoundLog& rounds;
   bool may_reduce = false;  // Tall views, where CanReduce allows.
 
-  // Prepares every view on samples[view], or on samples[0] if that is the only list; no list means
-  // all. It ends any earlier ViewGroup. After `last`, nothing more can be prepared.
-  absl::StatusOr<ViewGroup> Prepare(const std::vector<RowList>& samples, const RowList& held_out,
+  // Prepares every view on `samples`, or on all if that is empty. It ends any earlier ViewGroup.
+  // After `last`, nothing more can be prepared.
+  absl::StatusOr<ViewGroup> Prepare(const RowList& samples, const RowList& held_out,
                                     bool last = false) const;
   // Solves from the solver's own start, or with `warm` from the views' present weights. A `rough`
   // solve is good enough to compare penalties.

@@ -1,4 +1,4 @@
-// How often each feature is selected, over resamples of the rows.
+// How much each loading varies, and how often each feature is selected, over resamples of the rows.
 #ifndef SUMCOR_COORDINATOR_STATISTICS_BOOTSTRAP_H_
 #define SUMCOR_COORDINATOR_STATISTICS_BOOTSTRAP_H_
 
@@ -9,8 +9,8 @@
 
 namespace sumcor {
 
-absl::Status AddSelectionFrequencies(const AlignedViews& aligned, const Tuning& tuning,
-                                     const RowList& training, FitResult& fit);
+absl::Status AddBootstrap(const AlignedViews& aligned, const Tuning& tuning,
+                          const RowList& training, FitResult& fit);
 
 }  // namespace sumcor
 

@@ -36,7 +36,7 @@ void SetShare(const AlignedViews& aligned, Tuning& tuning, const PenaltyTerm& te
 absl::StatusOr<std::vector<double>> ScorePath(const AlignedViews& aligned,
                                               const HoldOutSplit& split, const PenaltyTerm& term,
                                               const std::vector<double>& path, Tuning tuning) {
-  const absl::StatusOr<ViewGroup> group = aligned.Prepare({split.training}, split.held_out);
+  const absl::StatusOr<ViewGroup> group = aligned.Prepare(split.training, split.held_out);
   RETURN_IF_ERROR(group.status());
   // A dense view's start is nearer to the solution under a ridge than the last strength's is.
   const bool warm = !std::all_of(group->links.begin(), group->links.end(),

@@ -11,8 +11,9 @@ namespace {
 // The relative error of each view's count, or NaN where there is none to match.
 absl::StatusOr<std::vector<double>> CountErrors(const AlignedViews& aligned,
                                                 const RowList& training, const Tuning& tuning) {
-  ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare({training}, {}));
-  ASSIGN_OR_RETURN(const std::vector<WeightsSummary> views, Try(aligned, tuning, group, false, false));
+  ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(training, {}));
+  ASSIGN_OR_RETURN(const std::vector<WeightsSummary> views,
+                   Try(aligned, tuning, group, false, false));
   std::vector<double> errors(views.size(), NAN);
   for (std::size_t i = 0; i < views.size(); ++i) {
     const std::int64_t wanted = aligned.penalties[i].features;

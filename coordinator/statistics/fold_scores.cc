@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/statistics/groups.h"
 #include "coordinator/statistics/splits.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -14,23 +15,33 @@ absl::StatusOr<std::vector<Fold>> MakeFolds(const AlignedViews& aligned, const R
                                             int repeats, std::vector<std::string>& warnings) {
   const FitOptions& options = aligned.options;
   const std::int64_t fewest = options.components + 2;
-  const std::int64_t count = std::min<std::int64_t>(options.folds, std::ssize(training) / fewest);
+  std::int64_t count = std::min<std::int64_t>(options.folds, std::ssize(training) / fewest);
   if (count < 2) {
     return BadInput(
         "cross-validation needs {} rows for {}, but there are {}. Lower ‹-k›, or give the strength",
         2 * fewest, Count(options.components, "component"), training.size());
   }
+  std::string reason = fmt::format("for {}, each needs {} of the {} rows",
+                                   Count(options.components, "component"), fewest, training.size());
+  const std::int64_t groups =
+      std::ssize(GroupStarts(aligned.groups, Shuffled(aligned, training, kSplitStream))) - 1;
+  if (groups < count) std::tie(count, reason) = std::pair(groups, "there are no more groups");
   const std::string warning =
-      fmt::format("used {} folds, not {}: for {}, each needs {} of the {} rows", count,
-                  options.folds, Count(options.components, "component"), fewest, training.size());
+      fmt::format("used {} folds, not {}: {}", count, options.folds, reason);
   if (count < options.folds && std::count(warnings.begin(), warnings.end(), warning) == 0)
     warnings.push_back(warning);
   std::vector<Fold> folds(repeats * count);
   for (std::uint64_t repeat = 0; std::cmp_less(repeat, repeats); ++repeat) {
     const RowList order = Shuffled(aligned, training, kSplitStream + (repeat << 8));
-    for (std::int64_t at = 0; at < std::ssize(order); ++at)
-      folds[repeat * count + at % count].push_back(
-          std::lower_bound(training.begin(), training.end(), order[at]) - training.begin());
+    const RowList starts = GroupStarts(aligned.groups, order);
+    const auto first = folds.begin() + repeat * count;
+    for (std::int64_t group = 0; group < groups; ++group) {
+      Fold& smallest = *std::min_element(
+          first, first + count, [](const Fold& a, const Fold& b) { return a.size() < b.size(); });
+      for (std::int64_t at = starts[group]; at < starts[group + 1]; ++at)
+        smallest.push_back(std::lower_bound(training.begin(), training.end(), order[at]) -
+                           training.begin());
+    }
   }
   return folds;
 }

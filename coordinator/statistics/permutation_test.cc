@@ -2,90 +2,180 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <map>
 #include <numeric>
 
-#include "coordinator/statistics/refit.h"
+#include "coordinator/statistics/permutation/remainder.h"
 #include "coordinator/statistics/splits.h"
+#include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
+#include "core/linalg/matrix_ops.h"
+#include "core/linalg/polar.h"
 
 namespace sumcor {
 namespace {
 
-struct TestStatistic {
-  TestStatistic(std::vector<double> penalized, const std::vector<double>& correlations)
-      : penalized_correlations(std::move(penalized)),
-        penalty_shares(penalized_correlations.size()),
-        by_share(penalized_correlations.size()) {
-    std::transform(correlations.begin(), correlations.end(), penalized_correlations.begin(),
-                   penalty_shares.begin(), std::minus());
-    std::iota(by_share.begin(), by_share.end(), 0);
-    std::stable_sort(by_share.begin(), by_share.end(),
-                     [&](auto a, auto b) { return penalty_shares[a] < penalty_shares[b]; });
+// A shard gets nothing.
+absl::StatusOr<std::optional<Remainder>> Condense(const AlignedViews& aligned,
+                                                  const RowList& samples, int components) {
+  constexpr double kCopies =
+      6;  // As it came, without the nuisance, three factors, and one being made.
+  ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(samples, {}));
+  std::vector<std::int64_t> widths(group.size());
+  double bytes = 0;
+  for (int i = 0; i < group.size(); ++i) {
+    widths[i] = Remainder::WidthFor(aligned, group, i, components);
+    bytes +=
+        kCopies * sizeof(double) * static_cast<double>(widths[i] * group.links[i]->info().own_rows);
   }
-  std::vector<double> penalized_correlations;
-  std::vector<double> penalty_shares;
-  std::vector<std::size_t> by_share;
-};
+  if (aligned.runtime.check_memory && Leads(group.team))
+    RETURN_IF_ERROR(aligned.runtime.check_memory(bytes));
+  std::vector<Condensed> views(group.size());
+  RETURN_IF_ERROR(group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
+    ASSIGN_OR_RETURN(views[i], group.links[i]->Condense(widths[i]));
+    return absl::OkStatus();
+  }));
+  if (!Leads(group.team)) return std::nullopt;
+  return std::make_optional<Remainder>(aligned, group, samples, std::move(views));
+}
 
-// The penalized correlations, then the plain ones.
-absl::StatusOr<std::vector<double>> FitShuffled(const AlignedViews& aligned, const Tuning& tuning,
-                                                const RowList& training, std::uint64_t round) {
-  std::vector<RowList> samples(aligned.sources.size(), training);
-  // Each view keeps its gaps where they are.
-  for (std::uint64_t i = 0; i < samples.size(); ++i) {
-    const auto lacks = [&](std::int64_t sample) { return !aligned.alignment.Has(i, sample); };
-    RowList own = training;
-    std::erase_if(own, lacks);
-    own = Shuffled(aligned, own, kPermutationStream + (i << 8) + (round << 32));
-    auto next = own.begin();
-    for (std::int64_t& sample : samples[i]) sample = lacks(sample) ? sample : *next++;
+// Every statistic of the rows as they are, and then of each shuffle.
+absl::StatusOr<std::vector<double>> Shuffle(const AlignedViews& aligned,
+                                            const std::optional<Remainder>& remainder,
+                                            int component, int shuffles) {
+  constexpr int kInRound = 576;
+  std::vector<double> values;
+  for (int first = 0; first <= shuffles; first += kInRound) {
+    ASSIGN_OR_RETURN(const RoundLog::Numbers found,
+                     aligned.rounds.Run([&]() -> absl::StatusOr<RoundLog::Numbers> {
+                       aligned.Announce(fmt::format("testing component {}: permutation {} of {}",
+                                                    component + 1, std::max(first, 1), shuffles));
+                       RoundLog::Numbers numbers;
+                       if (remainder)
+                         numbers = remainder->MeasureShuffles(
+                             first, std::min(kInRound, shuffles + 1 - first));
+                       ShareLeaders(aligned.runtime.executor.team, numbers);
+                       if (numbers.empty()) return absl::CancelledError("the fit was cancelled");
+                       return numbers;
+                     }));
+    values.insert(values.end(), found.begin(), found.end());
   }
-  const absl::StatusOr<FitResult> null = Refit(aligned, tuning, samples, {});
-  RETURN_IF_ERROR(At("in the permutation test", null.status()));
-  std::vector<double> numbers = null->penalized_correlations;
-  const std::vector<double>& correlations = null->model.summary.correlations;
-  numbers.insert(numbers.end(), correlations.begin(), correlations.end());
-  return numbers;
+  return values;
+}
+
+// Each statistic is standardised, and each shuffle counts with its largest. The rows as they are
+// count as one more shuffle throughout, which keeps the test exact. It also gives the statistic
+// that stands out most.
+std::pair<ComponentTest, std::size_t> Judge(const std::vector<double>& values, int shuffles) {
+  // Closer values are a tie, as when every shuffle reaches a correlation of 1.
+  constexpr double kLeastSpread = 1e-5;
+  constexpr double kTie = 1e-3;
+  const std::size_t count = shuffles + 1;
+  const std::size_t statistics = values.size() / count;
+  std::vector<double> largest(count, -INFINITY);
+  std::pair<ComponentTest, std::size_t> best;
+  for (std::size_t s = 0; s < statistics; ++s) {
+    std::vector<double> own(count);
+    for (std::size_t at = 0; at < count; ++at) own[at] = values[at * statistics + s];
+    const double mean = std::accumulate(own.begin(), own.end(), 0.0) / static_cast<double>(count);
+    double variance = kLeastSpread * kLeastSpread;
+    for (const double value : own)
+      variance += (value - mean) * (value - mean) / static_cast<double>(count);
+    const double before = largest[0];
+    for (std::size_t at = 0; at < count; ++at)
+      largest[at] = std::max(largest[at], (own[at] - mean) / std::sqrt(variance));
+    if (largest[0] == before) continue;
+    std::sort(own.begin() + 1, own.end(), std::greater());
+    best = {
+        {own[0], own[std::max<std::size_t>(
+                     1, static_cast<std::size_t>(tuning::kLevel * static_cast<double>(count)))]},
+        s};
+  }
+  const auto as_large = std::count_if(largest.begin(), largest.end(),
+                                      [&](double other) { return other >= largest[0] - kTie; });
+  best.first.p_value = static_cast<double>(as_large) / static_cast<double>(count);
+  return best;
+}
+
+// The test counts the patterns that the views share. A fit may have found something else.
+void WarnOfStrayComponents(const TestedComponents& tested, const RowList& training,
+                           ThreadPool& pool, ModelData& model) {
+  constexpr double kLeastShare = 0.1;
+  const ScoreSample& sample = model.diagnostics.sample;
+  std::map<std::int64_t, std::int64_t> places;
+  for (const std::int64_t row : tested.samples) places.emplace(row, places.size());
+  const Matrix patterns(std::ssize(sample.rows), std::ssize(tested.patterns));
+  const Matrix scores(patterns.rows(), std::min(patterns.cols(), sample.scores[0].cols()));
+  for (std::int64_t s = 0; s < patterns.rows(); ++s) {
+    const auto place = places.find(training[sample.rows[s]]);
+    if (place == places.end()) continue;
+    for (std::int64_t k = 0; k < patterns.cols(); ++k)
+      patterns.at(s, k) = tested.patterns[k](place->second, 0);
+    for (const Matrix& view : sample.scores) {
+      for (std::int64_t k = 0; k < scores.cols() && !std::isnan(view(s, k)); ++k)
+        scores.at(s, k) += view(s, k);
+    }
+  }
+  Orthonormalize(pool, patterns);
+  const std::vector<double> explained = ColumnSquares(pool, CrossProduct(pool, patterns, scores));
+  const std::vector<double> whole = ColumnSquares(pool, scores);
+  for (std::int64_t k = 0; k < scores.cols(); ++k) {
+    if (explained[k] >= kLeastShare * whole[k]) continue;
+    model.summary.warnings.push_back(
+        fmt::format("the views share {}, but component {} is unlike what the test found, so its "
+                    "p-value does not vouch for it. Judge it on held-out rows",
+                    Count(patterns.cols(), "pattern"), k + 1));
+  }
 }
 
 }  // namespace
 
-absl::Status AddPValues(const AlignedViews& aligned, const Tuning& tuning, const RowList& training,
-                        const std::vector<double>& penalized_correlations, Summary& summary) {
-  const int count = aligned.options.permutations;
-  // Statistics this close are a tie, as when every permutation reaches a correlation of 1.
-  const double slack = std::max(1e-9, summary.tolerance * summary.tolerance * 100);
-  std::vector<TestStatistic> fits = {TestStatistic(penalized_correlations, summary.correlations)};
-  for (int round = 0; round < count; ++round) {
-    ASSIGN_OR_RETURN(const std::vector<double> numbers, aligned.rounds.Run([&] {
-      aligned.Announce(fmt::format("permutation {} of {}", round + 1, count));
-      return FitShuffled(aligned, tuning, training, round);
-    }));
-    const auto middle = numbers.begin() + std::ssize(numbers) / 2;
-    fits.emplace_back(std::vector(numbers.begin(), middle), std::vector(middle, numbers.end()));
+absl::StatusOr<TestedComponents> TestComponents(const AlignedViews& aligned,
+                                                const RowList& training, int most) {
+  const FitOptions& options = aligned.options;
+  TestedComponents tested;
+  tested.shuffles = options.permutations > 0 ? options.permutations : tuning::kShufflesToChoose;
+  tested.samples = Shuffled(aligned, training, kPermutationStream);
+  if (std::ssize(training) > tuning::kMostTestedRows) {
+    tested.samples.resize(tuning::kMostTestedRows);
+    tested.warnings.push_back(fmt::format(
+        "the permutation test used {} of the rows, so it may miss a very weak component",
+        tuning::kMostTestedRows));
   }
-  // The second cheapest direction of a view costs more than the cheapest whatever the other views
-  // do, so each cost is judged against those of its own rank. All fits count alike, which keeps the
-  // test exact.
-  std::vector<double> usual_shares(penalized_correlations.size());
-  for (const TestStatistic& fit : fits) {
-    for (std::size_t rank = 0; rank < penalized_correlations.size(); ++rank)
-      usual_shares[rank] += fit.penalty_shares[fit.by_share[rank]] / (count + 1);
+  ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(aligned, tested.samples, most));
+  double p_value = 0;
+  for (int k = 0; k < most; ++k) {
+    ASSIGN_OR_RETURN(const std::vector<double> values,
+                     Shuffle(aligned, remainder, k, tested.shuffles));
+    auto [test, statistic] = Judge(values, tested.shuffles);
+    p_value = test.p_value = std::max(p_value, test.p_value);
+    tested.tests.push_back(test);
+    const bool clear = p_value <= tuning::kLevel;
+    if (options.choose_components) tested.supported = clear ? k + 1 : k;
+    if (options.choose_components && !clear) break;
+    if (!remainder || (!clear && k + 1 == most)) continue;
+    Matrix pattern = remainder->TakeOutPattern(statistic);
+    if (clear) tested.patterns.push_back(std::move(pattern));
   }
-  std::vector<double> largest;
-  for (TestStatistic& fit : fits) {
-    for (std::size_t rank = 0; rank < penalized_correlations.size(); ++rank)
-      fit.penalized_correlations[fit.by_share[rank]] += usual_shares[rank];
-    largest.push_back(
-        *std::max_element(fit.penalized_correlations.begin(), fit.penalized_correlations.end()));
-  }
-  for (const double gain : fits[0].penalized_correlations) {
-    const auto as_large = std::count_if(largest.begin(), largest.end(),
-                                        [&](double other) { return other >= gain - slack; });
-    summary.p_values.push_back(static_cast<double>(as_large) / (count + 1));
-  }
-  summary.permutations = count;
-  return absl::OkStatus();
+  if (tested.supported == most)
+    tested.warnings.push_back(fmt::format(
+        "‹-k auto› stopped at its limit for these data and options, {}. They may support more",
+        Count(most, "component")));
+  return tested;
+}
+
+void AddTests(const TestedComponents& tested, const RowList& training, ThreadPool& pool,
+              ModelData& model) {
+  Summary& summary = model.summary;
+  summary.permutations = tested.shuffles;
+  summary.component_tests = tested.tests;
+  summary.supported_components = tested.supported;
+  for (std::size_t k = 0; k < summary.correlations.size(); ++k)
+    summary.p_values.push_back(tested.tests[k].p_value);
+  summary.warnings.insert(summary.warnings.end(), tested.warnings.begin(), tested.warnings.end());
+  if (!tested.patterns.empty()) WarnOfStrayComponents(tested, training, pool, model);
 }
 
 }  // namespace sumcor

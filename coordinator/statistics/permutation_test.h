@@ -1,17 +1,36 @@
-// A p-value for each component, from fits on shuffled rows.
+// Testing the components in turn, each against shuffles of what the earlier ones leave (Winkler,
+// Renaud, Smith and Nichols, 2020). It needs no fit, so it can also choose their number.
 #ifndef SUMCOR_COORDINATOR_STATISTICS_PERMUTATION_TEST_H_
 #define SUMCOR_COORDINATOR_STATISTICS_PERMUTATION_TEST_H_
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/tuning.h"
+#include "coordinator/statistics/aligned_views.h"
+#include "core/model/model.h"
 
 namespace sumcor {
 
-absl::Status AddPValues(const AlignedViews& aligned, const Tuning& tuning, const RowList& training,
-                        const std::vector<double>& penalized_correlations, Summary& summary);
+struct TestedComponents {
+  std::vector<ComponentTest> tests;
+  int shuffles = 0;
+  std::optional<int> supported;  // If their number was to be chosen.
+  std::vector<std::string> warnings;
+  // Only a leader has these: the samples that took part, and their scores of each clear pattern.
+  RowList samples;
+  std::vector<Matrix> patterns;
+};
+
+// `most` are tested; or if their number is to be chosen, until one fails.
+absl::StatusOr<TestedComponents> TestComponents(const AlignedViews& aligned,
+                                                const RowList& training, int most);
+
+// The rows of the model's ScoreSample must still be places in `training`.
+void AddTests(const TestedComponents& tested, const RowList& training, ThreadPool& pool,
+              ModelData& model);
 
 }  // namespace sumcor
 

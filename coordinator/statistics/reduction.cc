@@ -71,8 +71,7 @@ std::vector<double> StandardizedDepths(const View& view, const ChosenRows& input
 }  // namespace
 
 bool CanReduce(const Study& study, const FitOptions& options, std::int64_t samples) {
-  if (options.bootstrap > 0 || options.permutations > 0 || options.solver != Solver::kPdd ||
-      !study.alignment.present.empty())
+  if (options.bootstrap > 0 || options.solver != Solver::kPdd || !study.alignment.present.empty())
     return false;
   std::int64_t columns = study.covariates ? ColumnsOf(*study.covariates) : 0;
   for (std::size_t i = 0; i < study.sources.size(); ++i) {

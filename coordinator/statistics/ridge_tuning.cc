@@ -71,13 +71,16 @@ absl::StatusOr<std::vector<double>> ScoreRidges(const AlignedViews& aligned, con
                         (2 * group.pairing.LinkTotal(static_cast<int>(i))));
       });
   ASSIGN_OR_RETURN(Matrix vectors, relaxation(Matrix::RandomLike(shape, aligned.options.seed)));
+  const double tolerance = group.pairing.samples <= tuning::kFewRows
+                               ? tuning::kFoldToleranceForFewRows
+                               : tuning::kFoldTolerance;
   std::vector<double> captured;
   for (const double next : shares) {
     share = next;
     if (aligned.runtime.ShouldStop()) return absl::CancelledError("the fit was cancelled");
     ASSIGN_OR_RETURN(LeadingEigenvectors found,
                      FindLeadingEigenvectors(group.compute, relaxation, std::move(vectors),
-                                             tuning::kFoldTolerance, tuning::kMaxFoldProducts));
+                                             tolerance, tuning::kMaxFoldProducts));
     vectors = std::move(found.vectors);
     ASSIGN_OR_RETURN(const std::vector<Matrix> scores, relaxation.ScoresOf(vectors));
     captured.push_back(

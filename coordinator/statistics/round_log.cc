@@ -12,6 +12,8 @@ constexpr ArchiveFormat kFormat = {"SUMCORRL", 1, "list of finished rounds"};
 
 std::string SelectionName(std::size_t view) { return fmt::format("selections{}", view); }
 
+std::string DeviationName(std::size_t view) { return fmt::format("deviations{}", view); }
+
 }  // namespace
 
 RoundLog::RoundLog(const FitRuntime& runtime, std::uint64_t identity)
@@ -22,12 +24,9 @@ RoundLog::RoundLog(const FitRuntime& runtime, std::uint64_t identity)
   if (path_.empty() || !Load().ok()) {
     numbers_.clear();
     selections.clear();
+    deviations.clear();
   }
-  if (Team* team = runtime.executor.team) {
-    const std::string bytes = team->Broadcast(BytesOf(numbers_));
-    numbers_.resize(bytes.size() / sizeof(double));
-    bytes.copy(reinterpret_cast<char*>(numbers_.data()), numbers_.size() * sizeof(double));
-  }
+  ShareLeaders(runtime.executor.team, numbers_);
   saved_ = numbers_.size();
 }
 
@@ -44,6 +43,8 @@ absl::Status RoundLog::Load() {
   while (archive.Has(SelectionName(selections.size()))) {
     ASSIGN_OR_RETURN(auto counts,
                      archive.GetVector<std::int32_t>(SelectionName(selections.size())));
+    ASSIGN_OR_RETURN(deviations.emplace_back(),
+                     archive.GetVector<float>(DeviationName(selections.size())));
     selections.push_back(std::move(counts));
   }
   ASSIGN_OR_RETURN(refusal, archive.GetBytes("refusal"));
@@ -71,8 +72,10 @@ absl::Status RoundLog::Save() {
     ArchiveWriter writer(kFormat, sink);
     writer.AddVector("identity", std::vector{identity_});
     writer.AddVector("numbers", numbers_);
-    for (std::size_t i = 0; i < selections.size(); ++i)
+    for (std::size_t i = 0; i < selections.size(); ++i) {
       writer.AddVector(SelectionName(i), selections[i]);
+      writer.AddVector(DeviationName(i), deviations[i]);
+    }
     writer.AddBytes("refusal", refusal);
     writer.Finish();
   }));

@@ -31,7 +31,8 @@ class RoundLog {
 
   // What the bootstrap's rounds add up to, which is stored with them. Only a leader's are whole.
   std::vector<std::vector<std::int32_t>> selections;  // For each view, features × K.
-  std::string refusal;  // Of the last resample that could not be fitted.
+  std::vector<std::vector<float>> deviations;  // Likewise: of the loadings, squared, in Fisher's z.
+  std::string refusal;                         // Of the last resample that could not be fitted.
 
  private:
   absl::Status Load();

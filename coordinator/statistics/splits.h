@@ -13,7 +13,7 @@ namespace sumcor {
 // Each use of randomness has its own stream of the seed.
 enum Stream : std::uint64_t { kSplitStream = 1, kPermutationStream, kBootstrapStream };
 
-// With IDs, the order does not depend on that of the files.
+// With IDs, the order does not depend on that of the files. A group's samples stay together.
 RowList Shuffled(const AlignedViews& aligned, RowList samples, std::uint64_t stream);
 
 struct HoldOutSplit {

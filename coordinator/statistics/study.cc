@@ -5,6 +5,7 @@
 #include <set>
 
 #include "coordinator/solver/view_penalties.h"
+#include "coordinator/statistics/groups.h"
 #include "coordinator/statistics/matching.h"
 #include "core/base/message_text.h"
 #include "core/base/size_limits.h"
@@ -70,28 +71,36 @@ absl::StatusOr<Study> Study::Of(std::vector<ViewSource*> sources, const FitOptio
   ASSIGN_OR_RETURN(study.penalties, PenaltiesFor(options, names));
   ASSIGN_OR_RETURN(study.design, DesignOf(options, names));
   const bool adjusted = study.design.covariates >= 0;
-  if (adjusted)
-    std::rotate(sources.begin() + study.design.covariates,
-                sources.begin() + study.design.covariates + 1, sources.end());
-  study.sources.assign(sources.begin(), sources.end() - (adjusted ? 1 : 0));
-  if (adjusted) RETURN_IF_ERROR(CheckHoldsNumbers(sources.back()->source_info(), "covariates"));
+  ViewSource* const of_covariates = adjusted ? sources[study.design.covariates] : nullptr;
+  ViewSource* const of_groups = study.design.groups >= 0 ? sources[study.design.groups] : nullptr;
+  std::erase_if(sources,
+                [&](ViewSource* source) { return source == of_covariates || source == of_groups; });
+  study.sources = sources;
+  if (adjusted) sources.push_back(of_covariates);
+  if (of_groups != nullptr) sources.push_back(of_groups);
+  if (adjusted) RETURN_IF_ERROR(CheckHoldsNumbers(of_covariates->source_info(), "covariates"));
   if (study.design.outcome >= 0)
     RETURN_IF_ERROR(CheckHoldsNumbers(sources[study.design.outcome]->source_info(), "an outcome"));
   ASSIGN_OR_RETURN(study.normalizations, NormalizationsOf(options, RowInfosOf(study.sources)));
 
   const SampleRule rule{
-      options.absent == Absent::kKeep ? SampleRule::kPaired : SampleRule::kComplete, adjusted,
-      study.design.links};
+      options.absent == Absent::kKeep ? SampleRule::kPaired : SampleRule::kComplete,
+      sources.size() - study.sources.size(), study.design.links, of_groups != nullptr};
   ASSIGN_OR_RETURN(study.alignment, MatchRows(sources, rule));
+  if (of_groups != nullptr) {
+    const Alignment& alignment = study.alignment;
+    const RowList rows = alignment.RowsOf(sources.size() - 1, alignment.AllSamples());
+    ASSIGN_OR_RETURN(study.groups, FetchGroups(*of_groups, rows, alignment.ids, team));
+  }
   if (!adjusted) return study;
-  if (const SourceInfo& table = sources.back()->source_info();
+  if (const SourceInfo& table = of_covariates->source_info();
       table.inspected.features > kMaxCovariates) {
     return BadInput(
         "{} has {} covariates and levels, beyond the limit of {}. Leave out columns with "
         "‹--drop-column›",
         table.Label(), table.inspected.features, kMaxCovariates);
   }
-  ASSIGN_OR_RETURN(View table, sources.back()->Fetch(study.alignment.RowsOf(
+  ASSIGN_OR_RETURN(View table, of_covariates->Fetch(study.alignment.RowsOf(
                                    study.sources.size(), study.alignment.AllSamples())));
   if (!Leads(team)) return study;
   table.data = DenseCopy(table);

@@ -28,12 +28,13 @@ struct Study {
   // Their part of the model.
   std::optional<ViewModel> CovariatesModel(const RowList& training) const;
 
-  std::vector<ViewSource*> sources;  // Without the covariates.
+  std::vector<ViewSource*> sources;  // Without the covariates and the groups.
   Design design;
-  Alignment alignment;             // Its last view is the covariates, if there are any.
+  Alignment alignment;  // Its last views are the covariates and the groups, if there are any.
   std::vector<Penalty> penalties;  // As asked for, with strengths still to choose.
   std::vector<Normalization::Kind> normalizations;
   std::optional<View> covariates;  // Dense, with a row for each sample. Only a leader has them.
+  RowList groups;                  // Each sample's, from 0. Empty if none were given.
 };
 
 }  // namespace sumcor

@@ -29,7 +29,8 @@ inline bool Tunes(const Penalty& penalty, const PenaltyTerm& term) {
 
 // A solve under `tuning`: from the start, or with `warm` from the views' present weights.
 absl::StatusOr<std::vector<WeightsSummary>> Try(const AlignedViews& aligned, const Tuning& tuning,
-                                                const ViewGroup& group, bool warm, bool rough = true);
+                                                const ViewGroup& group, bool warm,
+                                                bool rough = true);
 
 }  // namespace sumcor
 

@@ -32,7 +32,7 @@ inline constexpr double kLargeFitTolerance = 1e-3;
 // An automatic ridge is itself a rough guess, and solving it finely gains little on new data.
 inline constexpr double kGuessedRidgeTolerance = 1e-2;
 inline constexpr double kGuessedRidgeToleranceForMany = 4e-2;
-// With fewer components, it matters more which ones are found.
+// With fewer components, it matters more which ones are found, and only text can afford that.
 inline constexpr int kManyComponents = 20;
 // Multiplications in one pass over all views, from which a fit counts as large.
 inline constexpr double kLargeWork = 2e6;
@@ -146,9 +146,40 @@ inline constexpr double kClearGain = 0.35;
 // The MAX-VAR relaxation on a fold is solved only as far as shows in its held-out score.
 inline constexpr double kFoldTolerance = 0.03;
 inline constexpr int kMaxFoldProducts = 25;
+// Few rows can afford more, so that their order or rounding does not tip a close choice.
+inline constexpr std::int64_t kFewRows = 100;
+inline constexpr double kFoldToleranceForFewRows = 1e-3;
 // Tuning may cost this many multiplications, which take about a second, or this many fits.
 inline constexpr double kAffordableWork = 7e9;
 inline constexpr double kAffordableFits = 10;
+
+// The permutation test.
+
+// A component is supported at this level, by default on so many shuffles, up to so many components.
+inline constexpr double kLevel = 0.05;
+inline constexpr int kShufflesToChoose = 199;
+inline constexpr int kMostChosenComponents = 50;
+// The most rows that take part, and the most numbers that all views condense to.
+inline constexpr std::int64_t kMostTestedRows = 100'000;
+inline constexpr double kMostTestedNumbers = 4e7;
+// A view keeps all its directions up to the first width, and beyond it only the leading ones.
+inline constexpr std::int64_t kMostWholeWidth = 1500;
+inline constexpr std::int64_t kLeadingWidth = 200;
+// Of a view's mean variance in one direction: the weak ridge, and the one that stands for none.
+inline constexpr double kWeakTestRidge = 1e-2;
+inline constexpr double kNoTestRidge = 1e-9;
+// The test is exact after any number of steps. More than these add no power.
+inline constexpr int kLanczosSteps = 20;
+// The sparse statistic keeps this share of its features in each step, down to so many. Directions
+// with more than this multiple of the mean variance are damped, or they would draw the search.
+inline constexpr double kKeptShare = 0.7;
+inline constexpr std::int64_t kTestedFeatures = 6;
+inline constexpr double kDampedVariance = 4;
+// From this width on, a row's length tells how noisy it is, and it is exchanged only with rows of
+// like length: in up to so many strata, of at least so many rows.
+inline constexpr std::int64_t kWidthToStratify = 20;
+inline constexpr std::int64_t kMostStrata = 10;
+inline constexpr std::int64_t kRowsInStratum = 12;
 
 // Reduction.
 // Tall views reduce to their joint covariance from this many rows for each column, and this many

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/random.h"
 #include "core/base/strings.h"
 #include "core/data/stored_values.h"
 #include "core/data/view.h"
@@ -42,6 +43,15 @@ std::int64_t MissingCells(const View& view) {
   if (ColumnsOf(view) == 0) return 0;
   const Array<double>& values = ValuesOf(view);
   return std::count_if(values.begin(), values.end(), [](double x) { return std::isnan(x); });
+}
+
+std::vector<std::uint64_t> HashesOfGaps(const View& view) {
+  std::vector<std::uint64_t> hashes(view.rows());
+  const auto& values = ValuesOf(view);
+  ForValues(view, [&](std::int64_t row, std::int64_t column, std::int64_t at) {
+    if (std::isnan(values[at])) hashes[row] += Random(column).Bits();
+  });
+  return hashes;
 }
 
 std::int64_t FillWithMeans(View& view) {

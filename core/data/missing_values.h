@@ -13,6 +13,8 @@ RowList IncompleteRows(const View& view);
 // The samples that the view lacks: rows of only NaN, and blank lines.
 RowList AbsentRows(const View& view);
 std::int64_t MissingCells(const View& view);
+// For each row of a numeric view, a number that tells which cells are NaN; 0 if none is.
+std::vector<std::uint64_t> HashesOfGaps(const View& view);
 // Replaces each NaN by the mean of the rest of its column, and gives their number.
 std::int64_t FillWithMeans(View& view);
 

@@ -115,8 +115,8 @@ absl::StatusOr<LeadingEigenvectors> FindLeadingEigenvectors(ThreadPool& pool,
       found.vectors = std::move(basis[0]);
       return found;
     }
-    // Rounding brings in directions whose eigenvalue is zero. Beside a cluster at one, they would grow
-    // until they took up the whole search.
+    // Rounding brings in directions whose eigenvalue is zero. Beside a cluster at one, they would
+    // grow until they took up the whole search.
     if (found.values.back() > kClustered) {
       ASSIGN_OR_RETURN(residuals, apply(residuals));
       ++found.products;

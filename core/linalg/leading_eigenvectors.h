@@ -13,7 +13,8 @@
 
 namespace sumcor {
 
-// Gives the operator times a thin matrix, in double precision. Its eigenvalues lie from 0 to about 1.
+// Gives the operator times a thin matrix, in double precision. Its eigenvalues lie from 0 to
+// about 1.
 using SymmetricOperator = absl::FunctionRef<absl::StatusOr<Matrix>(const MatrixView&)>;
 
 struct LeadingEigenvectors {

@@ -243,6 +243,21 @@ void ScaleRows(const MatrixView& a, std::span<const double> factors) {
   });
 }
 
+void ScaleColumns(const MatrixView& a, std::span<const double> factors) {
+  WithType(a.precision(), [&]<typename T>(T) {
+    for (std::int64_t r = 0; r < a.rows(); ++r) {
+      T* const row = a.row<T>(r);
+      for (std::int64_t c = 0; c < a.cols(); ++c) row[c] *= static_cast<T>(factors[c]);
+    }
+  });
+}
+
+void ScaleColumnsToOne(ThreadPool& pool, const MatrixView& a, double negligible) {
+  std::vector<double> factors = ColumnSquares(pool, a);
+  for (double& factor : factors) factor = factor > negligible ? 1 / std::sqrt(factor) : 0;
+  ScaleColumns(a, factors);
+}
+
 Matrix Diagonal(const std::vector<double>& values) {
   Matrix diagonal = Matrix::Identity(std::ssize(values));
   ScaleRows(diagonal, values);

@@ -80,6 +80,9 @@ std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a);
 // Subtracts from each column its mean.
 void CenterColumns(ThreadPool& pool, const MatrixView& a);
 
+void ScaleColumns(const MatrixView& a, std::span<const double> factors);
+// A column whose squared length is at most `negligible` becomes zero instead.
+void ScaleColumnsToOne(ThreadPool& pool, const MatrixView& a, double negligible);
 // One row holding `values` times `factor`.
 Matrix RowOf(std::span<const double> values, double factor, const MatrixView& shape);
 // Multiplies row r by factors[r].

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <absl/functional/function_ref.h>
 
@@ -83,6 +84,15 @@ void AddInTurn(Team* team, std::span<double> total, absl::FunctionRef<void()> ad
 // Replaces `values` by their sum over the members.
 void AddUp(Team* team, std::span<double> values);
 
+// Gives everyone the leader's numbers.
+template <typename T>
+void ShareLeaders(Team* team, std::vector<T>& numbers) {
+  if (team == nullptr) return;
+  const std::string bytes =
+      team->Broadcast({reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(T)});
+  numbers.resize(bytes.size() / sizeof(T));
+  bytes.copy(reinterpret_cast<char*>(numbers.data()), numbers.size() * sizeof(T));
+}
 // pool.For, but one index at a time in a team, since `body` may sum over rows.
 void ForEachInOrder(ThreadPool& pool, const Team* team, std::int64_t count,
                     absl::FunctionRef<void(std::int64_t)> body);

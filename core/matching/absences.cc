@@ -15,7 +15,7 @@ enum Fate { kUsed, kIncomplete, kNotInAll, kUsedInPart, kAlone, kNoCovariates, k
 // Sets `has` to the views in which the sample is to be used.
 Fate FateOf(const RowInfos& views, const SampleRule& rule, const Alignment& alignment,
             std::int64_t sample, std::vector<bool>& has) {
-  const std::size_t measured = views.size() - (rule.covariates ? 1 : 0);
+  const std::size_t measured = views.size() - rule.tables;
   bool incomplete = false;
   for (std::size_t i = 0; i < views.size(); ++i) {
     const std::int64_t row = alignment.RowOf(i, sample);
@@ -27,7 +27,7 @@ Fate FateOf(const RowInfos& views, const SampleRule& rule, const Alignment& alig
     has[i] = !absent && !unwanted;
     incomplete = incomplete || (unwanted && (!absent || rule.keep == SampleRule::kComplete));
   }
-  if (rule.covariates && !has.back()) {
+  if (std::count(has.begin() + measured, has.end(), false) > 0) {
     has.assign(has.size(), false);
     return kNoCovariates;
   }
@@ -65,7 +65,11 @@ std::string Describe(Fate fate, const SampleRule& rule, const std::vector<std::s
                          rule.keep == SampleRule::kAll ? "no view has" : "no two linked views have",
                          names);
     default:
-      return fmt::format("{} {} whose covariates are missing: {}", verb, count, names);
+      return fmt::format("{} {} whose {} missing: {}", verb, count,
+                         !rule.groups      ? "covariates are"
+                         : rule.tables > 1 ? "group or covariates are"
+                                           : "group is",
+                         names);
   }
 }
 

@@ -127,7 +127,7 @@ absl::Status TooFewInCommon(const RowInfos& views, std::int64_t count) {
 
 void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignment& alignment) {
   // Covariates may well be known for more samples than were measured.
-  for (std::size_t i = 0; i < views.size() - (rule.covariates ? 1 : 0); ++i) {
+  for (std::size_t i = 0; i < views.size() - rule.tables; ++i) {
     std::vector<bool> kept(views[i]->rows);
     for (const std::int64_t r : alignment.rows[i]) {
       if (r >= 0) kept[r] = true;
@@ -151,7 +151,7 @@ void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignmen
 // A view that has no ID of any other was more likely misread than measured on other samples.
 absl::Status CheckOverlap(const RowInfos& views, const SampleRule& rule,
                           const Alignment& alignment) {
-  const std::size_t measured = views.size() - (rule.covariates ? 1 : 0);
+  const std::size_t measured = views.size() - rule.tables;
   for (std::size_t i = rule.keep == SampleRule::kAll ? measured : 0; i < views.size(); ++i) {
     bool overlaps = false;
     for (std::size_t other = 0; other < measured; ++other) {
@@ -166,7 +166,7 @@ absl::Status CheckOverlap(const RowInfos& views, const SampleRule& rule,
 absl::Status AlignById(const RowInfos& views, const std::vector<Index>& indices, bool canonical,
                        const SampleRule& rule, Alignment& alignment) {
   const bool complete = rule.keep == SampleRule::kComplete;
-  const std::size_t measured = views.size() - (rule.covariates ? 1 : 0);
+  const std::size_t measured = views.size() - rule.tables;
   for (std::size_t first = 0; first < (complete ? 1 : measured); ++first) {
     for (const std::string& id : views[first]->ids) {
       const std::string_view key = canonical ? CanonicalId(id) : id;

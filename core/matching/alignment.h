@@ -45,8 +45,10 @@ struct SampleRule {
   enum Keep { kComplete, kPaired, kAll };
 
   Keep keep = kComplete;
-  bool covariates = false;  // The last view holds them, and a sample cannot do without.
+  std::size_t tables =
+      0;  // The last so many views hold covariates or groups, which a sample needs.
   Links links = {};
+  bool groups = false;  // They are one of the tables.
 };
 
 // By ID if views have them, in the order of their first appearance; otherwise by position.

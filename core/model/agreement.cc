@@ -132,8 +132,10 @@ void LimitCorrelations(std::vector<PairSummary>& pairs) {
 
   if (pairs.size() > kMostPairs) return pairs.clear();
   const std::size_t most = kMostNumbers / pairs.size();
-  for (PairSummary& pair : pairs)
+  for (PairSummary& pair : pairs) {
     pair.correlations.resize(std::min(most, pair.correlations.size()));
+    pair.intervals.resize(std::min(most / 2, pair.intervals.size()));
+  }
 }
 
 }  // namespace sumcor

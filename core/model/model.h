@@ -53,6 +53,7 @@ struct ViewModel {
   std::vector<double> spreads;
   Normalization normalization;
   CovariateEffects covariates;
+  Matrix margins;  // If there was a bootstrap: half of each loading's interval, in Fisher's z.
 };
 
 // The training scores of some rows, in the first few components.

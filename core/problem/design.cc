@@ -101,7 +101,12 @@ absl::StatusOr<Design> DesignOf(const FitOptions& options, std::vector<std::stri
   Design design;
   RETURN_IF_ERROR(CheckViewNames(names));
   ASSIGN_OR_RETURN(design.covariates, FindNamed("covariates", options.covariates, names));
-  if (design.covariates >= 0) names.erase(names.begin() + design.covariates);
+  ASSIGN_OR_RETURN(design.groups, FindNamed("groups", options.groups, names));
+  if (design.groups >= 0 && design.groups == design.covariates)
+    return BadInput("‹--groups› and ‹--covariates› name one table. Give each its own");
+  std::erase_if(names, [&](const std::string& name) {
+    return name == options.covariates || name == options.groups;
+  });
   RETURN_IF_ERROR(CheckViewNames(names));
   design.views = std::move(names);
   ASSIGN_OR_RETURN(design.outcome, FindNamed("outcome", options.outcome, design.views));

@@ -84,14 +84,29 @@ absl::Status CheckFeatureCount(std::string_view text) {
   return BadInput("‹--features› is {}, but must be a positive whole number", Quote(text));
 }
 
+OptionSpec Components() {
+  const OptionSpec number = Number(
+      {"components", "Model", "K", "Number of components, or auto for as many as the data support"},
+      &FitOptions::components, 1, kMaxComponents);
+  OptionSpec spec = number;
+  spec.set = [number](std::string_view text, FitOptions& options) {
+    options.choose_components = text == "auto";
+    const absl::Status status = number.set(options.choose_components ? "1" : text, options);
+    return status.ok() ? status : BadInput("{}, or auto", Message(status));
+  };
+  spec.get = [number](const FitOptions& options) {
+    return options.choose_components ? Values{"auto"} : number.get(options);
+  };
+  return spec;
+}
+
 Values SolverNames() { return {"pdd", "paper", "admm", "lascca", "discca", "mvlsa"}; }
 
 std::vector<OptionSpec> MakeTable() {
   using O = FitOptions;
   constexpr int kMany = 1'000'000'000;
   return {
-      Number({"components", "Model", "K", "Number of components to find"}, &O::components, 1,
-             kMaxComponents),
+      Components(),
       PerView(
           {"penalty", "Model", "[NAME=]SPEC",
            "auto (default), none, or terms joined by +: ridge:λ, l1:λ, l21:λ,\nsmooth:λ, nonneg. λ "
@@ -111,6 +126,10 @@ std::vector<OptionSpec> MakeTable() {
                 "A table of what to adjust every view for, such as site and age;\ntext columns are "
                 "categories"},
                &O::covariates),
+      ViewName({"groups", "Study", "[NAME=]FILE",
+                "A table with each row's subject or family, which every split and\nshuffle keeps "
+                "together"},
+               &O::groups),
       ViewName({"outcome", "Study", "NAME", "The view to predict; its text columns are categories"},
                &O::outcome),
       PerView({"link", "Study", "A:B=WEIGHT",
@@ -125,9 +144,10 @@ std::vector<OptionSpec> MakeTable() {
               "Keep this share of rows out of the fit, and report on them"},
              &O::holdout, 0.0, 0.9),
       Number({"folds", "Checks", "N", "Folds of the cross-validation"}, &O::folds, 2, 100),
-      Number({"permutations", "Checks", "N", "Refit on N shuffles, for a p-value per component"},
+      Number({"permutations", "Checks", "N", "Shuffle N times, for a p-value per component"},
              &O::permutations, 0, 1'000'000),
-      Number({"bootstrap", "Checks", "N", "Refit on N resamples, for selection frequencies"},
+      Number({"bootstrap", "Checks", "N",
+              "Refit on N resamples, for loadings' intervals and selection frequencies"},
              &O::bootstrap, 0, 1'000'000),
 
       Choice({"solver", "Solver", "NAME",

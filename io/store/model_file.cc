@@ -244,6 +244,7 @@ void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewMo
   writer.AddMatrix(prefix + "weights", view.weights);
   writer.AddMatrix(prefix + "loadings", view.loadings);
   if (!view.selection.empty()) writer.AddMatrix(prefix + "selection", view.selection);
+  if (!view.margins.empty()) writer.AddMatrix(prefix + "margins", view.margins);
   if (!view.spreads.empty()) writer.AddVector(prefix + "spreads", view.spreads);
   AddAdjustments(writer, prefix, view);
 }
@@ -263,8 +264,9 @@ absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string
       return archive.Damaged(prefix + "spreads");
   }
   for (const auto& [name, matrix] : {std::pair(prefix + "loadings", &view.loadings),
-                                     std::pair(prefix + "selection", &view.selection)}) {
-    if (matrix == &view.selection && !archive.Has(name)) continue;
+                                     std::pair(prefix + "selection", &view.selection),
+                                     std::pair(prefix + "margins", &view.margins)}) {
+    if (matrix != &view.loadings && !archive.Has(name)) continue;
     ASSIGN_OR_RETURN(*matrix, archive.GetMatrix(name));
     if (matrix->rows() != view.weights.rows() || matrix->cols() != view.weights.cols() ||
         !AllFinite(*matrix))

@@ -29,18 +29,21 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(InspectedView, name, source, for
                                                 rows, features, missing_cells, ids, matched_by,
                                                 first_ids, first_features, categories)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Inspection, views, rows, warnings, problem)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairSummary, a, b, link, rows, correlations)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PairSummary, a, b, link, rows, correlations,
+                                                intervals)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ComponentTest, statistic, chance, p_value)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Confusion, column, levels, counts, errors, balanced_error)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Accuracy, rows, r_squared, categories)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(HeldOut, rows, captured, correlations, pairs,
-                                                outcome, outcome_from_covariates)
+                                                outcome, outcome_from_covariates, intervals)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TuningStep, term, share, captured, chosen)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Summary, rows, views, captured, correlations,
                                                 holdout, p_values, permutations,
                                                 bootstrap_resamples, cross_validation, termination,
                                                 iterations, tolerance, primal_residual,
                                                 stationarity, solve_seconds, warnings, pairs,
-                                                absent_kept, outcome, covariates)
+                                                absent_kept, outcome, covariates, groups,
+                                                component_tests, supported_components)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, seconds, captured,
                                                 objective, primal_residual, stationarity, rho, eta,
                                                 dual_steps, penalty_steps)

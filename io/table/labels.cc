@@ -137,7 +137,8 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
   if (only_text && others.empty() && body.rows < kFewRows) others = std::exchange(roles.spare, {});
   for (const std::int64_t column : others) {
     const Cells& cells = body.labels.at(column);
-    if (body.rows < kFewRows || DistinctShare(cells) <= 0.5) continue;
+    if (body.rows < kFewRows || options.categories_as_codes || DistinctShare(cells) <= 0.5)
+      continue;
     if (Most(cells, IsQuantity)) return NotNumbers(layout, body, column, has_ids);
     return BadInput(
         "column {0} holds text that seldom repeats. If it is sentences, give ‹--format text›; if "
@@ -149,7 +150,7 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
 }
 
 absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body,
-                                const LabelRoles& roles, Missing missing) {
+                                const LabelRoles& roles, const ReadOptions& options) {
   std::vector<std::int64_t> columns = body.number_columns;
   columns.insert(columns.end(), roles.categories.begin(), roles.categories.end());
   std::erase(columns, roles.ids);
@@ -184,7 +185,7 @@ absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body
         const auto [code, is_new] = codes.emplace(cell, static_cast<double>(codes.size()));
         if (is_new) levels[static_cast<std::int64_t>(j)].push_back(LevelOf(cell));
         value = code->second;
-      } else if (missing == Missing::kRefuse) {
+      } else if (options.missing == Missing::kRefuse) {
         return BadInput("{}: the label is missing ({}). {}",
                         layout.Place(body.lines[r], columns[j]), Quote(cell), kCureForMissing);
       } else {
@@ -196,6 +197,7 @@ absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body
   view.data = DenseMatrix{body.rows, std::ssize(columns), values.Share()};
   for (const auto& [column, names] : levels)
     NoteCaseVariants(view.feature_names[column], names, view.notes);
+  if (options.categories_as_codes) return view;
   return EncodeCategories(std::move(view), levels);
 }
 

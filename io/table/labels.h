@@ -23,7 +23,7 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
 
 // The numbers and, as indicators, the categories, in the table's order. No IDs.
 absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body,
-                                const LabelRoles& roles, Missing missing);
+                                const LabelRoles& roles, const ReadOptions& options);
 
 }  // namespace sumcor
 

@@ -69,7 +69,7 @@ absl::StatusOr<View> WideTable(const TableLayout& layout, const ColumnPlan& plan
     body.notes.push_back(fmt::format("line 2 announces {}, but it has {}: it may be cut off",
                                      Count(layout.declared_rows, "row"), body.rows));
   }
-  ASSIGN_OR_RETURN(View view, FeaturesOf(layout, body, roles, options.missing));
+  ASSIGN_OR_RETURN(View view, FeaturesOf(layout, body, roles, options));
   if (roles.ids >= 0) {
     view.row_ids =
         labels != body.labels.end() ? std::move(labels->second) : IdsOf(body.Numbers(), 0);

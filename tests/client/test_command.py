@@ -110,7 +110,7 @@ def test_progress_is_redrawn_only_on_a_terminal(views):
     assert plain.stdout.startswith("Converged after")
     ours, theirs = pty.openpty()
     subprocess.run(command(*arguments), stderr=theirs, stdout=subprocess.DEVNULL, check=True)
-    assert os.read(ours, 4096).startswith(b"\riteration 1 ")
+    assert os.read(ours, 4096).startswith(b"\riteration ")
     os.close(ours)
     os.close(theirs)
 

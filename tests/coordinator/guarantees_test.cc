@@ -170,12 +170,15 @@ TEST_P(Guarantees, EveryEndingIsReportedApartFromErrors) {
   EXPECT_LT(early.iterations, converged.iterations);
 
   std::stop_source source;
-  const FitControl control{
-      [&](const Progress& now) { now.iteration == 2 && source.request_stop(); },
-      source.get_token()};
+  std::vector<int> seen;
+  const auto stop_at_the_second = [&](const Progress& now) {
+    seen.push_back(now.iteration);
+    if (seen.size() == 2) source.request_stop();
+  };
+  const FitControl control{stop_at_the_second, source.get_token()};
   const Summary cancelled = Must(Fit(views, {}, control)).summary();
   EXPECT_EQ(cancelled.termination, Termination::kCancelled);
-  EXPECT_EQ(cancelled.iterations, 2);
+  EXPECT_EQ(cancelled.iterations, seen.at(1));
   EXPECT_TRUE(absl::IsCancelled(Fit(views, {}, control).status()));
 }
 

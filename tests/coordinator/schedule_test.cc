@@ -8,7 +8,7 @@ namespace {
 
 ViewInfo Dense(std::int64_t rows = 100) {
   ViewInfo view;
-  view.rows = rows;
+  view.rows = view.own_rows = rows;
   view.varying_features = 5;
   view.stored_entries = 5 * rows;
   view.exact = true;
@@ -37,7 +37,10 @@ TEST(Settings, TheToleranceFollowsTheKindAndSizeOfTheData) {
   EXPECT_EQ(tolerance(2, {Dense(), Dense()}), 1e-7);
   EXPECT_EQ(tolerance(2, {Dense(), Sparse(100)}), 1e-5);
   EXPECT_EQ(tolerance(2, {Sparse(100'000), Sparse(100'000, guessed)}), 1e-3);
-  EXPECT_EQ(tolerance(19, {Sparse(100'000, guessed), Sparse(100'000, guessed)}), 1e-2);
+  EXPECT_EQ(tolerance(19, {Sparse(100'000, guessed), Sparse(100'000, guessed)}), 1e-3);
+  ViewInfo text = Sparse(100'000, guessed);
+  text.kind = "text";
+  EXPECT_EQ(tolerance(19, {text, text}), 1e-2);
   EXPECT_EQ(tolerance(20, {Sparse(100'000, guessed), Sparse(100'000, guessed)}), 4e-2);
 }
 

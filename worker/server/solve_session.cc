@@ -75,6 +75,8 @@ class Session {
         return in(Phase::kLoad, SetFold());
       case Request::kSmooth:
         return in(Phase::kWeights, Smooth(request.smooth().ridge()));
+      case Request::kCondense:
+        return in(Phase::kLoad, Condense(request.condense().width()));
       case Request::kInspect:
         return in(Phase::kFinish, Inspect());
       case Request::kFinish:
@@ -254,6 +256,15 @@ class Session {
     RETURN_IF_ERROR(ReceiveThin(sizeof(double)));
     ASSIGN_OR_RETURN(const Matrix fitted, link_->Smooth(thin_, ridge));
     return members_.ReplyRows(Traffic::kSweep, fitted);
+  }
+
+  absl::Status Condense(std::int64_t width) {
+    constexpr std::int64_t kMostNumbers = 500'000'000;
+    if (width < 1 || width > kMostNumbers / link_->info().own_rows)
+      return BadInput("the width is out of range");
+    ASSIGN_OR_RETURN(const Condensed view, link_->Condense(width));
+    return members_.ReplyEach(
+        Traffic::kModel, [&](int member) { return member == 0 ? Serialize(view) : std::string(); });
   }
 
   absl::Status GetScores() {

@@ -122,6 +122,8 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows
         Count(request.options.components, "component"));
   }
   if (view.missing == Missing::kMean) {
+    if (request.options.permutations > 0 || request.options.choose_components)
+      prepared.gaps = HashesOfGaps(view);
     const std::int64_t filled =
         nuisance.empty() ? FillWithMeans(view) : FillWithFitted(nuisance, view);
     if (filled > 0) {

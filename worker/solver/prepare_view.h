@@ -32,8 +32,9 @@ struct PreparedView {
   Sketch sketch;    // Empty, unless the spectral start will begin from it.
   ViewModel model;  // All that is known before the weights.
   std::optional<HeldOutRows> held_out;
-  std::vector<double> totals;  // Of the rows, if they look like raw counts.
-  bool standardized = true;    // As the user sees it: every column counts alike.
+  std::vector<std::uint64_t> gaps;  // As in Condensed, if there is to be a test.
+  std::vector<double> totals;       // Of the rows, if they look like raw counts.
+  bool standardized = true;         // As the user sees it: every column counts alike.
 };
 
 absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/base/status.h"
@@ -9,6 +10,7 @@
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
 #include "io/store/archive.h"
+#include "worker/matrix/condense.h"
 #include "worker/matrix/gram.h"
 #include "worker/solver/export_model.h"
 
@@ -220,6 +222,16 @@ absl::StatusOr<Matrix> ViewSolver::Smooth(const MatrixView& target, double ridge
                    where.samples);
 }
 
+double ViewSolver::TotalVariance() const {
+  const std::vector<double>& norms = matrix_.columns().squared_norms;
+  return std::accumulate(norms.begin(), norms.end(), 0.0);
+}
+
+absl::StatusOr<Condensed> ViewSolver::Condense(std::int64_t width) {
+  const auto directions = static_cast<double>(std::min(matrix_.rows(), matrix_.columns().size()));
+  return Condensed{CondensedRows(pool_, matrix_, width), TotalVariance() / directions, view_.gaps};
+}
+
 void ViewSolver::WriteState(Sink sink) const {
   ArchiveWriter writer(kStateFormat, sink);
   writer.AddVector("steps", std::vector{steps_});
@@ -328,6 +340,12 @@ absl::StatusOr<ViewResult> ViewSolver::Finish(const MatrixView& transform, Model
   ViewResult finished{{}, ThirdMoments(weights_, matrix_.columns()), PenaltyShares()};
   ExportLoadings(pool_, matrix_, scores_, model);
   finished.variance_explained = VarianceExplained(model, matrix_.columns(), view_.standardized);
+  finished.rivals.assign(weights_.cols(), INFINITY);
+  if (!view_.info.penalty.none()) {
+    const std::vector<double> squares = ColumnSquares(pool_, weights_);
+    const double total = TotalVariance();
+    for (std::int64_t k = 0; k < weights_.cols(); ++k) finished.rivals[k] = squares[k] * total;
+  }
   finished.depth_correlations = CorrelationsWith(view_.totals, scores_);
   if (model.text) model.spreads = {};
   ExportWeights(matrix_.columns(), std::move(weights_), model);

@@ -36,6 +36,7 @@ class ViewSolver final : public ViewLink {
   absl::StatusOr<Normalized> Normalize(const MatrixView& rotation, Precision precision) override;
   absl::StatusOr<int> SetFold(const RowList& held_out) override;
   absl::StatusOr<Matrix> Smooth(const MatrixView& target, double ridge) override;
+  absl::StatusOr<Condensed> Condense(std::int64_t width) override;
   absl::Status SaveState(PieceSink sink) override;
   absl::Status LoadState(std::string_view state) override;
   absl::StatusOr<ViewResult> Finish(const MatrixView& transform, ModelSink sink) override;
@@ -57,6 +58,7 @@ class ViewSolver final : public ViewLink {
   void RefreshScores();
   WeightsSummary SummaryOf(const ViewModel& model) const;
   std::vector<double> PenaltyShares() const;
+  double TotalVariance() const;
 
   Penalty StartPenalty(double weight) const;
 

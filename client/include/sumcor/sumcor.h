@@ -4,6 +4,7 @@
 #ifndef SUMCOR_SUMCOR_H_
 #define SUMCOR_SUMCOR_H_
 
+#include <array>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -58,6 +59,8 @@ class Model {
   absl::StatusOr<DenseMatrix> Weights(std::string_view view) const;
   // features × K: the correlation of each feature with its own view's training scores.
   absl::StatusOr<DenseMatrix> Loadings(std::string_view view) const;
+  // features × K: the lower and the upper ends of the bootstrap's 95% intervals for those.
+  absl::StatusOr<std::array<DenseMatrix, 2>> LoadingIntervals(std::string_view view) const;
   // features × K: the share of bootstrap resamples in which each weight was nonzero.
   absl::StatusOr<DenseMatrix> SelectionFrequencies(std::string_view view) const;
   // The columns' names, or a text view's vocabulary. Empty if there are none.

@@ -52,10 +52,18 @@ class Client(Connection):
     """
 
     def submit(
-        self, estimator: GCCA, views: Views, idempotency_key: str = "", *, covariates: Any = None
+        self,
+        estimator: GCCA,
+        views: Views,
+        idempotency_key: str = "",
+        *,
+        covariates: Any = None,
+        groups: Any = None,
     ) -> Job:
         """Queues a fit with the estimator's parameters, and returns at once."""
-        return _job(estimator._submit(self._connect(), views, None, covariates, idempotency_key))
+        return _job(
+            estimator._submit(self._connect(), views, None, covariates, groups, idempotency_key)
+        )
 
     def inspect(self, views: Views) -> dict[str, Any]:
         """As `sumcor.inspect`, for files on workers too."""

@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 from sumcor import _core
 from sumcor._connection import Connection
 from sumcor._tables import to_result
-from sumcor._views import Views, indexes_differ, named, to_job_views, to_views
+from sumcor._views import Views, as_groups, indexes_differ, named, to_job_views, to_views
 
 Scores = NDArray[np.float64]
-_COVARIATES = "covariates"
 
 
 class SumcorWarning(UserWarning):
@@ -70,7 +69,7 @@ class GCCA:
 
     def __init__(
         self,
-        n_components: int = 2,
+        n_components: int | Literal["auto"] = 2,
         penalty: str | Sequence[str | None] | Mapping[str, str] = "auto",
         coordinator: str | Connection | None = None,
         *,
@@ -174,6 +173,7 @@ class GCCA:
         self.summary_: dict[str, Any] = json.loads(model.summary())
         self.view_names_: list[str] = [view["name"] for view in self.summary_["views"]]
         self.correlations_: Scores = np.array(self.summary_["correlations"])
+        self.n_components_: int = len(self.correlations_)
         self.n_iter_: int = self.summary_["iterations"]
         return self
 
@@ -201,36 +201,43 @@ class GCCA:
         return to_views(data, self.missing, self._fitted())
 
     def _study(
-        self, views: Views, y: object, covariates: Any
+        self, views: Views, y: object, covariates: Any, groups: Any
     ) -> tuple[dict[str, Any], list[tuple[str, str]], list[str]]:
         """All inputs by name, the options, and the inputs whose text is categories."""
         data = named(views)
         if isinstance(self.outcome, str) and self.outcome not in data and y is not None:
             data[self.outcome] = y
         options = self._options(list(data))
-        if covariates is not None:
-            if _COVARIATES in data:
-                raise ValueError(f"a view is named {_COVARIATES!r} too. Give it another name")
-            data[_COVARIATES] = covariates
-            options.append(("covariates", _COVARIATES))
+        for role, table in (("covariates", covariates), ("groups", as_groups(groups))):
+            if table is None:
+                continue
+            if role in data:
+                raise ValueError(f"a view is named {role!r} too. Give it another name")
+            data[role] = table
+            options.append((role, role))
         return data, options, [name for flag, name in options if flag in ("outcome", "covariates")]
 
     def _submit(
-        self, client: _core.Client, views: Views, y: object, covariates: Any, key: str
+        self, client: _core.Client, views: Views, y: object, covariates: Any, groups: Any, key: str
     ) -> dict[str, Any]:
-        data, options, labelled = self._study(views, y, covariates)
+        data, options, labelled = self._study(views, y, covariates, groups)
         native = to_job_views(data, self.missing, labelled)
         return dict(json.loads(client.submit(native, options, key)))
 
-    def fit(self, views: Views, y: object = None, *, covariates: Any = None) -> Self:
-        """`y` is used only if `outcome` is a name that no view has. It is then that view."""
+    def fit(
+        self, views: Views, y: object = None, *, covariates: Any = None, groups: Any = None
+    ) -> Self:
+        """`y` is used only if `outcome` is a name that no view has. It is then that view.
+
+        `groups` has each row's subject or family, which every split and shuffle keeps together.
+        """
         if self.coordinator is None:
-            data, options, labelled = self._study(views, y, covariates)
+            data, options, labelled = self._study(views, y, covariates, groups)
             model = _core.Model.fit(to_views(data, self.missing, None, labelled), options)
         else:
             given = self.coordinator
             client = (Connection(given) if isinstance(given, str) else given)._connect()
-            model = client.collect(self._submit(client, views, y, covariates, "")["id"])
+            model = client.collect(self._submit(client, views, y, covariates, groups, "")["id"])
         self._adopt(model)
         _warn(model.warnings())
         return self
@@ -266,8 +273,11 @@ class GCCA:
             _warn(f"view {name!r}: {note}" for note in notes)
         return scores if isinstance(views, Mapping) else list(scores.values())
 
-    def fit_transform(self, views: Views, y: object = None, *, covariates: Any = None) -> Any:
-        return self.fit(views, y, covariates=covariates).transform(views, covariates=covariates)
+    def fit_transform(
+        self, views: Views, y: object = None, *, covariates: Any = None, groups: Any = None
+    ) -> Any:
+        self.fit(views, y, covariates=covariates, groups=groups)
+        return self.transform(views, covariates=covariates)
 
     def shared_scores(self, views: Views, *, covariates: Any = None) -> Any:
         """Each sample's mean score over the views that have it. A frame if they have an index."""
@@ -319,6 +329,15 @@ class GCCA:
     @property
     def loadings_(self) -> list[Scores]:
         return self._each_view(self._fitted().loadings)
+
+    @property
+    def loading_intervals_(self) -> list[Scores]:
+        """For each view, features × components × 2: the ends of the bootstrap's 95% intervals."""
+        if self._fitted() and not self.summary_["bootstrap_resamples"]:
+            raise AttributeError("there are no intervals. Fit with bootstrap=N")
+        return [
+            np.stack([*map(np.array, self._model.intervals(name))], -1) for name in self.view_names_
+        ]
 
     @property
     def variance_explained_(self) -> Scores:

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -48,6 +48,29 @@ def named(views: Views, names: Sequence[str] | None = None) -> dict[str, Any]:
     if len(names) != len(views):
         raise ValueError(f"{len(views)} views were given for {list(names)}. Give all, or a dict")
     return dict(zip(names, views, strict=True))
+
+
+def as_groups(groups: Any) -> Any:
+    """With a number in place of each label."""
+    if groups is None:
+        return None
+    if isinstance(groups, WorkerFile):
+        return replace(groups, options={"text-columns": "codes", **groups.options})
+    if isinstance(groups, os.PathLike):
+        return File(groups, **{"text-columns": "codes", **getattr(groups, "options", {})})
+    if hasattr(groups, "iloc"):
+        frame = groups if groups.ndim == 2 else groups.to_frame("group")
+        codes = frame.apply(lambda column: column.factorize()[0].astype(float))
+        return codes.where(codes >= 0).add_prefix("group ")
+    if isinstance(groups, str):
+        raise TypeError("groups is one string. Give a label for each row, or a pathlib.Path")
+    numbers: dict[Any, int] = {}
+    return np.array(
+        [
+            np.nan if label is None or label != label else numbers.setdefault(label, len(numbers))
+            for label in np.asarray(groups, object).ravel()
+        ]
+    )
 
 
 def _has_own_index(data: Any) -> bool:
@@ -112,13 +135,20 @@ def _to_view(
     return view
 
 
+def _are_names(index: Any) -> bool:
+    return bool(index.is_unique and all(isinstance(label, str) and label for label in index))
+
+
 def _joined_by_index(views: Mapping[str, Any]) -> bool:
     # If all rows are merely numbered, a difference in length is a mistake, and no cause for a join.
     if not any(map(_has_own_index, views.values())):
         return False
     # Equal indexes need no join, and may then have repeats. A file's IDs may still want them.
     has_files = any(isinstance(data, os.PathLike | WorkerFile) for data in views.values())
-    return has_files or indexes_differ(views)
+    indexes = [data.index for data in views.values() if hasattr(data, "iloc")]
+    # As IDs, they give the command's folds.
+    as_ids = len(indexes) == len(views) and indexes[0].nlevels == 1 and _are_names(indexes[0])
+    return has_files or as_ids or indexes_differ(views)
 
 
 def to_views(

@@ -8,6 +8,7 @@ _PARAMETERS = {
     "--coordinator": "coordinator",
     "--covariates": "covariates",
     "--features": "n_features",
+    "--groups": "groups",
     "--holdout": "holdout",
     "--link": "links",
     "--max-iterations": "max_iter",

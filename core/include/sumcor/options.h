@@ -52,7 +52,7 @@ struct FitOptions {
   double holdout = 0;    // The share of rows to keep out of the fit, and to report on.
   int folds = 5;         // Of the cross-validation.
   int permutations = 0;  // For Summary::p_values.
-  int bootstrap = 0;     // Resamples, for Model::SelectionFrequencies.
+  int bootstrap = 0;     // Resamples, for Model::LoadingIntervals and SelectionFrequencies.
 
   std::optional<double> rho = {};         // ρ at the start.
   double rho_factor = 0.9;                // c: a penalty step sets ρ ← ρ / c.
@@ -76,6 +76,12 @@ struct FitOptions {
   std::vector<std::string> links = {};
   // Each is "KIND" or "NAME=KIND", for counts: log, clr, tfidf or none.
   std::vector<std::string> normalize = {};
+
+  // The name of one of the given views, which is then no view of the model. Its one column tells
+  // which rows belong together, as a subject's do. Every split and shuffle keeps them so.
+  std::string groups = {};
+  // In place of `components`: as many as the permutation test supports, and at least one.
+  bool choose_components = false;
 };
 
 }  // namespace sumcor

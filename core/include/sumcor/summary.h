@@ -2,6 +2,7 @@
 #ifndef SUMCOR_SUMMARY_H_
 #define SUMCOR_SUMMARY_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -52,6 +53,9 @@ struct ViewSummary {
   std::string tuning = {};
 };
 
+// The ends of a 95% confidence interval.
+using Interval = std::array<double, 2>;
+
 // Two views, on the samples that both have.
 struct PairSummary {
   std::string a;
@@ -61,6 +65,7 @@ struct PairSummary {
   // Empty if the rows are too few. Where all pairs' would exceed 25,000, only the first
   // components'.
   std::vector<double> correlations = {};
+  std::vector<Interval> intervals = {};  // For each of those, on held-out rows only.
 };
 
 // How well one categorical column was predicted.
@@ -86,6 +91,7 @@ struct HeldOut {
   // Of the outcome's prediction from all else, and from the covariates alone.
   std::optional<Accuracy> outcome = {};
   std::optional<Accuracy> outcome_from_covariates = {};
+  std::vector<Interval> intervals = {};  // For each of `correlations`. None with under 3 groups.
 };
 
 // One strength that cross-validation tried.
@@ -94,6 +100,13 @@ struct TuningStep {
   double share = 0;     // Of each view's own unit of strength for this term.
   double captured = 0;  // On the held-out folds.
   bool chosen = false;
+};
+
+// One step of the permutation test: whether the views share more than the earlier steps found.
+struct ComponentTest {
+  double statistic = 0;  // The leading regularised correlation of what is left.
+  double chance = 0;     // What 5% of the shuffles exceed.
+  double p_value = 1;    // Never below an earlier step's.
 };
 
 struct Summary {
@@ -118,6 +131,10 @@ struct Summary {
   bool absent_kept = false;
   std::string outcome = {};
   std::vector<std::string> covariates = {};  // Their columns.
+  std::int64_t groups = 0;                   // Their number, if they were given.
+  // One for each p-value. If K was chosen, also for the first component that failed.
+  std::vector<ComponentTest> component_tests = {};
+  std::optional<int> supported_components = {};  // If K was chosen. It may be 0, though K is not.
 };
 
 // In percent. Ties count as if broken at random.

@@ -34,6 +34,8 @@ struct ReadOptions {
   char delimiter = 0;              // A space stands for any run of spaces and tabs.
   std::vector<std::string> categorical = {};  // Columns of labels, likewise by name or number.
   bool text_as_categories = false;  // Every column of text, as for covariates and an outcome.
+  // With that, as for groups: each stays one column, with a number for each label, however many.
+  bool categories_as_codes = false;
 };
 
 // Errors are INVALID_ARGUMENT, and name the file, the place and the cure. Thread-safe.

@@ -1,0 +1,144 @@
+"""Simulated studies with a known number of shared components. The tests use them too."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+L1 = "l1:0.2+ridge:0.3"
+
+
+@dataclass
+class Study:
+    views: list[Any]
+    shared: int = 0
+    parameters: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, Any] = field(default_factory=dict)  # Covariates and groups.
+
+
+def factors(
+    rng: Generator,
+    rows: int,
+    widths: tuple[int, ...],
+    shared: int = 0,
+    private: int = 0,
+    **parameters: Any,
+) -> Study:
+    common = rng.normal(size=(rows, shared))
+    views = [
+        0.6 * np.c_[common, rng.normal(size=(rows, private))] @ rng.normal(size=(shared + private, m))
+        + rng.normal(size=(rows, m))
+        for m in widths
+    ]
+    return Study(views, shared, parameters)
+
+
+def few_features(rng: Generator, count: int, size: float) -> Study:
+    study = factors(rng, 100, (150, 150), penalty=L1)
+    factor = size * rng.normal(size=(100, 1))
+    for view in study.views:
+        view[:, :count] += factor
+    return Study(study.views, 1, study.parameters)
+
+
+def with_covariates(rng: Generator, widths: tuple[int, ...], shared: int = 0) -> Study:
+    study = factors(rng, 60, widths, shared)
+    table = study.tables["covariates"] = np.c_[rng.normal(size=(60, 7)), rng.random((60, 3)) < 0.3]
+    study.views = [x + table @ rng.normal(size=(10, x.shape[1])) for x in study.views]
+    return study
+
+
+def with_gaps(rng: Generator, share: float) -> Study:
+    """The same half of the rows lacks this share of its cells in both views."""
+    study = factors(rng, 80, (8, 6), missing="mean")
+    for view in study.views:
+        view[:40][rng.random(view[:40].shape) < share] = np.nan
+    return study
+
+
+def with_absences(rng: Generator, widths: tuple[int, ...], shared: int = 0) -> Study:
+    study = factors(rng, 100, widths, shared, 1, absent="keep")
+    for view in study.views:
+        view[rng.random(100) < 0.3] = np.nan
+    return study
+
+
+def with_groups(
+    rng: Generator, sizes: list[int], widths: tuple[int, ...], shared: int = 0, covariates: int = 0
+) -> Study:
+    groups = np.repeat(range(len(sizes)), sizes)
+    subjects = factors(rng, len(sizes), widths, shared, 1)
+    views = [x[groups] + 0.6 * rng.normal(size=x[groups].shape) for x in subjects.views]
+    tables = {"covariates": rng.normal(size=(len(sizes), covariates))[groups]} if covariates else {}
+    return Study(views, shared, {}, {"groups": groups, **tables})
+
+
+def skewed(rng: Generator, study: Callable[[Generator], Study]) -> Study:
+    made = study(rng)
+    made.views = [np.exp(x) for x in made.views]
+    return made
+
+
+def noisy_rows(rng: Generator) -> Study:
+    """The same rows are noisier in both views, as with sequencing depth."""
+    sizes = np.exp(0.3 * rng.normal(size=(100, 1)))
+    return Study([sizes * x for x in factors(rng, 100, (200, 150)).views])
+
+
+def with_outcome(rng: Generator) -> Study:
+    study = factors(rng, 60, (100,), 0, 2, outcome=1)
+    study.views.append(rng.permutation(np.repeat(["a", "b", "c"], [40, 14, 6])))
+    return study
+
+
+def weak_fourth(rng: Generator) -> Study:
+    correlations = np.array([0.8, 0.7, 0.6, 0.25, 0])
+    x, noise = rng.normal(size=(2, 200, 5))
+    y = correlations * x + np.sqrt(1 - correlations**2) * noise
+    return Study([x @ rng.normal(size=(5, 5)), y @ rng.normal(size=(5, 5))], 4)
+
+
+def _of(*shape: Any, **parameters: Any) -> Callable[[Generator], Study]:
+    return lambda rng: factors(rng, *shape, **parameters)
+
+
+EQUAL, UNEQUAL = [4] * 20, [1, 1, 2, 2, 3, 4, 5, 6, 8, 12] * 2
+# In each, the component after the shared ones is null.
+NULLS: dict[str, Callable[[Generator], Study]] = {
+    "noise, 100 × (5, 6)": _of(100, (5, 6)),
+    "noise, 40 × (300, 200)": _of(40, (300, 200)),
+    "noise, `ridge:1`": _of(40, (300, 200), penalty="ridge:1"),
+    "private factors, the tuned default": _of(60, (30, 40), 0, 3),
+    "log-normal noise": partial(skewed, study=_of(50, (30, 10), 0, 1)),
+    "the same rows noisier in both views": noisy_rows,
+    "an outcome with a rare level": with_outcome,
+    "second, beside private factors, 50 × (100, 60)": _of(50, (100, 60), 1, 3),
+    "second, beside private factors, 200 × (8, 8)": _of(200, (8, 8), 1, 3),
+    "second, under `l1`": _of(50, (100, 60), 1, 3, penalty=L1),
+    "second, under `l1`, after one in 3 features": partial(few_features, count=3, size=1.5),
+    "second, under `l1`, after one in 15 features": partial(few_features, count=15, size=0.9),
+    "10 covariates on 60 rows, narrow": partial(with_covariates, widths=(5, 6)),
+    "10 covariates on 60 rows, wide": partial(with_covariates, widths=(100, 80)),
+    "10 covariates, second": partial(with_covariates, widths=(30, 20), shared=1),
+    "the same rows empty, `--missing mean`": partial(with_gaps, share=1),
+    "the same rows mostly filled in": partial(with_gaps, share=0.7),
+    "absent samples": partial(with_absences, widths=(8, 40, 100)),
+    "absent samples, second": partial(with_absences, widths=(8, 40, 100), shared=1),
+    "20 groups of 4": partial(with_groups, sizes=EQUAL, widths=(30, 20)),
+    "20 groups of 1 to 12": partial(with_groups, sizes=UNEQUAL, widths=(30, 20)),
+    "20 groups of 1 to 12, narrow": partial(with_groups, sizes=UNEQUAL, widths=(4, 5)),
+    "20 groups of 1 to 12, log-normal": partial(
+        skewed, study=partial(with_groups, sizes=UNEQUAL, widths=(10, 8))
+    ),
+    "20 groups of 1 to 12, 4 covariates": partial(
+        with_groups, sizes=UNEQUAL, widths=(30, 20), covariates=4
+    ),
+    "20 groups of 4, second": partial(with_groups, sizes=EQUAL, widths=(30, 20), shared=1),
+    "20 groups of 1 to 12, second": partial(with_groups, sizes=UNEQUAL, widths=(30, 20), shared=1),
+    "three views": _of(60, (5, 30, 100), 0, 2),
+    "three views, second": _of(60, (5, 30, 100), 1, 2),
+    "three views, third": _of(80, (20, 30, 100), 2, 2),
+}

@@ -1,0 +1,117 @@
+"""The permutation test's false positives, its power and its cost, `-k auto`, and the intervals.
+
+Usage: p_values.py [DRAWS [PART...]]
+"""
+
+import sys
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+from common import markdown
+from nulls import NULLS, Study, factors, few_features, weak_fourth, with_groups
+from numpy.random import Generator
+from peers import timed
+from sumcor import GCCA
+from threadpoolctl import threadpool_limits
+
+Make = Callable[[Generator], Study]
+
+
+def fitted(study: Study, seed: int, **parameters: Any) -> GCCA:
+    model = GCCA(random_state=seed, n_jobs=1, **parameters, **study.parameters)
+    return model.fit(study.views, **study.tables)
+
+
+def passes(make: Make, later: int, seed: int) -> bool:
+    """The test does not use the fit, so that is cut short."""
+    study = make(np.random.default_rng(seed))
+    k = study.shared + later
+    return bool(fitted(study, seed, n_components=k, permutations=39, max_iter=30).summary_["p_values"][-1] <= 0.05)
+
+
+def finds(rows: int, widths: tuple[int, ...], count: int, seed: int) -> bool:
+    study = factors(np.random.default_rng(seed), rows, widths, count, 2)
+    return bool(fitted(study, seed, n_components="auto").summary_["supported_components"] == count)
+
+
+def covers(make: Make, seed: int) -> list[float]:
+    """The truth is the model's correlation on all rows, and a fit's loadings on all."""
+    study = make(np.random.default_rng(seed))
+    whole, rows = study.views, 120
+    few = Study([x[:rows] for x in whole], 1, {}, {k: x[:rows] for k, x in study.tables.items()})
+    model = fitted(few, seed, n_components=1, holdout=0.33, bootstrap=50)
+    truth = np.corrcoef(np.hstack(model.transform(whole)).T)[0, 1]
+    low, high = model.summary_["holdout"]["intervals"][0]
+    loadings = GCCA(1, n_jobs=1).fit(whole).loadings_[0][:, 0]
+    loadings *= np.sign(loadings @ model.loadings_[0][:, 0])
+    ends = model.loading_intervals_[0][:, 0]
+    return [low <= truth <= high, np.mean((ends[:, 0] <= loadings) & (loadings <= ends[:, 1]))]
+
+
+def null_passes(name: str, seed: int) -> bool:
+    return passes(NULLS[name], 1, seed)
+
+
+def percent(work: Callable[[int], Any], draws: int) -> list[str]:
+    with ProcessPoolExecutor() as pool:
+        shares = np.mean(list(pool.map(work, range(draws), chunksize=10)), 0)
+    return [f"{100 * share:.1f}" for share in np.atleast_1d(shares)]
+
+
+def false_positives(draws: int) -> None:
+    rows = [[name, *percent(partial(null_passes, name), draws)] for name in NULLS]
+    print(markdown([["null component", "p ≤ 0.05, %"], *rows]))
+
+
+def power(draws: int) -> None:
+    cases: dict[str, Make] = {
+        "the fourth of 0.8, 0.7, 0.6 and 0.25": weak_fourth,
+        "in 3 of 150 features, under `l1`": partial(few_features, count=3, size=1.3),
+        "between 20 groups of 4": partial(with_groups, sizes=[4] * 20, widths=(30, 20), shared=1),
+    }
+    rows = [[name, *percent(partial(passes, make, 0), draws)] for name, make in cases.items()]
+    print(markdown([["real component", "p ≤ 0.05, %"], *rows]))
+
+
+def choice(draws: int) -> None:
+    counts = (0, 1, 3, 6)
+    rows = [
+        [f"{size} × {widths}", *(percent(partial(finds, size, widths, n), draws // 5)[0] for n in counts)]
+        for size, widths in ((300, (15, 20)), (80, (500, 300)), (100, (20, 60, 300)))
+    ]
+    print(markdown([["planted number found, %", *counts], *rows]))
+
+
+def intervals(draws: int) -> None:
+    cases: dict[str, Make] = {
+        "narrow": partial(factors, rows=4000, widths=(6, 6), shared=1),
+        "wide": partial(factors, rows=2000, widths=(150, 100), shared=1, private=1),
+        "groups of 3": partial(with_groups, sizes=[3] * 1500, widths=(10, 10), shared=1),
+    }
+    rows = [[name, *percent(partial(covers, make), draws // 5)] for name, make in cases.items()]
+    print(markdown([["covered, %", "held-out correlation", "loadings"], *rows]))
+
+
+def cost(_: int) -> None:
+    views = factors(np.random.default_rng(0), 300, (20_000, 20_000), 2, 2).views
+    rows: list[list[object]] = [["300 × 20,000", "K", "one fit, s", "999 shuffles, s", "fits"]]
+    for penalty, k in (("auto", 2), ("auto", 5), ("ridge:30", 2), ("ridge:30", 5), ("l1:0.1+ridge:1", 2)):
+        plain, tested = (timed(partial(GCCA(k, penalty, permutations=n).fit, views))[1] for n in (0, 999))
+        rows.append([f"`{penalty}`", k, f"{plain:.2f}", f"{tested:.2f}", f"{tested / plain:.0f}"])
+    print(markdown(rows))
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    threadpool_limits(1)
+    for part in (false_positives, power, choice, intervals, cost):
+        if part.__name__ in sys.argv[2:] or len(sys.argv) <= 2:
+            part(int(sys.argv[1]) if sys.argv[1:] else 2000)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,155 @@
+#include "coordinator/statistics/permutation/remainder.h"
+
+#include <algorithm>
+#include <atomic>
+#include <functional>
+
+#include "coordinator/statistics/groups.h"
+#include "coordinator/statistics/splits.h"
+#include "core/base/tuning.h"
+#include "core/data/missing_values.h"
+#include "core/linalg/blocking.h"
+#include "core/linalg/matrix_ops.h"
+
+namespace sumcor {
+namespace {
+
+bool WantsFeatures(const Penalty& asked, const ViewInfo& view) {
+  const bool selects =
+      asked.l1 > 0 || asked.l21 > 0 || (asked.tuned & (kL1Term.bit | kL21Term.bit)) != 0;
+  return selects && view.kind == "dense" && view.varying_features > 2 * tuning::kTestedFeatures;
+}
+
+}  // namespace
+
+std::int64_t Remainder::WidthFor(const AlignedViews& aligned, const ViewGroup& group, int view,
+                                 int components) {
+  const ViewInfo& info = group.links[view]->info();
+  const auto affordable = static_cast<std::int64_t>(
+      tuning::kMostTestedNumbers / static_cast<double>(group.size() * info.own_rows));
+  if (WantsFeatures(aligned.penalties[view], info) && info.varying_features <= affordable)
+    return info.varying_features;
+  const std::int64_t side = std::min(info.own_rows, info.varying_features);
+  // A sparse view never becomes a large dense one.
+  const bool may_be_whole = info.kind == "dense" || info.own_rows <= tuning::kMostWholeWidth;
+  if (may_be_whole && side <= std::min(tuning::kMostWholeWidth, affordable)) return side;
+  return std::min(
+      side, std::max<std::int64_t>(2 * components, std::min(tuning::kLeadingWidth, affordable)));
+}
+
+Remainder::Remainder(const AlignedViews& aligned, const ViewGroup& group, const RowList& samples,
+                     std::vector<Condensed> views)
+    : aligned_(aligned), pool_(group.compute), pairing_(group.pairing) {
+  for (int i = 0; i < group.size(); ++i) {
+    const ViewInfo& info = group.links[i]->info();
+    const Penalty& asked = aligned.penalties[i];
+    RowList places;
+    RowList own;
+    for (std::int64_t at = 0; at < std::ssize(samples); ++at) {
+      if (!pairing_.Has(i, at)) continue;
+      places.push_back(at);
+      own.push_back(samples[at]);
+    }
+    // A strength that the data chose would flatter them, so two fixed ones stand in for it.
+    const double variance = views[i].mean_variance;
+    const double none = tuning::kNoTestRidge * variance;
+    const bool whole = views[i].rows.cols() + 1 >=
+                       std::min(info.own_rows - info.covariate_rank, info.varying_features);
+    const bool plenty =
+        info.own_rows - info.covariate_rank >= tuning::kPlentyOfRows * info.varying_features;
+    double weak = plenty ? none : whole ? tuning::kWeakTestRidge * variance : variance;
+    double strong = plenty && info.varying_features <= tuning::kFewFeatures ? none : variance;
+    if (!asked.automatic && asked.tuned == 0 && asked.IsOnlyRidge())
+      weak = strong = std::max(none, asked.ridge / pairing_.LinkTotal(i));
+    const bool selects =
+        WantsFeatures(asked, info) && views[i].rows.cols() == info.varying_features;
+    sources_.push_back({std::move(views[i]), std::move(places), GroupStarts(aligned.groups, own),
+                        strong, weak, selects});
+  }
+  const Matrix constant(pairing_.samples, 1);
+  for (std::int64_t s = 0; s < constant.rows(); ++s) constant.at(s, 0) = 1;
+  AddNuisance(constant);
+  if (aligned.covariates) {
+    View table{"", aligned.CovariatesOf(samples)};
+    FillWithMeans(table);
+    const Matrix covariates = ToMatrix(std::get<DenseMatrix>(table.data));
+    CenterColumns(pool_, covariates);
+    AddNuisance(covariates);
+  }
+  Rebuild();
+}
+
+void Remainder::AddNuisance(const MatrixView& scores) {
+  Matrix all(nuisance_.rows() + scores.cols(), scores.rows());
+  if (!nuisance_.empty()) Copy(all.Rows(0, nuisance_.rows()), nuisance_);
+  Copy(all.Rows(nuisance_.rows(), all.rows()), Transposed(scores));
+  nuisance_ = std::move(all);
+}
+
+void Remainder::Rebuild() {
+  const auto any = [&](auto test) { return std::any_of(sources_.begin(), sources_.end(), test); };
+  const bool two_ridges =
+      any([](const Source& source) { return source.weak_ridge != source.strong_ridge; });
+  const bool sparse = any([](const Source& source) { return source.selects; });
+  statistics_ = std::vector<Statistic>(1 + (two_ridges ? 1 : 0) + (sparse ? 1 : 0));
+  views_.clear();
+  const Matrix nuisance = Transposed(nuisance_);
+  for (const Source& source : sources_) {
+    views_.push_back(
+        {source.places, Shuffler(pool_, PickRows(nuisance, source.places), source.starts)});
+    const Matrix rows = views_.back().shuffler.Adopt(source.view.rows, source.view.gaps);
+    const Matrix& strong =
+        statistics_[0].factors.emplace_back(SmootherFactor(pool_, rows, source.strong_ridge));
+    if (two_ridges)
+      statistics_[1].factors.push_back(SmootherFactor(pool_, rows, source.weak_ridge));
+    if (!sparse) continue;
+    statistics_.back().selects.push_back(source.selects);
+    statistics_.back().factors.push_back(
+        source.selects
+            ? DampedFeatures(pool_, rows, tuning::kDampedVariance * source.view.mean_variance)
+            : Clone(strong));
+  }
+}
+
+std::vector<double> Remainder::MeasureShuffles(std::int64_t first, std::int64_t count) const {
+  constexpr std::int64_t kNumbersInBatch = 4'000'000;
+  const std::int64_t batch =
+      8 *
+      std::clamp<std::int64_t>(kNumbersInBatch / (8 * pairing_.samples * pairing_.size()), 1, 9);
+  const std::uint64_t seed =
+      Random(aligned_.options.seed, kPermutationStream + (nuisance_.rows() << 8)).Bits();
+  const std::function<bool()>& should_stop = aligned_.runtime.should_stop;
+  std::vector<double> values(count * statistics_.size());
+  std::atomic<bool> stopped = false;
+  pool_.For(DivideUp(count, batch), [&](std::int64_t task) {
+    if (should_stop && should_stop()) stopped = true;
+    if (stopped) return;
+    const std::int64_t begin = task * batch;
+    const ShuffledViews shuffled(views_, pairing_, seed, first + begin,
+                                 std::min(batch, count - begin));
+    for (std::size_t s = 0; s < statistics_.size(); ++s) {
+      const std::vector<double> measured = Measure(statistics_[s], shuffled);
+      for (std::size_t c = 0; c < measured.size(); ++c)
+        values[(begin + c) * statistics_.size() + s] = measured[c];
+    }
+  });
+  return stopped ? std::vector<double>() : values;
+}
+
+Matrix Remainder::TakeOutPattern(std::size_t statistic) {
+  const ShuffledViews unshuffled(views_, pairing_, 0, 0, 1);
+  const std::vector<Matrix> scores = PatternOf(statistics_[statistic], unshuffled);
+  Matrix sum = Matrix::Like(scores[0]);
+  for (int i = 0; i < pairing_.size(); ++i) {
+    Combine(sum, {{1, sum}, {1, scores[i]}});
+    AddNuisance(scores[i]);
+    // The features that were not selected carry the pattern too, and would pass for the next one.
+    const Matrix& factor = statistics_[0].factors[i];
+    if (!statistics_[statistic].selects.empty() && sources_[i].selects)
+      AddNuisance(unshuffled.Scores(i, factor, unshuffled.Weights(i, factor, scores)));
+  }
+  Rebuild();
+  return sum;
+}
+
+}  // namespace sumcor

@@ -1,0 +1,54 @@
+// What is left of the views once the earlier components are taken out.
+#ifndef SUMCOR_COORDINATOR_STATISTICS_PERMUTATION_REMAINDER_H_
+#define SUMCOR_COORDINATOR_STATISTICS_PERMUTATION_REMAINDER_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "coordinator/statistics/aligned_views.h"
+#include "coordinator/statistics/permutation/statistic.h"
+
+namespace sumcor {
+
+// For a process that has the views condensed. It makes no call to a view or to a team.
+class Remainder {
+ public:
+  // `group` was prepared on `samples`, and `views` come from it.
+  Remainder(const AlignedViews& aligned, const ViewGroup& group, const RowList& samples,
+            std::vector<Condensed> views);
+
+  // The columns to condense a view to, for a test of so many components.
+  static std::int64_t WidthFor(const AlignedViews& aligned, const ViewGroup& group, int view,
+                               int components);
+
+  // For the shuffles from `first` on, one after another, each statistic. Empty if the fit was
+  // stopped.
+  std::vector<double> MeasureShuffles(std::int64_t first, std::int64_t count) const;
+  // Takes out every view's scores of the pattern that this statistic finds, and gives their sum.
+  Matrix TakeOutPattern(std::size_t statistic);
+
+ private:
+  struct Source {
+    Condensed view;
+    RowList places;
+    RowList starts;
+    double strong_ridge;
+    double weak_ridge;
+    bool selects;
+  };
+
+  void AddNuisance(const MatrixView& scores);
+  void Rebuild();
+
+  const AlignedViews& aligned_;
+  ThreadPool& pool_;
+  Pairing pairing_;
+  std::vector<Source> sources_;
+  Matrix nuisance_;  // A row for each direction, over all samples.
+  std::vector<TestedView> views_;
+  std::vector<Statistic> statistics_;
+};
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_COORDINATOR_STATISTICS_PERMUTATION_REMAINDER_H_

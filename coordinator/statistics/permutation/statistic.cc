@@ -1,0 +1,201 @@
+#include "coordinator/statistics/permutation/statistic.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <span>
+#include <utility>
+
+#include "core/base/tuning.h"
+#include "core/linalg/large_product.h"
+#include "core/linalg/matrix_ops.h"
+#include "core/linalg/pivoted_cholesky.h"
+#include "core/linalg/symmetric_eigen.h"
+
+namespace sumcor {
+namespace {
+
+using PerView = std::vector<Matrix>;
+
+// The same for every shuffle.
+PerView RandomWeights(const Statistic& statistic, std::int64_t count) {
+  PerView weights;
+  for (const Matrix& factor : statistic.factors) {
+    Random random(weights.size());
+    const Matrix& own = weights.emplace_back(factor.cols(), count);
+    for (std::int64_t j = 0; j < own.rows(); ++j)
+      std::fill_n(own.row<double>(j), count, random.Normal());
+  }
+  return weights;
+}
+
+PerView ScoresOf(const Statistic& statistic, const ShuffledViews& views, const PerView& weights) {
+  PerView scores(weights.size());
+  for (int i = 0; i < std::ssize(weights); ++i)
+    scores[i] = views.Scores(i, statistic.factors[i], weights[i]);
+  return scores;
+}
+
+// Over all views, for each shuffle.
+Matrix DotsOf(const PerView& a, const PerView& b) {
+  Matrix dots(1, a[0].cols());
+  for (std::size_t i = 0; i < a.size(); ++i) AddColumnDots(a[i], b[i], dots.row<double>(0));
+  return dots;
+}
+
+// Takes out of `vectors` their part along the `unit` ones, and gives its size.
+Matrix TakeOut(const PerView& unit, const PerView& vectors) {
+  Matrix dots = DotsOf(unit, vectors);
+  const Matrix negated = Clone(dots);
+  Combine(negated, {{-1, dots}});
+  for (std::size_t i = 0; i < unit.size(); ++i)
+    AddScaledColumns(vectors[i], vectors[i], unit[i], negated);
+  return dots;
+}
+
+// Gives the lengths that they had. Mere rounding becomes zero, and so ends that shuffle's search.
+Matrix MakeUnit(const PerView& vectors) {
+  Matrix lengths = DotsOf(vectors, vectors);
+  std::vector<double> factors(lengths.cols());
+  for (std::int64_t c = 0; c < lengths.cols(); ++c) {
+    double& length = lengths.at(0, c);
+    length = length > 1e-16 ? std::sqrt(length) : 0;
+    factors[c] = length > 0 ? 1 / length : 0;
+  }
+  for (const Matrix& part : vectors) ScaleColumns(part, factors);
+  return lengths;
+}
+
+// For each shuffle, the tridiagonal form of the matrix whose blocks are c_ij R_iᵀ R_j. If there is
+// a `basis`, it gets the vectors, which are then kept orthogonal.
+std::vector<Matrix> Lanczos(const Statistic& statistic, const ShuffledViews& views,
+                            std::int64_t steps, std::vector<PerView>* basis) {
+  std::int64_t dimensions = 0;
+  for (const Matrix& factor : statistic.factors) dimensions += factor.cols();
+  steps = std::min(steps, dimensions);
+  std::vector<Matrix> projected(views.count());
+  for (Matrix& form : projected) form = Matrix(steps, steps);
+  std::vector<PerView> last_two;
+  std::vector<PerView>& vectors = basis != nullptr ? *basis : last_two;
+  PerView next = RandomWeights(statistic, views.count());
+  for (std::int64_t step = 0; step < steps; ++step) {
+    const Matrix lengths = MakeUnit(next);
+    if (last_two.size() == 2) last_two.erase(last_two.begin());
+    const PerView scores =
+        ScoresOf(statistic, views, vectors.emplace_back(std::exchange(next, {})));
+    for (int i = 0; i < std::ssize(scores); ++i)
+      next.push_back(views.Weights(i, statistic.factors[i], scores));
+    const Matrix diagonal = TakeOut(vectors.back(), next);
+    for (const PerView& earlier : vectors) TakeOut(earlier, next);
+    for (std::int64_t c = 0; c < views.count(); ++c) {
+      projected[c].at(step, step) = diagonal(0, c);
+      if (step > 0)
+        projected[c].at(step, step - 1) = projected[c].at(step - 1, step) = lengths(0, c);
+    }
+  }
+  return projected;
+}
+
+// Shrinks each column towards zero, until `count` of its entries are left.
+void KeepLargest(const MatrixView& weights, std::int64_t count) {
+  if (count >= weights.rows()) return;
+  const Matrix sizes = Transposed(weights);
+  std::vector<double> cuts(weights.cols());
+  for (std::int64_t c = 0; c < weights.cols(); ++c) {
+    const std::span<double> own(sizes.row<double>(c), sizes.cols());
+    for (double& size : own) size = std::abs(size);
+    std::nth_element(own.begin(), own.begin() + count, own.end(), std::greater());
+    cuts[c] = own[count];
+  }
+  for (std::int64_t j = 0; j < weights.rows(); ++j) {
+    double* const row = weights.row<double>(j);
+    for (std::int64_t c = 0; c < weights.cols(); ++c)
+      row[c] -= std::clamp(row[c], -cuts[c], cuts[c]);
+  }
+}
+
+// Alternating projections that keep ever fewer features. Gives the scores.
+PerView SelectFew(const Statistic& statistic, const ShuffledViews& views) {
+  constexpr int kStepsAtTheEnd = 3;
+  ThreadPool alone(1);
+  PerView scores = ScoresOf(statistic, views, RandomWeights(statistic, views.count()));
+  for (const Matrix& own : scores) ScaleColumnsToOne(alone, own, 0);
+  double share = 1;
+  for (int settled = 0; settled < kStepsAtTheEnd; share *= tuning::kKeptShare) {
+    bool fewest = true;
+    for (int i = 0; i < std::ssize(scores); ++i) {
+      const Matrix weights = views.Weights(i, statistic.factors[i], scores);
+      const auto count = static_cast<std::int64_t>(share * static_cast<double>(weights.rows()));
+      fewest = fewest && (!statistic.selects[i] || count <= tuning::kTestedFeatures);
+      if (statistic.selects[i]) KeepLargest(weights, std::max(count, tuning::kTestedFeatures));
+      ScaleColumnsToOne(alone, weights, 0);
+      scores[i] = views.Scores(i, statistic.factors[i], weights);
+      if (statistic.selects[i]) ScaleColumnsToOne(alone, scores[i], 0);
+    }
+    settled += fewest ? 1 : 0;
+  }
+  return scores;
+}
+
+}  // namespace
+
+Matrix SmootherFactor(ThreadPool& pool, const MatrixView& view, double ridge) {
+  if (view.cols() > view.rows()) {
+    const Matrix root = SquareRoot(pool, LargeGram(pool, Strided(view).T()));
+    return root.rows() == 0 ? Matrix(view.rows(), 1)
+                            : SmootherFactor(pool, Transposed(root), ridge);
+  }
+  const Matrix root = InverseRoot(pool, LargeGram(pool, view), ridge, true);
+  Matrix factor(view.rows(), root.rows());
+  MultiplyAdd(pool, factor, 1, view, Strided(root).T());
+  return factor;
+}
+
+Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, double variance) {
+  const Matrix factor = SmootherFactor(pool, view, variance);
+  const Matrix overlap(factor.cols(), view.cols());
+  MultiplyAdd(pool, overlap, 1, Strided(factor).T(), view);
+  Matrix features = Clone(view);
+  MultiplyAdd(pool, features, -1, factor, overlap);
+  ScaleColumnsToOne(pool, features, 1e-12 * variance);
+  return features;
+}
+
+std::vector<double> Measure(const Statistic& statistic, const ShuffledViews& views) {
+  const Pairing& pairing = views.pairing();
+  double links = 0;
+  for (int i = 0; i < pairing.size(); ++i) links += pairing.LinkTotal(i);
+  std::vector<double> values(views.count());
+  if (statistic.selects.empty()) {
+    const std::vector<Matrix> projected = Lanczos(statistic, views, tuning::kLanczosSteps, nullptr);
+    for (std::int64_t c = 0; c < views.count(); ++c)
+      values[c] = Decompose(projected[c]).values[0] * pairing.size() / links;
+    return values;
+  }
+  const PerView scores = SelectFew(statistic, views);
+  for (int a = 0; a < pairing.size(); ++a) {
+    for (int b = a + 1; b < pairing.size(); ++b) {
+      std::vector<double> dots(scores[a].stride());
+      AddColumnDots(scores[a], scores[b], dots.data());
+      for (std::int64_t c = 0; c < views.count(); ++c)
+        values[c] += 2 * pairing.Link(a, b) * dots[c] / links;
+    }
+  }
+  return values;
+}
+
+std::vector<Matrix> PatternOf(const Statistic& statistic, const ShuffledViews& views) {
+  if (!statistic.selects.empty()) return SelectFew(statistic, views);
+  std::vector<PerView> basis;
+  const Spectrum ritz = Decompose(Lanczos(statistic, views, 4 * tuning::kLanczosSteps, &basis)[0]);
+  for (std::size_t i = 0; i < basis[0].size(); ++i) {
+    std::vector<Term> terms;
+    terms.reserve(basis.size());
+    for (std::int64_t step = 0; step < std::ssize(basis); ++step)
+      terms.push_back({ritz.vectors(step, 0), basis[step][i]});
+    Combine(basis[0][i], terms);
+  }
+  return ScoresOf(statistic, views, basis[0]);
+}
+
+}  // namespace sumcor
