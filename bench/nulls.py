@@ -18,6 +18,12 @@ class Study:
     parameters: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Any] = field(default_factory=dict)  # Covariates and groups.
 
+    def quick(self) -> dict[str, Any]:
+        """The test does not use the fit, so that is cut short, and tuned only if the study asks."""
+        return (
+            {"max_iter": 30} if "penalty" in self.parameters else {"solver": "admm", "max_iter": 3}
+        )
+
 
 def factors(
     rng: Generator,
@@ -29,7 +35,9 @@ def factors(
 ) -> Study:
     common = rng.normal(size=(rows, shared))
     views = [
-        0.6 * np.c_[common, rng.normal(size=(rows, private))] @ rng.normal(size=(shared + private, m))
+        0.6
+        * np.c_[common, rng.normal(size=(rows, private))]
+        @ rng.normal(size=(shared + private, m))
         + rng.normal(size=(rows, m))
         for m in widths
     ]
@@ -42,6 +50,11 @@ def few_features(rng: Generator, count: int, size: float) -> Study:
     for view in study.views:
         view[:, :count] += factor
     return Study(study.views, 1, study.parameters)
+
+
+def faint_first(rng: Generator) -> Study:
+    study, factor = factors(rng, 80, (80, 60), 0, 3), 0.2 * rng.normal(size=(80, 1))
+    return Study([x + factor * rng.normal(size=x.shape[1]) for x in study.views], 1)
 
 
 def with_covariates(rng: Generator, widths: tuple[int, ...], shared: int = 0) -> Study:
@@ -111,12 +124,15 @@ NULLS: dict[str, Callable[[Generator], Study]] = {
     "noise, 100 × (5, 6)": _of(100, (5, 6)),
     "noise, 40 × (300, 200)": _of(40, (300, 200)),
     "noise, `ridge:1`": _of(40, (300, 200), penalty="ridge:1"),
-    "private factors, the tuned default": _of(60, (30, 40), 0, 3),
+    "private factors, the tuned default": _of(60, (30, 40), 0, 3, penalty="auto"),
     "log-normal noise": partial(skewed, study=_of(50, (30, 10), 0, 1)),
     "the same rows noisier in both views": noisy_rows,
     "an outcome with a rare level": with_outcome,
     "second, beside private factors, 50 × (100, 60)": _of(50, (100, 60), 1, 3),
     "second, beside private factors, 200 × (8, 8)": _of(200, (8, 8), 1, 3),
+    "fourth, beside private factors, 40 × (2000, 1000)": _of(40, (2000, 1000), 3, 5),
+    "fourth, beside private factors, 60 × (10, 1000)": _of(60, (10, 1000), 3, 4),
+    "second, after a faint first": faint_first,
     "second, under `l1`": _of(50, (100, 60), 1, 3, penalty=L1),
     "second, under `l1`, after one in 3 features": partial(few_features, count=3, size=1.5),
     "second, under `l1`, after one in 15 features": partial(few_features, count=15, size=0.9),

@@ -27,15 +27,17 @@ def fitted(study: Study, seed: int, **parameters: Any) -> GCCA:
 
 
 def passes(make: Make, later: int, seed: int) -> bool:
-    """The test does not use the fit, so that is cut short."""
     study = make(np.random.default_rng(seed))
-    k = study.shared + later
-    return bool(fitted(study, seed, n_components=k, permutations=39, max_iter=30).summary_["p_values"][-1] <= 0.05)
+    model = fitted(study, seed, n_components=study.shared + later, permutations=39, **study.quick())
+    return bool(model.summary_["p_values"][-1] <= 0.05)
 
 
 def finds(rows: int, widths: tuple[int, ...], count: int, seed: int) -> bool:
     study = factors(np.random.default_rng(seed), rows, widths, count, 2)
-    return bool(fitted(study, seed, n_components="auto").summary_["supported_components"] == count)
+    return bool(
+        fitted(study, seed, n_components="auto", **study.quick()).summary_["supported_components"]
+        == count
+    )
 
 
 def covers(make: Make, seed: int) -> list[float]:
@@ -80,7 +82,10 @@ def power(draws: int) -> None:
 def choice(draws: int) -> None:
     counts = (0, 1, 3, 6)
     rows = [
-        [f"{size} × {widths}", *(percent(partial(finds, size, widths, n), draws // 5)[0] for n in counts)]
+        [
+            f"{size} × {widths}",
+            *(percent(partial(finds, size, widths, n), draws // 5)[0] for n in counts),
+        ]
         for size, widths in ((300, (15, 20)), (80, (500, 300)), (100, (20, 60, 300)))
     ]
     print(markdown([["planted number found, %", *counts], *rows]))
@@ -99,8 +104,16 @@ def intervals(draws: int) -> None:
 def cost(_: int) -> None:
     views = factors(np.random.default_rng(0), 300, (20_000, 20_000), 2, 2).views
     rows: list[list[object]] = [["300 × 20,000", "K", "one fit, s", "999 shuffles, s", "fits"]]
-    for penalty, k in (("auto", 2), ("auto", 5), ("ridge:30", 2), ("ridge:30", 5), ("l1:0.1+ridge:1", 2)):
-        plain, tested = (timed(partial(GCCA(k, penalty, permutations=n).fit, views))[1] for n in (0, 999))
+    for penalty, k in (
+        ("auto", 2),
+        ("auto", 5),
+        ("ridge:30", 2),
+        ("ridge:30", 5),
+        ("l1:0.1+ridge:1", 2),
+    ):
+        plain, tested = (
+            timed(partial(GCCA(k, penalty, permutations=n).fit, views))[1] for n in (0, 999)
+        )
         rows.append([f"`{penalty}`", k, f"{plain:.2f}", f"{tested:.2f}", f"{tested / plain:.0f}"])
     print(markdown(rows))
 

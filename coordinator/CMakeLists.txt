@@ -13,7 +13,7 @@ sumcor_library(sumcor_coordinator
     statistics/groups.cc statistics/matching.cc statistics/outcome.cc statistics/permutation_test.cc
     statistics/reduction.cc statistics/ridge_tuning.cc statistics/round_log.cc statistics/splits.cc
     statistics/study.cc statistics/tuning.cc
-    statistics/permutation/remainder.cc statistics/permutation/shuffled_views.cc
+    statistics/permutation/remainder.cc statistics/permutation/row_weights.cc statistics/permutation/shuffled_views.cc
     statistics/permutation/shuffler.cc statistics/permutation/statistic.cc
   PUBLIC sumcor_worker)
 

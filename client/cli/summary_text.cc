@@ -90,11 +90,12 @@ std::string FormatPairs(const Summary& summary) {
                     summary.holdout ? "held-out correlations" : "training correlations"}};
   for (const PairSummary& pair : pairs) {
     rows.push_back(
-        {pair.a + " : " + pair.b, fmt::format("{}", pair.link), std::to_string(pair.rows),
+        {fmt::format("{} : {}", pair.a, pair.b), fmt::format("{}", pair.link),
+         std::to_string(pair.rows),
          pair.correlations.empty() ? "too few rows" : FormatCorrelations(pair.correlations)});
   }
   for (std::size_t r = 0; !weighted && r < rows.size(); ++r) rows[r].erase(rows[r].begin() + 1);
-  return "\n" + FormatTable(rows);
+  return fmt::format("\n{}", FormatTable(rows));
 }
 
 std::string FormatChoice(const Summary& summary) {

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "client/report/html.h"
 #include "client/report/svg.h"
 #include "io/table/cells.h"
 

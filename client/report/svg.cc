@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "core/base/message_text.h"
+#include "client/report/html.h"
 
 namespace sumcor {
 namespace {
@@ -80,17 +80,6 @@ std::string Frame(const Axis& x, const Axis& y, const std::string& x_title,
 }
 
 }  // namespace
-
-std::string Escape(std::string_view text) {
-  std::string escaped;
-  for (const char c : Printable(text)) {
-    const std::size_t special = std::string_view("&<>\"'").find(c);
-    escaped += special == std::string_view::npos
-                   ? std::string(1, c)
-                   : std::array{"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"}[special];
-  }
-  return escaped;
-}
 
 std::string CategoryColour(std::size_t index) {
   // Okabe and Ito's palette, and three of Paul Tol's.

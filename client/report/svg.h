@@ -3,13 +3,10 @@
 #define SUMCOR_CLIENT_REPORT_SVG_H_
 
 #include <string>
-#include <string_view>
+#include <utility>
 #include <vector>
 
 namespace sumcor {
-
-// For element content and quoted attributes. All of users' text goes through this.
-std::string Escape(std::string_view text);
 
 // One of ten colours that stay distinct for most colour-blind readers.
 std::string CategoryColour(std::size_t index);

@@ -22,9 +22,8 @@ Matrix SumOfScores(const ViewGroup& group) { return SumOf(group.compute, group.S
 
 // Of I views with all links, a sample that n have gets (I − 1) / (n − 1). In general it is the mean
 // number of a view's partners, over that among the views that have the sample.
-Coupling::Coupling(const Pairing& pairing, const MatrixView& shape)
-    : pairing_(pairing), first_row_(shape.first_row()) {
-  if (pairing.present.empty()) return;
+std::vector<double> RowFactors(const Pairing& pairing, std::int64_t first, std::int64_t count) {
+  if (pairing.present.empty()) return {};
   std::vector<int> views(pairing.size());
   std::iota(views.begin(), views.end(), 0);
   const auto mean_partners = [&] {
@@ -36,15 +35,21 @@ Coupling::Coupling(const Pairing& pairing, const MatrixView& shape)
     return partners / static_cast<double>(views.size());
   };
   const double whole = mean_partners();
-  row_factors_.resize(shape.rows());
-  for (std::int64_t r = 0; r < shape.rows(); ++r) {
+  std::vector<double> factors(count);
+  for (std::int64_t r = 0; r < count; ++r) {
     views.clear();
     for (int view = 0; view < pairing.size(); ++view) {
-      if (pairing.Has(view, first_row_ + r)) views.push_back(view);
+      if (pairing.Has(view, first + r)) views.push_back(view);
     }
-    row_factors_[r] = whole / mean_partners();
+    factors[r] = whole / mean_partners();
   }
+  return factors;
 }
+
+Coupling::Coupling(const Pairing& pairing, const MatrixView& shape)
+    : pairing_(pairing),
+      first_row_(shape.first_row()),
+      row_factors_(RowFactors(pairing, first_row_, shape.rows())) {}
 
 void Coupling::AddUp(const Block& block, int sum, const std::vector<MatrixView>& views,
                      const MatrixView& out) const {

@@ -25,6 +25,9 @@ inline double LinkShare(const Pairing& pairing, int view) {
 
 inline int SumCount(const Pairing& pairing) { return pairing.uniform() ? 1 : pairing.size(); }
 
+// For so many samples, the factor that lets every one count alike. Empty if there are no gaps.
+std::vector<double> RowFactors(const Pairing& pairing, std::int64_t first, std::int64_t count);
+
 // Each view's sum over all views, of their scores or their bases. A view counts once in its own
 // sum, and the others by their links and by how many views have each sample. Where the pairing is
 // uniform, all sums are one.
@@ -45,8 +48,7 @@ class Coupling {
  private:
   const Pairing& pairing_;
   std::int64_t first_row_;
-  // With gaps, for each of this process's rows: the factor that lets every sample count alike.
-  std::vector<double> row_factors_;
+  std::vector<double> row_factors_;  // Of this process's rows.
 };
 
 // Of the views' present scores, under any pairing.

@@ -175,11 +175,16 @@ inline constexpr int kLanczosSteps = 20;
 inline constexpr double kKeptShare = 0.7;
 inline constexpr std::int64_t kTestedFeatures = 6;
 inline constexpr double kDampedVariance = 4;
-// From this width on, a row's length tells how noisy it is, and it is exchanged only with rows of
-// like length: in up to so many strata, of at least so many rows.
-inline constexpr std::int64_t kWidthToStratify = 20;
-inline constexpr std::int64_t kMostStrata = 10;
-inline constexpr std::int64_t kRowsInStratum = 12;
+// Likewise, the strongest ridge under which a pattern is taken out. A stronger one bends it towards
+// private factors, and what then remains of it passes for the next component.
+inline constexpr double kPatternRidge = 0.1;
+// The squared correlation from which two views' scores of a pattern count as one.
+inline constexpr double kAlikeScores = 0.95;
+// From this width on, a row's length tells how noisy it is, and a weight up to this evens that out.
+inline constexpr std::int64_t kWidthToWeigh = 20;
+inline constexpr double kLargestRowWeight = 2;
+// Fewer filled rows of one kind than these also change sign.
+inline constexpr std::int64_t kRowsToExchange = 12;
 
 // Reduction.
 // Tall views reduce to their joint covariance from this many rows for each column, and this many

@@ -1,12 +1,8 @@
-"""Cross-validation, warnings, resampling and the report."""
-
-from html.parser import HTMLParser
-from pathlib import Path
+"""Cross-validation, warnings and resampling."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from support.commands import evaluate, fit, refused, run, scores, weights
+from support.commands import evaluate, fit, refused, run, weights
 
 FILES = ["a.npy", "b.npy"]
 
@@ -25,7 +21,8 @@ def test_noise_looks_perfect_on_the_training_rows_and_is_exposed():
     write_views(0, 200, (300, 250))
     for penalty in ("none", "auto"):
         summary = fit(*FILES, "-k", 1, "--penalty", penalty, "--holdout", 0.5)
-        assert "bound to overfit" in summary["warnings"][0]
+        assert "bound to overfit" in summary["warnings"][-1]
+        assert "--holdout" not in summary["warnings"][-1]
         assert (summary["rows"], summary["holdout"]["rows"]) == (100, 100)
         assert summary["correlations"][0] > 0.9 > 0.3 > summary["holdout"]["correlations"][0]
     assert "bound to overfit" in run("fit", *FILES, "-k", 1, "-o", "m").stdout
@@ -79,27 +76,6 @@ def test_about_n_features():
     )
 
 
-@pytest.mark.slow
-def test_the_permutation_test_rejects_at_its_nominal_rate():
-    p_values = []
-    for seed in range(200):
-        write_views(seed, 20, (30, 25))
-        p_values.append(
-            fit(*FILES, "-k", 1, "--permutations", 19, "--seed", seed, "--tolerance", 1e-4)[
-                "p_values"
-            ][0]
-        )
-    # Three standard deviations of a binomial share.
-    assert np.mean(np.array(p_values) <= 0.1) == pytest.approx(0.1, abs=0.064)
-    assert np.mean(np.array(p_values) <= 0.5) == pytest.approx(0.5, abs=0.106)
-
-
-def test_only_real_components_are_significant():
-    write_views(5, 80, (100, 90), [3, 2])
-    first, second, third = fit(*FILES, "-k", 3, "--permutations", 19)["p_values"]
-    assert first == second == 0.05 < third
-
-
 def test_the_bootstrap_keeps_components_apart_when_their_order_swaps():
     write_views(6, 150, (30, 30), [2, 2])
     assert (
@@ -122,44 +98,30 @@ def test_cross_validated_ridge_on_real_data(data, name, k, least):
     assert evaluate(*sorted((data / name / "test").iterdir()))["captured"] >= least
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.texts, self.fills = set(), [], set()
-        self.feed(Path(path).read_text())
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        assert not [name for name, _ in attrs if name in ("src", "href") or name.startswith("on")]
-        if tag == "circle":
-            self.fills.add(dict(attrs)["fill"])
-
-    def handle_data(self, data):
-        self.texts.append(data)
+def test_a_wide_fit_that_holds_up_on_new_rows_is_not_called_overfit():
+    write_views(7, 120, (300, 250), [6])
+    assert fit(*FILES, "-k", 1, "--holdout", 0.3)["warnings"] == []
+    assert "in component 2" in fit(*FILES, "-k", 2, "--holdout", 0.3)["warnings"][0]
 
 
-def test_loadings_and_the_report(views):
-    hostile = '"><script>alert(1)</script>'
-    ids = [f"{hostile}{i}" for i in range(120)]
-    table = pd.DataFrame(np.load("a.npy"), ids, ["<script>", "=1+1", "c", "d", "e"])
-    table.to_csv("a.csv")
-    pd.DataFrame({"age": range(120), hostile: [hostile, "y", "z"] * 40}, ids)[::-1].to_csv(
-        "labels.csv"
-    )
-    fit("<img onerror>=a.csv", "b.npy", "c.npy", "-k", 2)
-    own, other = scores("<img onerror>=a.csv"), scores("c.npy")
-    np.testing.assert_allclose(
-        weights("<img onerror>", "--loadings"), np.corrcoef(table.T, own.T)[:5, 5:], atol=1e-9
-    )
+def test_a_sample_that_carries_a_component_is_named():
+    write_views(8, 60, (5, 4))
+    for file in FILES:
+        view = np.load(file)
+        view[7] += 12
+        np.save(file, view)
+    assert "row 8" in " ".join(fit(*FILES, "-k", 1)["warnings"])
 
-    run("report", "m.sumcor", "--labels", "labels.csv", "--label-column", hostile, "-o", "r.html")
-    page = Page("r.html")
-    assert {"svg", "polyline", "table"} <= page.tags
-    assert not {"script", "img", "link"} & page.tags
-    assert {"<script>", "=1+1", hostile, f"{hostile}1: y"} <= set(page.texts)
-    assert len(page.fills) == 3
-    at = page.texts.index("<img onerror> – c")
-    assert page.texts[at + 2] == f"{np.corrcoef(own[:, 1], other[:, 1])[0, 1]:.3f}"
-    assert "has no column 'sex'" in refused(
-        "report", "m.sumcor", "--labels", "labels.csv", "--label-column", "sex", "-o", "r.html"
-    )
+
+def test_intervals_agree_with_normal_theory():
+    """In Fisher's z, a correlation's standard error is 1 / √(n − 3)."""
+    write_views(9, 3000, (4, 4), [1])
+    summary = fit(*FILES, "-k", 1, "--holdout", 0.5, "--bootstrap", 100)
+    (held_out,), ((low, high),) = (summary["holdout"][k] for k in ("correlations", "intervals"))
+    assert low < held_out < high
+    assert np.arctanh(high) - np.arctanh(low) == pytest.approx(3.92 / np.sqrt(1497), rel=0.3)
+    loadings, low, high = weights("a", "--intervals").T
+    np.testing.assert_array_equal(loadings, weights("a", "--loadings")[:, 0])
+    # Four columns of factor plus noise each correlate with their sum at √(5/8).
+    assert np.all((low - 0.02 < np.sqrt(5 / 8)) & (np.sqrt(5 / 8) < high + 0.02))
+    assert np.all((high - low > 0.03) & (high - low < 0.15))

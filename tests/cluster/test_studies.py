@@ -48,3 +48,17 @@ def test_shards_split_the_rows_of_a_study_and_it_resumes(cluster):
     cluster.workers[0].kill()
     cluster.workers[0].start()
     assert cluster.model_of(job) == embedded_model(*study, "--covariates", "z.csv")
+
+
+@pytest.mark.parametrize("shards", [0, 2])
+def test_groups_a_chosen_k_and_a_tuned_ridge_give_the_embedded_model(cluster, shards):
+    cluster.start(shards=shards)
+    a, b = make_views(60, [40, 8], factors=2)
+    write_table("z", make_views(60, [1], seed=1)[0])
+    write_table("g", frame_of("family", [f"f{r // 3}" for r in range(60)]))
+    study = [write_table("a", a), write_table("b", b), "--groups", "g.csv", "--folds", 2]
+    summary = assert_as_embedded(
+        cluster, [*study, "-k", "auto", "--holdout", 0.2, "--bootstrap", 2]
+    )
+    assert (summary["supported_components"], summary["groups"]) == (2, 20)
+    assert summary["views"][0]["tuning"] == "tuned"

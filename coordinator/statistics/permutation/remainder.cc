@@ -4,7 +4,9 @@
 #include <atomic>
 #include <functional>
 
+#include "coordinator/solver/coupling.h"
 #include "coordinator/statistics/groups.h"
+#include "coordinator/statistics/permutation/row_weights.h"
 #include "coordinator/statistics/splits.h"
 #include "core/base/tuning.h"
 #include "core/data/missing_values.h"
@@ -18,6 +20,12 @@ bool WantsFeatures(const Penalty& asked, const ViewInfo& view) {
   const bool selects =
       asked.l1 > 0 || asked.l21 > 0 || (asked.tuned & (kL1Term.bit | kL21Term.bit)) != 0;
   return selects && view.kind == "dense" && view.varying_features > 2 * tuning::kTestedFeatures;
+}
+
+// Very wide views' scores differ mostly by traces of their private factors. If each view lost that
+// difference too, they would then share one of those.
+bool AreAlike(const MatrixView& a, const MatrixView& b) {
+  return std::pow(Dot(a, b), 2) > tuning::kAlikeScores * Dot(a, a) * Dot(b, b);
 }
 
 }  // namespace
@@ -39,7 +47,10 @@ std::int64_t Remainder::WidthFor(const AlignedViews& aligned, const ViewGroup& g
 
 Remainder::Remainder(const AlignedViews& aligned, const ViewGroup& group, const RowList& samples,
                      std::vector<Condensed> views)
-    : aligned_(aligned), pool_(group.compute), pairing_(group.pairing) {
+    : aligned_(aligned),
+      pool_(group.compute),
+      pairing_(group.pairing),
+      row_factors_(RowFactors(pairing_, 0, pairing_.samples)) {
   for (int i = 0; i < group.size(); ++i) {
     const ViewInfo& info = group.links[i]->info();
     const Penalty& asked = aligned.penalties[i];
@@ -68,46 +79,52 @@ Remainder::Remainder(const AlignedViews& aligned, const ViewGroup& group, const 
   }
   const Matrix constant(pairing_.samples, 1);
   for (std::int64_t s = 0; s < constant.rows(); ++s) constant.at(s, 0) = 1;
-  AddNuisance(constant);
+  for (Source& source : sources_) AddNuisance(PickRows(constant, source.places), source);
   if (aligned.covariates) {
     View table{"", aligned.CovariatesOf(samples)};
     FillWithMeans(table);
     const Matrix covariates = ToMatrix(std::get<DenseMatrix>(table.data));
     CenterColumns(pool_, covariates);
-    AddNuisance(covariates);
+    for (Source& source : sources_) AddNuisance(PickRows(covariates, source.places), source);
   }
-  Rebuild();
+  Rebuild(Purpose::kTest);
 }
 
-void Remainder::AddNuisance(const MatrixView& scores) {
-  Matrix all(nuisance_.rows() + scores.cols(), scores.rows());
-  if (!nuisance_.empty()) Copy(all.Rows(0, nuisance_.rows()), nuisance_);
-  Copy(all.Rows(nuisance_.rows(), all.rows()), Transposed(scores));
-  nuisance_ = std::move(all);
+void Remainder::AddNuisance(const MatrixView& own_rows, Source& source) {
+  const std::int64_t before = source.nuisance.rows();
+  Matrix all(before + own_rows.cols(), own_rows.rows());
+  if (before > 0) Copy(all.Rows(0, before), source.nuisance);
+  Copy(all.Rows(before, all.rows()), Transposed(own_rows));
+  source.nuisance = std::move(all);
 }
 
-void Remainder::Rebuild() {
+void Remainder::Rebuild(Purpose purpose) {
   const auto any = [&](auto test) { return std::any_of(sources_.begin(), sources_.end(), test); };
   const bool two_ridges =
       any([](const Source& source) { return source.weak_ridge != source.strong_ridge; });
   const bool sparse = any([](const Source& source) { return source.selects; });
   statistics_ = std::vector<Statistic>(1 + (two_ridges ? 1 : 0) + (sparse ? 1 : 0));
   views_.clear();
-  const Matrix nuisance = Transposed(nuisance_);
+  const bool testing = purpose == Purpose::kTest;
   for (const Source& source : sources_) {
-    views_.push_back(
-        {source.places, Shuffler(pool_, PickRows(nuisance, source.places), source.starts)});
+    const Matrix nuisance = Transposed(source.nuisance);
+    const double variance = source.view.mean_variance;
+    std::vector<double> weights =
+        testing ? EvenWeights(pool_, source.view.rows, nuisance, source.starts, variance)
+                : std::vector<double>(nuisance.rows(), 1);
+    views_.push_back({source.places, Shuffler(pool_, nuisance, source.starts, std::move(weights))});
     const Matrix rows = views_.back().shuffler.Adopt(source.view.rows, source.view.gaps);
-    const Matrix& strong =
-        statistics_[0].factors.emplace_back(SmootherFactor(pool_, rows, source.strong_ridge));
-    if (two_ridges)
-      statistics_[1].factors.push_back(SmootherFactor(pool_, rows, source.weak_ridge));
+    const auto smoother = [&](double ridge) {
+      return SmootherFactor(pool_, rows,
+                            testing ? ridge : std::min(ridge, tuning::kPatternRidge * variance));
+    };
+    const Matrix& strong = statistics_[0].factors.emplace_back(smoother(source.strong_ridge));
+    if (two_ridges) statistics_[1].factors.push_back(smoother(source.weak_ridge));
     if (!sparse) continue;
     statistics_.back().selects.push_back(source.selects);
     statistics_.back().factors.push_back(
-        source.selects
-            ? DampedFeatures(pool_, rows, tuning::kDampedVariance * source.view.mean_variance)
-            : Clone(strong));
+        source.selects ? DampedFeatures(pool_, rows, tuning::kDampedVariance * variance)
+                       : Clone(strong));
   }
 }
 
@@ -117,7 +134,7 @@ std::vector<double> Remainder::MeasureShuffles(std::int64_t first, std::int64_t 
       8 *
       std::clamp<std::int64_t>(kNumbersInBatch / (8 * pairing_.samples * pairing_.size()), 1, 9);
   const std::uint64_t seed =
-      Random(aligned_.options.seed, kPermutationStream + (nuisance_.rows() << 8)).Bits();
+      Random(aligned_.options.seed, kPermutationStream + ((step_ + 1) << 8)).Bits();
   const std::function<bool()>& should_stop = aligned_.runtime.should_stop;
   std::vector<double> values(count * statistics_.size());
   std::atomic<bool> stopped = false;
@@ -125,7 +142,7 @@ std::vector<double> Remainder::MeasureShuffles(std::int64_t first, std::int64_t 
     if (should_stop && should_stop()) stopped = true;
     if (stopped) return;
     const std::int64_t begin = task * batch;
-    const ShuffledViews shuffled(views_, pairing_, seed, first + begin,
+    const ShuffledViews shuffled(views_, pairing_, row_factors_, seed, first + begin,
                                  std::min(batch, count - begin));
     for (std::size_t s = 0; s < statistics_.size(); ++s) {
       const std::vector<double> measured = Measure(statistics_[s], shuffled);
@@ -137,18 +154,29 @@ std::vector<double> Remainder::MeasureShuffles(std::int64_t first, std::int64_t 
 }
 
 Matrix Remainder::TakeOutPattern(std::size_t statistic) {
-  const ShuffledViews unshuffled(views_, pairing_, 0, 0, 1);
+  Rebuild(Purpose::kPattern);
+  const ShuffledViews unshuffled(views_, pairing_, row_factors_, 0, 0, 1);
   const std::vector<Matrix> scores = PatternOf(statistics_[statistic], unshuffled);
   Matrix sum = Matrix::Like(scores[0]);
   for (int i = 0; i < pairing_.size(); ++i) {
+    Source& source = sources_[i];
     Combine(sum, {{1, sum}, {1, scores[i]}});
-    AddNuisance(scores[i]);
+    std::vector<Matrix> taken;
+    for (int next = 0; next < pairing_.size(); ++next) {
+      Matrix own_rows = PickRows(scores[(i + next) % pairing_.size()], source.places);
+      const auto alike = [&](const Matrix& other) { return AreAlike(own_rows, other); };
+      if (std::any_of(taken.begin(), taken.end(), alike)) continue;
+      AddNuisance(taken.emplace_back(std::move(own_rows)), source);
+    }
+    if (statistics_[statistic].selects.empty() || !source.selects) continue;
     // The features that were not selected carry the pattern too, and would pass for the next one.
     const Matrix& factor = statistics_[0].factors[i];
-    if (!statistics_[statistic].selects.empty() && sources_[i].selects)
-      AddNuisance(unshuffled.Scores(i, factor, unshuffled.Weights(i, factor, scores)));
+    AddNuisance(PickRows(unshuffled.Scores(i, factor, unshuffled.Weights(i, factor, scores)),
+                         source.places),
+                source);
   }
-  Rebuild();
+  ++step_;
+  Rebuild(Purpose::kTest);
   return sum;
 }
 

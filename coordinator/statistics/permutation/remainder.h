@@ -24,7 +24,7 @@ class Remainder {
   // For the shuffles from `first` on, one after another, each statistic. Empty if the fit was
   // stopped.
   std::vector<double> MeasureShuffles(std::int64_t first, std::int64_t count) const;
-  // Takes out every view's scores of the pattern that this statistic finds, and gives their sum.
+  // Takes out the views' scores of the pattern that this statistic finds, and gives their sum.
   Matrix TakeOutPattern(std::size_t statistic);
 
  private:
@@ -35,16 +35,20 @@ class Remainder {
     double strong_ridge;
     double weak_ridge;
     bool selects;
+    Matrix nuisance = {};  // A row for each direction, over the view's own samples.
   };
 
-  void AddNuisance(const MatrixView& scores);
-  void Rebuild();
+  static void AddNuisance(const MatrixView& own_rows, Source& source);
+  // A pattern must be the same in all views, so it is sought with no weights on their rows.
+  enum class Purpose { kTest, kPattern };
+  void Rebuild(Purpose purpose);
 
   const AlignedViews& aligned_;
   ThreadPool& pool_;
   Pairing pairing_;
+  std::vector<double> row_factors_;
   std::vector<Source> sources_;
-  Matrix nuisance_;  // A row for each direction, over all samples.
+  std::uint64_t step_ = 0;
   std::vector<TestedView> views_;
   std::vector<Statistic> statistics_;
 };

@@ -5,6 +5,7 @@
 
 #include "core/linalg/dense_kernels.h"
 #include "core/linalg/large_product.h"
+#include "core/linalg/matrix_ops.h"
 
 namespace sumcor {
 namespace {
@@ -37,8 +38,13 @@ void ForMoves(const std::vector<std::int32_t>& draws, const MatrixView& shape, M
 }  // namespace
 
 ShuffledViews::ShuffledViews(const std::vector<TestedView>& views, const Pairing& pairing,
-                             std::uint64_t seed, std::int64_t first, std::int64_t count)
-    : views_(views), pairing_(pairing), count_(count), draws_(views.size()) {
+                             const std::vector<double>& row_factors, std::uint64_t seed,
+                             std::int64_t first, std::int64_t count)
+    : views_(views),
+      pairing_(pairing),
+      row_factors_(row_factors),
+      count_(count),
+      draws_(views.size()) {
   for (std::size_t i = 0; i < views.size(); ++i) {
     const std::int64_t rows = std::ssize(views[i].places);
     draws_[i].resize(rows * count);
@@ -71,6 +77,7 @@ Matrix ShuffledViews::Weights(int view, const MatrixView& factor,
   }
   Matrix moved(pairing_.samples, count_);
   Combine(moved, partners);
+  if (!row_factors_.empty()) ScaleRows(moved, row_factors_);
   if (factor.rows() < pairing_.samples) moved = PickRows(moved, views_[view].places);
   views_[view].shuffler.IntoBasis(moved);
   const Matrix straight = Matrix::Like(moved);

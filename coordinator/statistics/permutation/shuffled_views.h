@@ -17,9 +17,11 @@ struct TestedView {
 
 class ShuffledViews {
  public:
-  // Shuffle 0 leaves the rows as they are. `views` and `pairing` must outlive it.
-  ShuffledViews(const std::vector<TestedView>& views, const Pairing& pairing, std::uint64_t seed,
-                std::int64_t first, std::int64_t count);
+  // Shuffle 0 leaves the rows as they are. `row_factors` are as RowFactors gives them. They,
+  // `views` and `pairing` must outlive it.
+  ShuffledViews(const std::vector<TestedView>& views, const Pairing& pairing,
+                const std::vector<double>& row_factors, std::uint64_t seed, std::int64_t first,
+                std::int64_t count);
 
   std::int64_t count() const { return count_; }
   const Pairing& pairing() const { return pairing_; }
@@ -33,6 +35,7 @@ class ShuffledViews {
  private:
   const std::vector<TestedView>& views_;
   const Pairing& pairing_;
+  const std::vector<double>& row_factors_;
   std::int64_t count_;
   std::vector<std::vector<std::int32_t>> draws_;  // For each view, rows × count.
 };

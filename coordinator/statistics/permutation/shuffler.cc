@@ -28,11 +28,29 @@ RowList ByLength(const MatrixView& rows) {
 
 }  // namespace
 
-Shuffler::Shuffler(ThreadPool& pool, const MatrixView& nuisance, RowList starts)
-    : starts_(std::move(starts)), kept_(nuisance.rows(), 1) {
+void ReflectGroups(const RowList& starts, const MatrixView& rows) {
+  const Matrix overlap(1, rows.cols());
+  for (std::size_t group = 0; std::ssize(starts) <= rows.rows() && group + 1 < starts.size();
+       ++group) {
+    const MatrixView own = rows.Rows(starts[group], starts[group + 1]);
+    if (own.rows() == 1) continue;
+    const double share = 1 / std::sqrt(static_cast<double>(own.rows()));
+    const MatrixView first = own.Rows(0, 1);
+    SetZero(overlap);
+    AddColumnSums(own, overlap.row<double>(0));
+    Combine(overlap, {{share / (1 - share), overlap}, {-1 / (1 - share), first}});
+    Combine(own, {{1, own}, {-share, overlap}});
+    Combine(first, {{1, first}, {1, overlap}});
+  }
+}
+
+Shuffler::Shuffler(ThreadPool& pool, const MatrixView& nuisance, RowList starts,
+                   std::vector<double> weights)
+    : starts_(std::move(starts)), weights_(std::move(weights)), kept_(nuisance.rows(), 1) {
   const Matrix turned = Clone(nuisance);
   ScaleColumnsToOne(pool, turned, 0);
-  ReflectGroups(turned);
+  ReflectGroups(starts_, turned);
+  ScaleRows(turned, weights_);
   RowList contrasts;
   for (std::size_t group = 0; group + 1 < starts_.size(); ++group) {
     for (std::int64_t r = starts_[group] + 1; r < starts_[group + 1]; ++r) contrasts.push_back(r);
@@ -66,19 +84,11 @@ void Shuffler::SetAside(ThreadPool& pool, const MatrixView& nuisance, const RowL
 
 Matrix Shuffler::Adopt(const MatrixView& view, const std::vector<std::uint64_t>& gaps) {
   Matrix rows = Clone(view);
-  IntoBasis(rows);
+  ReflectGroups(starts_, rows);
+  ScaleRows(rows, weights_);
+  ReflectNuisance(rows);
   ScaleRows(rows, kept_);
 
-  std::vector<std::int64_t> strata(rows.rows());
-  if (!grouped() && rows.cols() >= tuning::kWidthToStratify) {
-    RowList order = ByLength(rows);
-    std::erase_if(order,
-                  [&](std::int64_t r) { return kept_[r] == 0 || (!gaps.empty() && gaps[r] != 0); });
-    const std::int64_t count = std::clamp<std::int64_t>(std::ssize(order) / tuning::kRowsInStratum,
-                                                        1, tuning::kMostStrata);
-    for (std::int64_t at = 0; at < std::ssize(order); ++at)
-      strata[order[at]] = at * count / std::ssize(order);
-  }
   std::map<std::tuple<std::int64_t, std::uint64_t, std::int64_t>, RowList> kinds;
   for (std::int64_t group = 0; group + 1 < std::ssize(starts_); ++group) {
     const std::int64_t first = starts_[group];
@@ -87,28 +97,12 @@ Matrix Shuffler::Adopt(const MatrixView& view, const std::vector<std::uint64_t>&
     const std::uint64_t pattern =
         gaps.empty() ? 0
                      : std::accumulate(gaps.begin() + first, gaps.begin() + last, std::uint64_t{0});
-    kinds[{last - first, pattern, whole ? strata[first] : -1 - group}].push_back(group);
+    kinds[{last - first, pattern, whole ? -1 : group}].push_back(group);
   }
   kinds_.clear();
   for (auto& [key, groups] : kinds) kinds_.push_back(std::move(groups));
   filled_ = std::any_of(gaps.begin(), gaps.end(), [](std::uint64_t gap) { return gap != 0; });
   return rows;
-}
-
-// A reflection that exchanges each group's first row with its mean.
-void Shuffler::ReflectGroups(const MatrixView& rows) const {
-  const Matrix overlap(1, rows.cols());
-  for (std::size_t group = 0; grouped() && group + 1 < starts_.size(); ++group) {
-    const MatrixView own = rows.Rows(starts_[group], starts_[group + 1]);
-    if (own.rows() == 1) continue;
-    const double share = 1 / std::sqrt(static_cast<double>(own.rows()));
-    const MatrixView first = own.Rows(0, 1);
-    SetZero(overlap);
-    AddColumnSums(own, overlap.row<double>(0));
-    Combine(overlap, {{share / (1 - share), overlap}, {-1 / (1 - share), first}});
-    Combine(own, {{1, own}, {-share, overlap}});
-    Combine(first, {{1, first}, {1, overlap}});
-  }
 }
 
 // The mirrors have different rows, so their order does not matter.
@@ -122,19 +116,19 @@ void Shuffler::ReflectNuisance(const MatrixView& rows) const {
 }
 
 void Shuffler::IntoBasis(const MatrixView& rows) const {
-  ReflectGroups(rows);
+  ReflectGroups(starts_, rows);
   ReflectNuisance(rows);
 }
 
 void Shuffler::OutOfBasis(const MatrixView& rows) const {
   ReflectNuisance(rows);
-  ReflectGroups(rows);
+  ReflectGroups(starts_, rows);
 }
 
 std::vector<std::int32_t> Shuffler::Draw(Random& random) const {
   std::vector<std::int32_t> places(kept_.size());
   for (const RowList& groups : kinds_) {
-    const bool flips = grouped() || (filled_ && std::ssize(groups) < tuning::kRowsInStratum);
+    const bool flips = grouped() || (filled_ && std::ssize(groups) < tuning::kRowsToExchange);
     const RowList order = random.Permutation(std::ssize(groups));
     for (std::size_t at = 0; at < groups.size(); ++at) {
       const bool flipped = flips && random.Below(2) == 1;

@@ -17,15 +17,22 @@ namespace {
 
 using PerView = std::vector<Matrix>;
 
-// The same for every shuffle.
-PerView RandomWeights(const Statistic& statistic, std::int64_t count) {
-  PerView weights;
-  for (const Matrix& factor : statistic.factors) {
-    Random random(weights.size());
-    const Matrix& own = weights.emplace_back(factor.cols(), count);
-    for (std::int64_t j = 0; j < own.rows(); ++j)
-      std::fill_n(own.row<double>(j), count, random.Normal());
-  }
+// Scores to search from. They are not shuffled with the rows, or the search would know the rows'
+// true order, and the test would not be exact.
+PerView RandomScores(const ShuffledViews& views) {
+  PerView scores;
+  Random random(0);
+  const Matrix& first = scores.emplace_back(views.pairing().samples, views.count());
+  for (std::int64_t s = 0; s < first.rows(); ++s)
+    std::fill_n(first.row<double>(s), first.cols(), random.Normal());
+  while (std::ssize(scores) < views.pairing().size()) scores.push_back(Clone(scores[0]));
+  return scores;
+}
+
+PerView WeightsOf(const Statistic& statistic, const ShuffledViews& views, const PerView& scores) {
+  PerView weights(scores.size());
+  for (int i = 0; i < std::ssize(scores); ++i)
+    weights[i] = views.Weights(i, statistic.factors[i], scores);
   return weights;
 }
 
@@ -77,16 +84,18 @@ std::vector<Matrix> Lanczos(const Statistic& statistic, const ShuffledViews& vie
   for (Matrix& form : projected) form = Matrix(steps, steps);
   std::vector<PerView> last_two;
   std::vector<PerView>& vectors = basis != nullptr ? *basis : last_two;
-  PerView next = RandomWeights(statistic, views.count());
+  PerView next = WeightsOf(statistic, views, RandomScores(views));
   for (std::int64_t step = 0; step < steps; ++step) {
     const Matrix lengths = MakeUnit(next);
     if (last_two.size() == 2) last_two.erase(last_two.begin());
     const PerView scores =
         ScoresOf(statistic, views, vectors.emplace_back(std::exchange(next, {})));
-    for (int i = 0; i < std::ssize(scores); ++i)
-      next.push_back(views.Weights(i, statistic.factors[i], scores));
+    next = WeightsOf(statistic, views, scores);
     const Matrix diagonal = TakeOut(vectors.back(), next);
-    for (const PerView& earlier : vectors) TakeOut(earlier, next);
+    // A weak ridge crowds the spectrum, and one pass would then leave too much.
+    for (int pass = 0; pass < (basis != nullptr ? 2 : 1); ++pass) {
+      for (const PerView& earlier : vectors) TakeOut(earlier, next);
+    }
     for (std::int64_t c = 0; c < views.count(); ++c) {
       projected[c].at(step, step) = diagonal(0, c);
       if (step > 0)
@@ -118,7 +127,7 @@ void KeepLargest(const MatrixView& weights, std::int64_t count) {
 PerView SelectFew(const Statistic& statistic, const ShuffledViews& views) {
   constexpr int kStepsAtTheEnd = 3;
   ThreadPool alone(1);
-  PerView scores = ScoresOf(statistic, views, RandomWeights(statistic, views.count()));
+  PerView scores = RandomScores(views);
   for (const Matrix& own : scores) ScaleColumnsToOne(alone, own, 0);
   double share = 1;
   for (int settled = 0; settled < kStepsAtTheEnd; share *= tuning::kKeptShare) {
