@@ -132,6 +132,7 @@ NULLS: dict[str, Callable[[Generator], Study]] = {
     "second, beside private factors, 200 × (8, 8)": _of(200, (8, 8), 1, 3),
     "fourth, beside private factors, 40 × (2000, 1000)": _of(40, (2000, 1000), 3, 5),
     "fourth, beside private factors, 60 × (10, 1000)": _of(60, (10, 1000), 3, 4),
+    "seventh, beside private factors, 80 × (500, 300)": _of(80, (500, 300), 6, 2),
     "second, after a faint first": faint_first,
     "second, under `l1`": _of(50, (100, 60), 1, 3, penalty=L1),
     "second, under `l1`, after one in 3 features": partial(few_features, count=3, size=1.5),

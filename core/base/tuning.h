@@ -175,11 +175,12 @@ inline constexpr int kLanczosSteps = 20;
 inline constexpr double kKeptShare = 0.7;
 inline constexpr std::int64_t kTestedFeatures = 6;
 inline constexpr double kDampedVariance = 4;
+inline constexpr int kSelectionStarts = 8;
 // Likewise, the strongest ridge under which a pattern is taken out. A stronger one bends it towards
-// private factors, and what then remains of it passes for the next component.
-inline constexpr double kPatternRidge = 0.1;
+// private factors and a weaker one towards noise, and what then remains passes for the next one.
+inline constexpr double kPatternRidge = 0.5;
 // The squared correlation from which two views' scores of a pattern count as one.
-inline constexpr double kAlikeScores = 0.95;
+inline constexpr double kAlikeScores = 0.9;
 // From this width on, a row's length tells how noisy it is, and a weight up to this evens that out.
 inline constexpr std::int64_t kWidthToWeigh = 20;
 inline constexpr double kLargestRowWeight = 2;

@@ -122,6 +122,7 @@ void Remainder::Rebuild(Purpose purpose) {
     if (two_ridges) statistics_[1].factors.push_back(smoother(source.weak_ridge));
     if (!sparse) continue;
     statistics_.back().selects.push_back(source.selects);
+    if (!testing) statistics_.back().undamped.push_back(Clone(source.selects ? rows : strong));
     statistics_.back().factors.push_back(
         source.selects ? DampedFeatures(pool_, rows, tuning::kDampedVariance * variance)
                        : Clone(strong));
@@ -157,6 +158,10 @@ Matrix Remainder::TakeOutPattern(std::size_t statistic) {
   Rebuild(Purpose::kPattern);
   const ShuffledViews unshuffled(views_, pairing_, row_factors_, 0, 0, 1);
   const std::vector<Matrix> scores = PatternOf(statistics_[statistic], unshuffled);
+  const bool selected = !statistics_[statistic].selects.empty();
+  const std::vector<Matrix> selection = selected || statistics_.back().selects.empty()
+                                            ? std::vector<Matrix>()
+                                            : SelectionNear(statistics_.back(), unshuffled, scores);
   Matrix sum = Matrix::Like(scores[0]);
   for (int i = 0; i < pairing_.size(); ++i) {
     Source& source = sources_[i];
@@ -168,12 +173,13 @@ Matrix Remainder::TakeOutPattern(std::size_t statistic) {
       if (std::any_of(taken.begin(), taken.end(), alike)) continue;
       AddNuisance(taken.emplace_back(std::move(own_rows)), source);
     }
-    if (statistics_[statistic].selects.empty() || !source.selects) continue;
-    // The features that were not selected carry the pattern too, and would pass for the next one.
+    if (!source.selects) continue;
+    // Few features may carry the pattern, or many. What one way leaves would pass for the next one.
     const Matrix& factor = statistics_[0].factors[i];
-    AddNuisance(PickRows(unshuffled.Scores(i, factor, unshuffled.Weights(i, factor, scores)),
-                         source.places),
-                source);
+    const Matrix other = selected
+                             ? unshuffled.Scores(i, factor, unshuffled.Weights(i, factor, scores))
+                             : Clone(selection[i]);
+    AddNuisance(PickRows(other, source.places), source);
   }
   ++step_;
   Rebuild(Purpose::kTest);

@@ -19,9 +19,9 @@ using PerView = std::vector<Matrix>;
 
 // Scores to search from. They are not shuffled with the rows, or the search would know the rows'
 // true order, and the test would not be exact.
-PerView RandomScores(const ShuffledViews& views) {
+PerView RandomScores(const ShuffledViews& views, std::uint64_t seed = 0) {
   PerView scores;
-  Random random(0);
+  Random random(seed);
   const Matrix& first = scores.emplace_back(views.pairing().samples, views.count());
   for (std::int64_t s = 0; s < first.rows(); ++s)
     std::fill_n(first.row<double>(s), first.cols(), random.Normal());
@@ -123,27 +123,60 @@ void KeepLargest(const MatrixView& weights, std::int64_t count) {
   }
 }
 
-// Alternating projections that keep ever fewer features. Gives the scores.
-PerView SelectFew(const Statistic& statistic, const ShuffledViews& views) {
+// Alternating projections from `scores`, that keep this share of the features and then ever fewer.
+PerView SelectFew(const Statistic& statistic, const ShuffledViews& views, PerView scores,
+                  double share) {
   constexpr int kStepsAtTheEnd = 3;
   ThreadPool alone(1);
-  PerView scores = RandomScores(views);
   for (const Matrix& own : scores) ScaleColumnsToOne(alone, own, 0);
-  double share = 1;
   for (int settled = 0; settled < kStepsAtTheEnd; share *= tuning::kKeptShare) {
     bool fewest = true;
+    const PerView& factors =
+        settled > 0 && !statistic.undamped.empty() ? statistic.undamped : statistic.factors;
     for (int i = 0; i < std::ssize(scores); ++i) {
-      const Matrix weights = views.Weights(i, statistic.factors[i], scores);
+      const Matrix weights = views.Weights(i, factors[i], scores);
       const auto count = static_cast<std::int64_t>(share * static_cast<double>(weights.rows()));
       fewest = fewest && (!statistic.selects[i] || count <= tuning::kTestedFeatures);
       if (statistic.selects[i]) KeepLargest(weights, std::max(count, tuning::kTestedFeatures));
       ScaleColumnsToOne(alone, weights, 0);
-      scores[i] = views.Scores(i, statistic.factors[i], weights);
+      scores[i] = views.Scores(i, factors[i], weights);
       if (statistic.selects[i]) ScaleColumnsToOne(alone, scores[i], 0);
     }
     settled += fewest ? 1 : 0;
   }
   return scores;
+}
+
+double AllLinks(const Pairing& pairing) {
+  double links = 0;
+  for (int i = 0; i < pairing.size(); ++i) links += pairing.LinkTotal(i);
+  return links;
+}
+
+// For each shuffle, over the pairs of views by their links.
+std::vector<double> MeanProducts(const Pairing& pairing, const PerView& scores) {
+  const double links = AllLinks(pairing);
+  std::vector<double> values(scores[0].cols());
+  for (int a = 0; a < pairing.size(); ++a) {
+    for (int b = a + 1; b < pairing.size(); ++b) {
+      std::vector<double> dots(scores[a].stride());
+      AddColumnDots(scores[a], scores[b], dots.data());
+      for (std::size_t c = 0; c < values.size(); ++c)
+        values[c] += 2 * pairing.Link(a, b) * dots[c] / links;
+    }
+  }
+  return values;
+}
+
+// One search may miss the pattern, which would then pass for the next one too.
+PerView BestSelection(const Statistic& statistic, const ShuffledViews& views) {
+  PerView best;
+  for (int start = 0; start < tuning::kSelectionStarts; ++start) {
+    PerView found = SelectFew(statistic, views, RandomScores(views, start), 1);
+    if (best.empty() || MeanProducts(views.pairing(), found) > MeanProducts(views.pairing(), best))
+      best = std::move(found);
+  }
+  return best;
 }
 
 }  // namespace
@@ -172,29 +205,23 @@ Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, double variance)
 
 std::vector<double> Measure(const Statistic& statistic, const ShuffledViews& views) {
   const Pairing& pairing = views.pairing();
-  double links = 0;
-  for (int i = 0; i < pairing.size(); ++i) links += pairing.LinkTotal(i);
-  std::vector<double> values(views.count());
-  if (statistic.selects.empty()) {
-    const std::vector<Matrix> projected = Lanczos(statistic, views, tuning::kLanczosSteps, nullptr);
-    for (std::int64_t c = 0; c < views.count(); ++c)
-      values[c] = Decompose(projected[c]).values[0] * pairing.size() / links;
-    return values;
-  }
-  const PerView scores = SelectFew(statistic, views);
-  for (int a = 0; a < pairing.size(); ++a) {
-    for (int b = a + 1; b < pairing.size(); ++b) {
-      std::vector<double> dots(scores[a].stride());
-      AddColumnDots(scores[a], scores[b], dots.data());
-      for (std::int64_t c = 0; c < views.count(); ++c)
-        values[c] += 2 * pairing.Link(a, b) * dots[c] / links;
-    }
-  }
+  if (!statistic.selects.empty())
+    return MeanProducts(pairing, SelectFew(statistic, views, RandomScores(views), 1));
+  std::vector<double> values;
+  for (const Matrix& form : Lanczos(statistic, views, tuning::kLanczosSteps, nullptr))
+    values.push_back(Decompose(form).values[0] * pairing.size() / AllLinks(pairing));
   return values;
 }
 
+std::vector<Matrix> SelectionNear(const Statistic& statistic, const ShuffledViews& views,
+                                  const std::vector<Matrix>& scores) {
+  PerView start;
+  for (const Matrix& own : scores) start.push_back(Clone(own));
+  return SelectFew(statistic, views, std::move(start), 0);
+}
+
 std::vector<Matrix> PatternOf(const Statistic& statistic, const ShuffledViews& views) {
-  if (!statistic.selects.empty()) return SelectFew(statistic, views);
+  if (!statistic.selects.empty()) return BestSelection(statistic, views);
   std::vector<PerView> basis;
   const Spectrum ritz = Decompose(Lanczos(statistic, views, 4 * tuning::kLanczosSteps, &basis)[0]);
   for (std::size_t i = 0; i < basis[0].size(); ++i) {

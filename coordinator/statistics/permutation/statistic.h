@@ -15,6 +15,8 @@ struct Statistic {
   std::vector<Matrix> factors;
   // For each view, whether it is to select few of those features. Empty if none is.
   std::vector<bool> selects = {};
+  // If given, the last steps of a selection use these, so that its scores are sums of features.
+  std::vector<Matrix> undamped = {};
 };
 
 // R for the rows of `view`, under this ridge.
@@ -26,6 +28,9 @@ Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, double variance)
 std::vector<double> Measure(const Statistic& statistic, const ShuffledViews& views);
 // Each view's scores, for the one shuffle in `views`.
 std::vector<Matrix> PatternOf(const Statistic& statistic, const ShuffledViews& views);
+// Likewise, for a statistic that selects: the few features that best give these scores.
+std::vector<Matrix> SelectionNear(const Statistic& statistic, const ShuffledViews& views,
+                                  const std::vector<Matrix>& scores);
 
 }  // namespace sumcor
 
