@@ -101,6 +101,13 @@ def noisy_rows(rng: Generator) -> Study:
     return Study([sizes * x for x in factors(rng, 100, (200, 150)).views])
 
 
+def wild_rows(rng: Generator) -> Study:
+    """One shared factor, beside noise that is far larger in some rows."""
+    sizes, factor = np.exp(0.6 * rng.normal(size=(150, 1))), 0.3 * rng.normal(size=(150, 1))
+    noise = factors(rng, 150, (60, 80)).views
+    return Study([sizes * x + factor * rng.normal(size=x.shape[1]) for x in noise], 1)
+
+
 def with_outcome(rng: Generator) -> Study:
     study = factors(rng, 60, (100,), 0, 2, outcome=1)
     study.views.append(rng.permutation(np.repeat(["a", "b", "c"], [40, 14, 6])))
@@ -133,6 +140,7 @@ NULLS: dict[str, Callable[[Generator], Study]] = {
     "fourth, beside private factors, 40 × (2000, 1000)": _of(40, (2000, 1000), 3, 5),
     "fourth, beside private factors, 60 × (10, 1000)": _of(60, (10, 1000), 3, 4),
     "seventh, beside private factors, 80 × (500, 300)": _of(80, (500, 300), 6, 2),
+    "second, with some rows far noisier": wild_rows,
     "second, after a faint first": faint_first,
     "second, under `l1`": _of(50, (100, 60), 1, 3, penalty=L1),
     "second, under `l1`, after one in 3 features": partial(few_features, count=3, size=1.5),

@@ -2,8 +2,8 @@
 
 Usage: make_study.py FOLDER
 
-Two factors, which the diagnosis shifts, drive genes and lipids alike. So do the site and the age,
-which are of no interest. Each view also has a factor of its own, and some patients have no lipids.
+Two factors, which the diagnosis shifts, drive genes, proteins and lipids. So do the site and the
+age, which are of no interest. Each view also has a factor of its own. Some patients lack one assay.
 """
 
 import csv
@@ -14,7 +14,7 @@ from pathlib import Path
 
 SHIFTS = {"healthy": (-1.5, 0.0), "inflamed": (1.5, -1.0), "fatty": (0.5, 1.6)}
 SITES = {"north": -1.0, "south": 0.2, "west": 1.0}
-WIDTHS = {"gene": 200, "lipid": 30}
+WIDTHS = {"gene": 200, "protein": 60, "lipid": 30}
 DRIVEN = 8  # Each shared factor drives this many features of each view.
 
 
@@ -43,10 +43,11 @@ def write_patients(
         tables["clinic"].append([patient, site, age])
         tables["diagnosis"].append([patient, diagnosis])
         shared = [rng.gauss(shift, 0.6) for shift in SHIFTS[diagnosis]]
+        lacking = rng.choice(("protein", "lipid", "", "", ""))
         for name, features in effects.items():
             causes = [*shared, SITES[site], (age - 55) / 15, rng.gauss(0, 1)]
             means = (sum(a * b for a, b in zip(causes, row, strict=True)) for row in features)
-            if name == "gene" or rng.random() > 0.15:
+            if name != lacking:
                 tables[name].append([patient, *(f"{rng.gauss(8 + x, 1):.2f}" for x in means)])
     write(folder / "clinic.csv", ["site", "age"], tables["clinic"])
     write(folder / "diagnosis.csv", ["diagnosis"], tables["diagnosis"])

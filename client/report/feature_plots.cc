@@ -81,16 +81,19 @@ std::string FeatureTable(const ViewModel& view, std::int64_t k, int top, bool se
   return html + "</table>";
 }
 
-bool SomeResampleLeftOneOut(const ViewModel& view) {
-  for (std::int64_t j = 0; j < view.selection.rows(); ++j) {
-    if (view.selection(j, 0) > 0 && view.selection(j, 0) < 1) return true;
-  }
-  return false;
+// Under a ridge alone, every resample keeps every feature.
+bool ShowsSelection(const ModelData& model, std::size_t view) {
+  const std::string& penalty = model.summary.views[view].penalty;
+  const bool plain =
+      penalty == "none" || (penalty.starts_with("ridge") && penalty.find('+') == std::string::npos);
+  return !plain && !model.views[view].selection.empty();
 }
 
 std::string FeatureTables(const ModelData& model, int top) {
   const std::int64_t components = std::ssize(model.summary.correlations);
-  const bool selects = std::any_of(model.views.begin(), model.views.end(), SomeResampleLeftOneOut);
+  bool selects = false;
+  for (std::size_t i = 0; i < model.views.size(); ++i)
+    selects = selects || ShowsSelection(model, i);
   std::string html =
       "<h2>Top features</h2><p>Of the features with a nonzero weight, those with the largest "
       "loading: the correlation between the feature and its own view's score. Weights are in the "
@@ -103,10 +106,10 @@ std::string FeatureTables(const ModelData& model, int top) {
     html += " <code>sumcor export</code> has the later components.";
   html += "</p>";
   for (std::int64_t k = 0; k < std::min(components, kMaxListedComponents); ++k) {
-    html += fmt::format(R"(<details{}><summary>Component {}</summary><div class="charts">)",
+    html += fmt::format(R"(<details{}><summary>Component {}</summary><div class="charts wide">)",
                         k < 3 ? " open" : "", k + 1);
-    for (const ViewModel& view : model.views)
-      html += FeatureTable(view, k, top, selects && !view.selection.empty());
+    for (std::size_t i = 0; i < model.views.size(); ++i)
+      html += FeatureTable(model.views[i], k, top, ShowsSelection(model, i));
     html += "</div></details>";
   }
   return html;
@@ -242,7 +245,7 @@ double SharedCorrelation(const ModelData& model, const MappedFeature& a, const M
 
 std::string HeatMap(const ModelData& model, int top) {
   constexpr std::size_t kCell = 12;
-  constexpr std::size_t kNames = 150;
+  constexpr std::size_t kNames = 170;
   const std::vector<MappedFeature> features = FeaturesToMap(model, top);
   const std::size_t size = kNames + kCell * features.size();
   std::string svg = fmt::format(

@@ -91,13 +91,17 @@ Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views) {
 
 std::string WarnOfOverfitting(const Summary& summary, const Chance& chance) {
   constexpr double kMisleading = 0.8;
-  const std::string cure = chance.unpenalized ? ". Add a penalty such as ridge:cv" : "";
+  const bool untuned = std::any_of(
+      summary.views.begin(), summary.views.end(),
+      [](const ViewSummary& view) { return view.tuning == "untuned" && view.kind != "text"; });
+  const std::string cure = chance.unpenalized ? ". Add a penalty such as ridge:cv"
+                           : untuned          ? ". The ridge is untuned, so try ridge:cv"
+                                              : "";
   if (summary.supported_components == 0) {
     return fmt::format(
         "the data support no component: the first has p = {:.2g}. The model holds one so that you "
-        "can "
-        "look at it, but it is no more than noise would give{}",
-        summary.p_values[0], cure);
+        "can look at it, but it is no more than noise would give",
+        summary.p_values[0]);
   }
   if (summary.holdout) return JudgeByHeldOutRows(summary, cure);
   if (!summary.p_values.empty()) return JudgeByPValues(summary, cure);

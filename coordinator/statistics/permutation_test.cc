@@ -67,7 +67,7 @@ absl::StatusOr<std::vector<double>> Shuffle(const AlignedViews& aligned,
 
 // Each statistic is standardised, and each shuffle counts with its largest. The rows as they are
 // count as one more shuffle throughout, which keeps the test exact. It also gives the statistic
-// that stands out most.
+// that stands out most. The one to show is the first that beats chance, so that steps compare.
 std::pair<ComponentTest, std::size_t> Judge(const std::vector<double>& values, int shuffles) {
   // Closer values are a tie, as when every shuffle reaches a correlation of 1.
   constexpr double kLeastSpread = 1e-5;
@@ -86,12 +86,14 @@ std::pair<ComponentTest, std::size_t> Judge(const std::vector<double>& values, i
     const double before = largest[0];
     for (std::size_t at = 0; at < count; ++at)
       largest[at] = std::max(largest[at], (own[at] - mean) / std::sqrt(variance));
-    if (largest[0] == before) continue;
+    if (largest[0] != before) best.second = s;
     std::sort(own.begin() + 1, own.end(), std::greater());
-    best = {
-        {own[0], own[std::max<std::size_t>(
-                     1, static_cast<std::size_t>(tuning::kLevel * static_cast<double>(count)))]},
-        s};
+    const auto rank = static_cast<std::size_t>(tuning::kLevel * static_cast<double>(count));
+    const ComponentTest test{own[0], own[std::max<std::size_t>(1, rank)]};
+    const auto beats_chance = [](const ComponentTest& step) {
+      return step.statistic > step.chance;
+    };
+    if (s == 0 || (beats_chance(test) && !beats_chance(best.first))) best.first = test;
   }
   const auto as_large = std::count_if(largest.begin(), largest.end(),
                                       [&](double other) { return other >= largest[0] - kTie; });

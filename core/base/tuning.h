@@ -183,7 +183,7 @@ inline constexpr double kPatternRidge = 0.5;
 inline constexpr double kAlikeScores = 0.9;
 // From this width on, a row's length tells how noisy it is, and a weight up to this evens that out.
 inline constexpr std::int64_t kWidthToWeigh = 20;
-inline constexpr double kLargestRowWeight = 2;
+inline constexpr double kLargestRowWeight = 5;
 // Fewer filled rows of one kind than these also change sign.
 inline constexpr std::int64_t kRowsToExchange = 12;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <functional>
 
 #include "coordinator/solver/coupling.h"
@@ -98,6 +99,21 @@ void Remainder::AddNuisance(const MatrixView& own_rows, Source& source) {
   source.nuisance = std::move(all);
 }
 
+void Remainder::ShareWeights() {
+  std::vector<double> logarithms(pairing_.samples);
+  std::vector<double> counts(pairing_.samples);
+  for (const Source& source : sources_) {
+    for (std::size_t r = 0; r < source.places.size(); ++r) {
+      logarithms[source.places[r]] += std::log(source.weights[r]);
+      ++counts[source.places[r]];
+    }
+  }
+  for (Source& source : sources_) {
+    for (std::size_t r = 0; r < source.places.size(); ++r)
+      source.weights[r] = std::exp(logarithms[source.places[r]] / counts[source.places[r]]);
+  }
+}
+
 void Remainder::Rebuild(Purpose purpose) {
   const auto any = [&](auto test) { return std::any_of(sources_.begin(), sources_.end(), test); };
   const bool two_ridges =
@@ -106,13 +122,13 @@ void Remainder::Rebuild(Purpose purpose) {
   statistics_ = std::vector<Statistic>(1 + (two_ridges ? 1 : 0) + (sparse ? 1 : 0));
   views_.clear();
   const bool testing = purpose == Purpose::kTest;
-  for (const Source& source : sources_) {
+  if (!testing && aligned_.groups.empty()) ShareWeights();
+  for (Source& source : sources_) {
     const Matrix nuisance = Transposed(source.nuisance);
     const double variance = source.view.mean_variance;
-    std::vector<double> weights =
-        testing ? EvenWeights(pool_, source.view.rows, nuisance, source.starts, variance)
-                : std::vector<double>(nuisance.rows(), 1);
-    views_.push_back({source.places, Shuffler(pool_, nuisance, source.starts, std::move(weights))});
+    if (testing)
+      source.weights = EvenWeights(pool_, source.view.rows, nuisance, source.starts, variance);
+    views_.push_back({source.places, Shuffler(pool_, nuisance, source.starts, source.weights)});
     const Matrix rows = views_.back().shuffler.Adopt(source.view.rows, source.view.gaps);
     const auto smoother = [&](double ridge) {
       return SmootherFactor(pool_, rows,
@@ -162,13 +178,20 @@ Matrix Remainder::TakeOutPattern(std::size_t statistic) {
   const std::vector<Matrix> selection = selected || statistics_.back().selects.empty()
                                             ? std::vector<Matrix>()
                                             : SelectionNear(statistics_.back(), unshuffled, scores);
+  const auto unweighted = [&](int view, const MatrixView& weighted) {
+    const Matrix own = PickRows(weighted, sources_[view].places);
+    views_[view].shuffler.Unweigh(own);
+    return PlaceRows(own, sources_[view].places, pairing_.samples);
+  };
+  std::vector<Matrix> plain(scores.size());
+  for (int i = 0; i < pairing_.size(); ++i) plain[i] = unweighted(i, scores[i]);
   Matrix sum = Matrix::Like(scores[0]);
   for (int i = 0; i < pairing_.size(); ++i) {
     Source& source = sources_[i];
-    Combine(sum, {{1, sum}, {1, scores[i]}});
+    Combine(sum, {{1, sum}, {1, plain[i]}});
     std::vector<Matrix> taken;
     for (int next = 0; next < pairing_.size(); ++next) {
-      Matrix own_rows = PickRows(scores[(i + next) % pairing_.size()], source.places);
+      Matrix own_rows = PickRows(plain[(i + next) % pairing_.size()], source.places);
       const auto alike = [&](const Matrix& other) { return AreAlike(own_rows, other); };
       if (std::any_of(taken.begin(), taken.end(), alike)) continue;
       AddNuisance(taken.emplace_back(std::move(own_rows)), source);
@@ -179,7 +202,7 @@ Matrix Remainder::TakeOutPattern(std::size_t statistic) {
     const Matrix other = selected
                              ? unshuffled.Scores(i, factor, unshuffled.Weights(i, factor, scores))
                              : Clone(selection[i]);
-    AddNuisance(PickRows(other, source.places), source);
+    AddNuisance(PickRows(unweighted(i, other), source.places), source);
   }
   ++step_;
   Rebuild(Purpose::kTest);

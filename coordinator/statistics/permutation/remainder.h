@@ -36,10 +36,12 @@ class Remainder {
     double weak_ridge;
     bool selects;
     Matrix nuisance = {};  // A row for each direction, over the view's own samples.
+    std::vector<double> weights = {};
   };
 
   static void AddNuisance(const MatrixView& own_rows, Source& source);
-  // A pattern must be the same in all views, so it is sought with no weights on their rows.
+  // A pattern must be the same in all views, so it is sought with one weight for each sample.
+  void ShareWeights();
   enum class Purpose { kTest, kPattern };
   void Rebuild(Purpose purpose);
 

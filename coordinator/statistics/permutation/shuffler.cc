@@ -125,6 +125,14 @@ void Shuffler::OutOfBasis(const MatrixView& rows) const {
   ReflectGroups(starts_, rows);
 }
 
+void Shuffler::Unweigh(const MatrixView& rows) const {
+  std::vector<double> inverses = weights_;
+  for (double& weight : inverses) weight = 1 / weight;
+  ReflectGroups(starts_, rows);
+  ScaleRows(rows, inverses);
+  ReflectGroups(starts_, rows);
+}
+
 std::vector<std::int32_t> Shuffler::Draw(Random& random) const {
   std::vector<std::int32_t> places(kept_.size());
   for (const RowList& groups : kinds_) {

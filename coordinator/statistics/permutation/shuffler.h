@@ -30,9 +30,10 @@ class Shuffler {
   // those with the same `gaps`, or groups of one size.
   Matrix Adopt(const MatrixView& view, const std::vector<std::uint64_t>& gaps);
 
-  // These two leave the weights in.
+  // These two leave the weights in, and the third takes them out.
   void IntoBasis(const MatrixView& rows) const;
   void OutOfBasis(const MatrixView& rows) const;
+  void Unweigh(const MatrixView& rows) const;
 
   // Each row's place, or the complement of that if it changes sign. Signs change by whole groups,
   // and for rows that have few of their kind to change places with.
