@@ -123,7 +123,7 @@ def main() -> None:
     threadpool_limits(1)
     for part in (false_positives, power, choice, intervals, cost):
         if part.__name__ in sys.argv[2:] or len(sys.argv) <= 2:
-            part(int(sys.argv[1]) if sys.argv[1:] else 2000)
+            part(int(sys.argv[1]) if sys.argv[1:] else 1000)
 
 
 if __name__ == "__main__":

@@ -38,8 +38,13 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   settings.momentum = is_default && momentum_bytes <= tuning::kMaxMomentumBytes;
 
   const bool exact = all([](const ViewInfo& view) { return view.exact; });
-  const bool narrow =
-      all([](const ViewInfo& view) { return view.varying_features < view.own_rows - 1; });
+  // Two views that together have more features than rows can correlate perfectly in many ways.
+  const bool narrow = all([&](const ViewInfo& view) {
+    return all([&](const ViewInfo& other) {
+      const bool rival = &other != &view && view.penalty.ridge + other.penalty.ridge > 0;
+      return view.varying_features + (rival ? other.varying_features : 0) < view.own_rows - 1;
+    });
+  });
   settings.exact = exact;
   double tolerance = exact && narrow && exact_work <= tuning::kCheapExactWork
                          ? tuning::kExactTolerance

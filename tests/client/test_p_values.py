@@ -100,4 +100,6 @@ def test_repeated_measures_need_their_groups():
     assert (sound["groups"], sound["holdout"]["rows"] % 2) == (40, 0)
     assert sound["p_values"][0] > 0.05
     assert sound["holdout"]["intervals"][0][0] < 0.1
-    assert "one column" in refused("fit", *files, *flags, "--groups", "a.csv", "-o", "m")
+    assert "one column" in refused(
+        "fit", *files, *flags, "--groups", write_table("z", make_views(160, [2])[0]), "-o", "m"
+    )

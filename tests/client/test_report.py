@@ -58,7 +58,7 @@ def test_a_study_shows_its_gaps_intervals_and_confusion():
     labels = frame_of("y", np.where(a[:, 0] > 0, "<b>up", "down"))
     files = [write_table("a", a), write_table("b", b, slice(40, None)), write_table("y", labels)]
     flags = ["--absent", "keep", "--outcome", "y", "--holdout", 0.3, "--bootstrap", 10]
-    summary = fit(*files, "-k", "auto", *flags)
+    summary = fit(*files, "-k", 2, *flags)
     run("report", "m.sumcor", "-o", "r.html")
     texts = [text for text in Page("r.html").texts if text.strip()]
 

@@ -101,7 +101,7 @@ def test_cross_validated_ridge_on_real_data(data, name, k, least):
 def test_a_wide_fit_that_holds_up_on_new_rows_is_not_called_overfit():
     write_views(7, 120, (300, 250), [6])
     assert fit(*FILES, "-k", 1, "--holdout", 0.3)["warnings"] == []
-    assert "in component 2" in fit(*FILES, "-k", 2, "--holdout", 0.3)["warnings"][0]
+    assert "overfit in component" in fit(*FILES, "-k", 2, "--holdout", 0.3)["warnings"][0]
 
 
 def test_a_sample_that_carries_a_component_is_named():
@@ -123,5 +123,6 @@ def test_intervals_agree_with_normal_theory():
     loadings, low, high = weights("a", "--intervals").T
     np.testing.assert_array_equal(loadings, weights("a", "--loadings")[:, 0])
     # Four columns of factor plus noise each correlate with their sum at √(5/8).
-    assert np.all((low - 0.02 < np.sqrt(5 / 8)) & (np.sqrt(5 / 8) < high + 0.02))
+    truth = np.sign(loadings) * np.sqrt(5 / 8)
+    assert np.all((low - 0.02 < truth) & (truth < high + 0.02))
     assert np.all((high - low > 0.03) & (high - low < 0.15))

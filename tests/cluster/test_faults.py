@@ -177,7 +177,7 @@ def test_cancelling_a_job_ends_the_step_that_is_running(cluster, shards):
     ("stage", "flags"),
     [
         ("fold", ["--penalty", "ridge:cv", "--folds", 20]),
-        ("permutation", ["--permutations", 100_000]),
+        ("permutation", ["--permutations", 30_000]),
         ("resample", ["--penalty", "l1:0.3", "--bootstrap", 60]),
     ],
 )

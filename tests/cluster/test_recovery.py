@@ -164,6 +164,10 @@ def test_a_stored_state_folder_opens_whole(cluster, fixture, shards):
     for job in (finished["id"], stopped["id"]):
         cluster.model_of(job)
         results.append(scores(FIXTURES / "words.txt", model=f"{job}.sumcor"))
+    if fixture == "state-v2":  # Its ridge:cv is chosen again, by today's rule.
+        files = [FIXTURES / name for name in ("body.csv", "words.txt", "counts.mtx")]
+        fit(*files, "-k", 1, "--penalty", "ridge:cv", *UNTIL_THE_LIMIT, 1500)
+        results[0] = scores(FIXTURES / "words.txt")
     np.testing.assert_allclose(*results, atol=1e-3)
     assert (
         cluster.coordinator.metric(

@@ -48,7 +48,8 @@ def test_the_model_is_the_embedded_one(cluster, shards):
     for arguments in (
         [*sparse, *briefly, "--holdout", 0.4],
         [*sparse, *briefly, "--solver", "paper", "--max-iterations", 2],
-        [*dense, *briefly, "--permutations", 2, "--bootstrap", 2],
+        [*dense, *briefly, "--bootstrap", 2],
+        [*dense, *briefly, "-k", 2, "--permutations", 2],
         [sparse[0], dense[0], *briefly, "--penalty", "l21:0.001", "--init", "random"],
         [*sparse, "-k", K, "--target-captured", 50],
     ):

@@ -119,7 +119,12 @@ void Remainder::Rebuild(Purpose purpose) {
   const bool two_ridges =
       any([](const Source& source) { return source.weak_ridge != source.strong_ridge; });
   const bool sparse = any([](const Source& source) { return source.selects; });
-  statistics_ = std::vector<Statistic>(1 + (two_ridges ? 1 : 0) + (sparse ? 1 : 0));
+  const bool narrow =
+      sources_.size() <= 3 &&
+      !any([](const Source& source) { return source.view.rows.cols() > tuning::kFewFeatures; }) &&
+      !sparse;
+  statistics_ = std::vector<Statistic>(1 + (two_ridges ? 1 : 0) + (sparse || narrow ? 1 : 0));
+  statistics_.back().all_patterns = narrow;
   views_.clear();
   const bool testing = purpose == Purpose::kTest;
   if (!testing && aligned_.groups.empty()) ShareWeights();
@@ -136,6 +141,7 @@ void Remainder::Rebuild(Purpose purpose) {
     };
     const Matrix& strong = statistics_[0].factors.emplace_back(smoother(source.strong_ridge));
     if (two_ridges) statistics_[1].factors.push_back(smoother(source.weak_ridge));
+    if (narrow) statistics_.back().factors.push_back(Clone(strong));
     if (!sparse) continue;
     statistics_.back().selects.push_back(source.selects);
     if (!testing) statistics_.back().undamped.push_back(Clone(source.selects ? rows : strong));

@@ -179,6 +179,29 @@ PerView BestSelection(const Statistic& statistic, const ShuffledViews& views) {
   return best;
 }
 
+// For each shuffle, the root of the sum of all squared correlations, in the mean over pairs.
+std::vector<double> AllPatterns(const Statistic& statistic, const ShuffledViews& views) {
+  const Pairing& pairing = views.pairing();
+  const Matrix squares(1, views.count());
+  for (int b = 1; b < pairing.size(); ++b) {
+    PerView scores(pairing.size());
+    for (Matrix& zeros : scores) zeros = Matrix(pairing.samples, views.count());
+    for (std::int64_t j = 0; j < statistic.factors[b].cols(); ++j) {
+      const Matrix unit(statistic.factors[b].cols(), views.count());
+      std::fill_n(unit.row<double>(j), unit.cols(), 1);
+      scores[b] = views.Scores(b, statistic.factors[b], unit);
+      for (int a = 0; a < b; ++a) {
+        const Matrix cross = views.Weights(a, statistic.factors[a], scores);
+        AddColumnDots(cross, cross, squares.row<double>(0));
+      }
+    }
+  }
+  std::vector<double> values(views.count());
+  for (std::int64_t c = 0; c < views.count(); ++c)
+    values[c] = std::sqrt(2 * squares(0, c) / AllLinks(pairing));
+  return values;
+}
+
 }  // namespace
 
 Matrix SmootherFactor(ThreadPool& pool, const MatrixView& view, double ridge) {
@@ -207,6 +230,7 @@ std::vector<double> Measure(const Statistic& statistic, const ShuffledViews& vie
   const Pairing& pairing = views.pairing();
   if (!statistic.selects.empty())
     return MeanProducts(pairing, SelectFew(statistic, views, RandomScores(views), 1));
+  if (statistic.all_patterns) return AllPatterns(statistic, views);
   std::vector<double> values;
   for (const Matrix& form : Lanczos(statistic, views, tuning::kLanczosSteps, nullptr))
     values.push_back(Decompose(form).values[0] * pairing.size() / AllLinks(pairing));
