@@ -2,6 +2,7 @@
 
 #include "client/conform.h"
 #include "client/scoring.h"
+#include "client/search.h"
 #include "coordinator/fit_in_process.h"
 #include "coordinator/statistics/matching.h"
 #include "core/base/status.h"
@@ -143,6 +144,12 @@ absl::StatusOr<std::vector<std::string>> Model::FeatureNames(std::string_view vi
 
 absl::StatusOr<Evaluation> Model::Evaluate(const std::vector<View>& views) const {
   return WithPool([&](ThreadPool& pool) { return EvaluateViews(pool, *data_, views); });
+}
+
+absl::StatusOr<Matches> Model::Search(const View& queries, const View& corpus,
+                                      const SearchOptions& options) const {
+  return WithPool(
+      [&](ThreadPool& pool) { return SearchViews(pool, *data_, queries, corpus, options); });
 }
 
 std::string_view Version() { return SUMCOR_VERSION; }

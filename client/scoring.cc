@@ -213,16 +213,17 @@ absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& mode
       if (stop.stop_requested()) return absl::CancelledError("interrupted");
       const auto [there, back] =
           retrieval ? RetrievalOf(pool, samples, a, b) : std::array<PairRetrieval, 2>();
+      evaluation.pairs.push_back({pair.a, pair.b, there.euclidean, there.cosine, pair.rows,
+                                  pair.correlations, there.csls});
       evaluation.pairs.push_back(
-          {pair.a, pair.b, there.euclidean, there.cosine, pair.rows, pair.correlations});
-      evaluation.pairs.push_back(
-          {pair.b, pair.a, back.euclidean, back.cosine, pair.rows, pair.correlations});
+          {pair.b, pair.a, back.euclidean, back.cosine, pair.rows, pair.correlations, back.csls});
     }
   }
   for (const PairEvaluation& pair : evaluation.pairs) {
-    AddShare(pair.euclidean, 1 / static_cast<double>(evaluation.pairs.size()),
-             evaluation.euclidean);
-    AddShare(pair.cosine, 1 / static_cast<double>(evaluation.pairs.size()), evaluation.cosine);
+    const double share = 1 / static_cast<double>(evaluation.pairs.size());
+    AddShare(pair.euclidean, share, evaluation.euclidean);
+    AddShare(pair.cosine, share, evaluation.cosine);
+    AddShare(pair.csls, share, evaluation.csls);
   }
   return evaluation;
 }

@@ -11,8 +11,8 @@ if(SUMCOR_SANITIZE MATCHES "undefined")
 endif()
 include_directories(${PROJECT_SOURCE_DIR})
 
-# Kernels on thin matrices use vectors of at most 256 bits and keep them in arrays, so AVX-512 would add nothing,
-# and scalable vectors would not compile. Every x86 CPU from the last decade takes the AVX2 path.
+# Kernels on thin matrices use vectors of at most 256 bits and keep them in arrays, so scalable vectors would
+# not compile. The products, which gain from AVX-512, turn it on for themselves.
 add_compile_definitions(
   "HWY_DISABLED_TARGETS=(HWY_AVX3|HWY_AVX3_DL|HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
   SUMCOR_VERSION="${PROJECT_VERSION}")

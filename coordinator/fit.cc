@@ -103,6 +103,7 @@ void DescribeStudy(const AlignedViews& aligned, const RowList& training, ModelDa
   summary.outcome = aligned.options.outcome;
   if (!aligned.groups.empty()) summary.groups = std::ranges::max(aligned.groups) + 1;
   for (std::size_t i = 0; i < summary.views.size(); ++i) {
+    summary.views[i].subwords = aligned.options.subwords && summary.views[i].kind == "text";
     if (aligned.normalizations[i] != Normalization::kNone)
       summary.views[i].normalize = kNormalizationNames[aligned.normalizations[i]];
   }

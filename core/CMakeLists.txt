@@ -7,10 +7,11 @@ sumcor_library(sumcor_core
     linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/large_product.cc
     linalg/leading_eigenvectors.cc linalg/matrix.cc linalg/matrix_ops.cc linalg/pivoted_cholesky.cc
     linalg/polar.cc linalg/shifted_solver.cc linalg/symmetric_eigen.cc linalg/team.cc
+    linalg/thin_product.cc
     matching/absences.cc matching/alignment.cc matching/id_choice.cc matching/id_columns.cc
     matching/id_evidence.cc matching/pairing.cc matching/row_info.cc
     model/agreement.cc model/intervals.cc model/model.cc model/prediction.cc model/retrieval.cc
-    model/summary.cc
+    model/neighbours.cc model/summary.cc
     problem/design.cc problem/feature_graph.cc problem/option_table.cc problem/penalty.cc
     problem/penalty_spec.cc
   PUBLIC absl::statusor fmt::fmt Threads::Threads

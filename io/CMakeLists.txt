@@ -10,7 +10,7 @@ sumcor_library(sumcor_io
     table/body.cc table/cells.cc table/columns.cc table/delimiter.cc table/dialects.cc
     table/header.cc table/labels.cc table/layout.cc table/long_table.cc table/numeric_header.cc
     table/sample.cc table/summary_rows.cc table/table_reader.cc
-    text/text_features.cc text/word_counts.cc
+    text/subwords.cc text/text_features.cc text/word_counts.cc
     xlsx/sheet_reader.cc xlsx/workbook.cc xlsx/xml.cc
   PUBLIC sumcor_core
   PRIVATE absl::flat_hash_map ICU::uc ${bz2_LIBRARY} ${deflate_LIBRARY} ${expat_LIBRARY} ${lzf_LIBRARY} ${minizip_LIBRARY}

@@ -1,91 +1,110 @@
-#include <algorithm>
-#include <cmath>
-#include <limits>
-#include <numeric>
-
 #include "client/cli/commands.h"
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
 #include "client/conform.h"
-#include "client/new_samples.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "core/linalg/matrix_ops.h"
-#include "core/model/agreement.h"
-#include "core/model/retrieval.h"
+#include "core/model/neighbours.h"
 #include "io/store/summary_json.h"
 #include "io/text/text_features.h"
+#include "io/write_matrix.h"
 
 namespace sumcor {
 namespace {
 
-absl::StatusOr<Matrix> ScoreQuery(ThreadPool& pool, const Model& model,
-                                  const Arguments& arguments) {
-  ASSIGN_OR_RETURN(const ViewModel* from, FindView(model.data(), arguments.Get("from")));
-  if (!from->text)
-    return BadInput("view {} holds numbers. Give --from a text view", Quote(from->name));
-  const std::string query = Join(arguments.All("QUERY"), " ");
+absl::StatusOr<View> ReadSearched(const Model& model, Arguments arguments,
+                                  const std::string& view) {
+  arguments.Set("VIEW", {view});
+  if (arguments.Has("output")) RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
+  return ReadInputFor(model, arguments);
+}
+
+absl::StatusOr<View> ReadQueries(const Model& model, const Arguments& arguments) {
+  if (arguments.Has("queries") == arguments.Has("QUERY"))
+    return BadInput("give either a sentence, or --queries with a file of them");
+  const std::string name = arguments.Get("from");
+  if (arguments.Has("queries"))
+    return ReadSearched(model, arguments,
+                        (name.empty() ? "" : name + "=") + arguments.Get("queries"));
+  if (name.empty())
+    return BadInput("--from is required. Name the view in whose language the sentence is");
+  ASSIGN_OR_RETURN(const ViewModel* from, FindView(model.data(), name));
+  if (!from->text) return BadInput("view {} holds numbers. Give --from a text view", Quote(name));
+  const Text query{{Join(arguments.All("QUERY"), " ")}};
   ASSIGN_OR_RETURN(const SparseMatrix words,
-                   ApplyTextFeatures({{query}}, *from->text, from->feature_names));
-  if (words.values.empty()) {
-    return BadInput("view {} knows no word of {}. Check --from, or use other words",
-                    Quote(from->name), Quote(query));
-  }
-  return Score(pool, *from, words);
+                   ApplyTextFeatures(query, *from->text, from->feature_names));
+  if (!words.values.empty()) return View{name, query};
+  return BadInput("view {} knows no word of {}. Check --from, or use other words", Quote(name),
+                  Quote(query.lines[0]));
 }
 
-std::vector<double> Distances(Matrix query, Matrix rows, bool cosine) {
-  if (cosine) {
-    query = UnitRows(query);
-    rows = UnitRows(rows);
-  }
-  std::vector<double> distances(rows.rows());
-  for (std::int64_t r = 0; r < rows.rows(); ++r) {
-    const MatrixView row = rows.Rows(r, r + 1);
-    if (!cosine) Combine(row, {{1, row}, {-1, query}});
-    distances[r] = cosine ? std::max(1 - Dot(row, query), 0.0) : std::sqrt(Dot(row, row));
-  }
-  std::replace_if(
-      distances.begin(), distances.end(), [](double x) { return std::isnan(x); },
-      std::numeric_limits<double>::max());
-  return distances;
+const std::vector<std::string>& LinesOrIds(const View& view) {
+  const auto* text = std::get_if<Text>(&view.data);
+  return text != nullptr ? text->lines : view.row_ids;
 }
 
-absl::Status RunSearch(Arguments arguments) {
-  ASSIGN_OR_RETURN(const int top, arguments.Integer("top", 5, 1, INT32_MAX));
-  const std::string metric = arguments.Has("distance") ? arguments.Get("distance") : "cosine";
-  if (metric != "cosine" && metric != "euclidean")
-    return BadInput("--distance is {}, but must be cosine or euclidean", Quote(metric));
-  ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
-  ThreadPool pool(0);
-  ASSIGN_OR_RETURN(Matrix query, ScoreQuery(pool, model, arguments));
-  arguments.Set("VIEW", arguments.All("in"));
-  ASSIGN_OR_RETURN(const View corpus, ReadInputFor(model, arguments));
-  std::vector<std::string> warnings;
-  ASSIGN_OR_RETURN(Matrix scores, ScoreRows(pool, model.data(), corpus, warnings));
-  fmt::print(stderr, "{}", FormatWarnings(warnings));
+absl::Status WriteMatches(const Matches& matches, const View& queries, const View& corpus,
+                          const std::string& path) {
+  Table table{{}, {"rank", "row", "distance"}, {}};
+  for (const View* view : {&queries, &corpus}) {
+    if (LinesOrIds(*view).empty()) continue;
+    table.labels[std::ssize(table.columns)] = LinesOrIds(*view);
+    table.columns.push_back(fmt::format("{}{}", view == &queries ? "query_" : "",
+                                        std::holds_alternative<Text>(view->data) ? "text" : "id"));
+  }
+  std::vector<double> values;
+  for (std::int64_t at = 0; at < std::ssize(matches.rows); ++at) {
+    if (matches.rows[at] < 0) continue;
+    const std::int64_t query = at / matches.top;
+    const auto row = static_cast<double>(matches.rows[at]);
+    table.row_ids.push_back(std::to_string(query + 1));
+    values.insert(values.end(),
+                  {static_cast<double>(at % matches.top + 1), row + 1, matches.distances[at]});
+    if (!LinesOrIds(queries).empty()) values.push_back(static_cast<double>(query));
+    if (!LinesOrIds(corpus).empty()) values.push_back(row);
+  }
+  table.values = {std::ssize(table.row_ids), std::ssize(table.columns), std::move(values)};
+  return WriteMatrix(path, table, "query");
+}
 
-  const std::vector<double> distances =
-      Distances(std::move(query), std::move(scores), metric == "cosine");
-  std::vector<std::int64_t> order(distances.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](auto a, auto b) { return distances[a] < distances[b]; });
-  order.resize(std::min<std::size_t>(top, order.size()));
-  const auto* text = std::get_if<Text>(&corpus.data);
-  const std::vector<std::string>& labels = text != nullptr ? text->lines : corpus.row_ids;
+void PrintMatches(const Matches& matches, const View& corpus, bool as_json) {
+  const std::vector<std::string>& labels = LinesOrIds(corpus);
   std::vector<std::string> json;
   std::vector<std::vector<std::string>> table = {
-      {"row", "distance", text != nullptr ? "text" : "id"}};
-  for (const std::int64_t r : order) {
+      {"row", "distance", std::holds_alternative<Text>(corpus.data) ? "text" : "id"}};
+  for (std::int64_t at = 0; at < std::ssize(matches.rows); ++at) {
+    const std::int64_t r = matches.rows[at];
+    if (r < 0) continue;
     const std::string label = labels.empty() ? "" : labels[r];
-    json.push_back(fmt::format(R"({{"row": {}, "distance": {}, "text": {}}})", r + 1, distances[r],
+    json.push_back(fmt::format(R"({{"query": {}, "row": {}, "distance": {}, "text": {}}})",
+                               at / matches.top + 1, r + 1, matches.distances[at],
                                JsonString(label)));
-    table.push_back({std::to_string(r + 1), fmt::format("{:.3f}", distances[r]), Printable(label)});
+    table.push_back(
+        {std::to_string(r + 1), fmt::format("{:.3f}", matches.distances[at]), Printable(label)});
   }
-  fmt::print("{}", arguments.Has("json") ? "{\"matches\": [\n  " + Join(json, ",\n  ") + "\n]}\n"
-                                         : FormatTable(table));
+  fmt::print("{}",
+             as_json ? "{\"matches\": [\n  " + Join(json, ",\n  ") + "\n]}\n" : FormatTable(table));
+}
+
+absl::Status RunSearch(const Arguments& arguments) {
+  SearchOptions options;
+  ASSIGN_OR_RETURN(options.top, arguments.Integer("top", options.top, 1, INT32_MAX));
+  if (arguments.Has("distance")) {
+    ASSIGN_OR_RETURN(options.distance, ParseDistance(arguments.Get("distance")));
+  }
+  const std::string output = arguments.Has("output") ? arguments.Get("output") : "-";
+  RETURN_IF_ERROR(CheckMatrixPath(output));
+  if (arguments.Has("output") && arguments.Has("json"))
+    return BadInput("give -o or --json, not both");
+  ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
+  ASSIGN_OR_RETURN(const View queries, ReadQueries(model, arguments));
+  ASSIGN_OR_RETURN(const View corpus, ReadSearched(model, arguments, arguments.Get("in")));
+  ASSIGN_OR_RETURN(const Matches matches, model.Search(queries, corpus, options));
+  fmt::print(stderr, "{}", FormatWarnings(matches.warnings));
+  if (!arguments.Has("json") && (arguments.Has("output") || arguments.Has("queries")))
+    return WriteMatches(matches, queries, corpus, output);
+  PrintMatches(matches, corpus, arguments.Has("json"));
   return absl::OkStatus();
 }
 
@@ -93,15 +112,19 @@ absl::Status RunSearch(Arguments arguments) {
 
 Command SearchCommand() {
   return {
-      "search", "Find the rows of one view that are nearest to a sentence in another",
-      "Example: sumcor search languages.sumcor --from en --in de.txt \"save the file\"",
+      "search",
+      "Find the rows of one view that are nearest to a sentence, or to each row of another",
+      "Examples:\n"
+      "  sumcor search languages.sumcor --from en --in de.txt \"save the file\"\n"
+      "  sumcor search languages.sumcor --queries en.txt --in de.txt --distance csls -o pairs.csv",
       WithReadFlags({{"MODEL", "", "A file that `sumcor fit` wrote", Arity::kRequired},
-                     {"QUERY", "", "The sentence", Arity::kAtLeastOne},
-                     {"--from", "NAME", "The text view in whose language the query is (required)",
-                      Arity::kRequired},
+                     {"QUERY", "", "A sentence", Arity::kAny},
+                     {"--from", "NAME", "The view that the sentence or the queries belong to"},
+                     {"--queries", "VIEW", "FILE or NAME=FILE, each row of which is a query"},
                      {"--in", "VIEW", "FILE or NAME=FILE to search (required)", Arity::kRequired},
-                     {"--top", "N", "How many rows to show (default: 5)"},
-                     {"--distance", "cosine|euclidean", "(default: cosine)"},
+                     {"--top", "N", "How many rows to give for each query (default: 5)"},
+                     {"--distance", "cosine|euclidean|csls", "(default: cosine)"},
+                     {"-o,--output", "OUT", "Write the matches as a .csv or .tsv table"},
                      {"--json", "", "Print JSON"}}),
       RunSearch};
 }

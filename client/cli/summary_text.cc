@@ -67,7 +67,9 @@ std::string FormatViews(const Summary& summary) {
   const bool gaps = HasGaps(summary);
   if (gaps) rows[0].insert(rows[0].begin() + 2, "samples");
   for (const ViewSummary& view : summary.views) {
-    rows.push_back({view.name, view.kind + (view.normalize.empty() ? "" : ", " + view.normalize),
+    rows.push_back({view.name,
+                    view.kind + (view.normalize.empty() ? "" : ", " + view.normalize) +
+                        (view.subwords ? ", subwords" : ""),
                     std::to_string(view.features), std::to_string(view.selected_features),
                     view.penalty + (view.tuning.empty() ? "" : " (" + view.tuning + ")"),
                     FormatComponents(view.variance_explained, 4, [](double x) {
@@ -185,7 +187,8 @@ std::string FormatEvaluation(const Evaluation& evaluation) {
                                   {"correlations", FormatCorrelations(evaluation.correlations)}}),
                      FormatTable({{"retrieval", "AROC", "nearest neighbour"},
                                   row("Euclidean", evaluation.euclidean),
-                                  row("cosine", evaluation.cosine)}),
+                                  row("cosine", evaluation.cosine),
+                                  row("CSLS", evaluation.csls)}),
                      FormatWarnings(evaluation.warnings));
 }
 

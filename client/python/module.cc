@@ -11,9 +11,11 @@
 #include "client/conform.h"
 #include "client/job_json.h"
 #include "client/scoring.h"
+#include "client/search.h"
 #include "coordinator/fit_in_process.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/model/neighbours.h"
 #include "core/problem/option_table.h"
 #include "io/read.h"
 #include "io/read_options.h"
@@ -258,6 +260,17 @@ void DefineModel(py::module_& module) {
              const std::vector<std::string> warnings = InPythonsWords(evaluation.warnings);
              Unmark(evaluation.warnings);
              return std::pair(ToJson(evaluation), warnings);
+           })
+      .def("search",
+           [](const Model& model, const View& queries, const View& corpus, int top,
+              const std::string& distance) {
+             const SearchOptions options{top, Check(ParseDistance(distance))};
+             const Matches found = Run([&](Stop) {
+               ThreadPool pool(0);
+               return SearchViews(pool, model.data(), queries, corpus, options);
+             });
+             return std::tuple(found.top, found.rows, found.distances,
+                               InPythonsWords(found.warnings));
            })
       .def(py::pickle(
           [](const Model& model) {

@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/view.h"
+#include "core/linalg/dense_kernels.h"
 
 namespace sumcor {
 namespace {
@@ -39,7 +40,7 @@ std::string NameOf(const ViewModel& view, std::int32_t column) {
 // The column that a component's scores follow, if no other comes near.
 LoneColumn FindLoneColumn(const ViewModel& view, std::int64_t component) {
   LoneColumn lone;
-  for (std::int64_t j = 0; !view.text && j < view.loadings.rows(); ++j) {
+  for (std::int64_t j = 0; j < view.loadings.rows(); ++j) {
     const double squared = std::pow(view.loadings(j, component), 2);
     if (squared < kTakesPart) continue;
     if (lone.column >= 0) return {};
@@ -106,6 +107,8 @@ absl::StatusOr<std::vector<std::string>> WarnOfDominantColumns(const ModelData& 
   std::vector lone(pairs.cols(), std::vector<LoneColumn>(views.size()));
   for (int i = 0; i < std::ssize(views); ++i) {
     RETURN_IF_ERROR(models.Read(i, [&](const ViewModel& view) {
+      if (view.text || std::pow(LargestMagnitude(view.loadings), 2) < kTakesPart)
+        return absl::OkStatus();
       for (std::int64_t k = 0; k < pairs.cols(); ++k) lone[k][i] = FindLoneColumn(view, k);
       return absl::OkStatus();
     }));

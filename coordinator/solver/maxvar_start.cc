@@ -128,7 +128,7 @@ bool StartIsDone(const SolveSettings& settings, const PddState& state) {
   const int done = state.progress.iteration - 1;
   // The views have their weights only after a step towards the consensus itself.
   if (state.history.empty()) return false;
-  return done >= std::min(tuning::kMaxStartIterations, settings.options.max_iterations / 2) ||
+  return done >= settings.start_iterations ||
          (done > 1 && state.progress.stationarity < settings.start_tolerance);
 }
 

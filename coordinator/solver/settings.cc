@@ -45,6 +45,7 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
       return view.varying_features + (rival ? other.varying_features : 0) < view.own_rows - 1;
     });
   });
+  const bool text = all([](const ViewInfo& view) { return view.kind == "text"; });
   settings.exact = exact;
   double tolerance = exact && narrow && exact_work <= tuning::kCheapExactWork
                          ? tuning::kExactTolerance
@@ -56,8 +57,7 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
     const double loose = options.components < tuning::kManyComponents
                              ? tuning::kGuessedRidgeTolerance
                              : tuning::kGuessedRidgeToleranceForMany;
-    const bool harmless = options.components >= tuning::kManyComponents ||
-                          all([](const ViewInfo& view) { return view.kind == "text"; });
+    const bool harmless = options.components >= tuning::kManyComponents || text;
     tolerance = guessed && harmless && is_default ? loose : tuning::kLargeFitTolerance;
   }
   settings.tolerance = options.tolerance.value_or(tolerance);
@@ -71,6 +71,10 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
                                  ? tuning::kRoughStart
                                  : std::clamp(tuning::kStartPerTolerance * settings.tolerance,
                                               tuning::kFineStart, tuning::kRoughStart);
+  settings.start_iterations =
+      std::min(options.max_iterations / 2, text && work > tuning::kLargeWork
+                                               ? tuning::kMaxTextStartIterations
+                                               : tuning::kMaxStartIterations);
   return settings;
 }
 

@@ -21,6 +21,7 @@ struct SolveSettings {
   int passes = 1;
   Init init = Init::kRandom;   // kAuto means that the views already have weights.
   double start_tolerance = 0;  // The start ends when its consensus moves less than this.
+  int start_iterations = 0;    // Or after so many.
   bool momentum = false;
   bool exact = false;  // Every view's Q steps are.
   std::vector<std::string> warnings;

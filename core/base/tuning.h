@@ -62,6 +62,8 @@ inline constexpr double kKrylovToleranceForSelection = 1e-2;
 inline constexpr int kMaxKrylovProducts = 80;
 // With no gap in the spectrum the consensus never settles.
 inline constexpr int kMaxStartIterations = 100;
+// In a large corpus it only drifts after these, towards small groups of near-identical lines.
+inline constexpr int kMaxTextStartIterations = 16;
 
 // The default schedule.
 

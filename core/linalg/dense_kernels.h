@@ -6,6 +6,7 @@
 #include <absl/types/span.h>
 
 #include "core/linalg/matrix.h"
+#include "core/linalg/thin_product.h"
 
 namespace sumcor {
 
@@ -63,17 +64,6 @@ double Dot(const MatrixView& a, const MatrixView& b);
 void AddColumnSums(const MatrixView& a, double* sums);
 // Likewise for the columns of a ∘ b.
 void AddColumnDots(const MatrixView& a, const MatrixView& b, double* sums);
-
-struct GemmOptions {
-  bool transpose_a = false;
-  bool accumulate = false;     // Add to `out` rather than replace it.
-  bool upper_only = false;     // Entries below the product's diagonal may be left as they are.
-  std::int64_t first_row = 0;  // `out` holds the product's rows from this one on.
-};
-
-// out = a · b, or aᵀ · b. `out` overlaps neither.
-void Gemm(const MatrixView& out, const MatrixView& a, const MatrixView& b,
-          const GemmOptions& options = {});
 
 }  // namespace sumcor
 

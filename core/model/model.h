@@ -24,6 +24,7 @@ struct TextModel {
   int hash_bits = 0;
   TextWeighting weighting = TextWeighting::kTfIdf;
   std::vector<double> idf;  // One for each feature; 0 marks one that training left out.
+  bool subwords = false;
 };
 
 // What the covariates explain of a view: (covariates − means) · effectsᵀ.

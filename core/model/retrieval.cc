@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "core/linalg/matrix_ops.h"
+#include "core/model/neighbours.h"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
@@ -75,7 +76,8 @@ struct Side {
   void AimAt(const Side& corpus, const std::vector<double>& matches) {
     for (std::size_t r = 0; r < matches.size(); ++r) {
       const double own = corpus.squares[r] - 2 * factors[r] * corpus.factors[r] * matches[r];
-      const double slack = 1e-10 * std::abs(own) + 1e-13 * (squares[r] + corpus.squares[r]);
+      const double slack =
+          1e-10 * std::abs(own) + 1e-13 * (std::abs(squares[r]) + std::abs(corpus.squares[r]));
       low.push_back(own - slack);
       high.push_back(own + slack);
     }
@@ -119,9 +121,11 @@ std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView
                                               const MatrixView& b) {
   std::vector<double> matches(a.rows());
   for (std::int64_t r = 0; r < a.rows(); ++r) matches[r] = RowDot(a, b, r);
-  std::array of_a = {Side(a, false), Side(a, true)};
-  std::array of_b = {Side(b, false), Side(b, true)};
-  for (int d = 0; d < 2; ++d) {
+  std::array of_a = {Side(a, false), Side(a, true), Side(a, true)};
+  std::array of_b = {Side(b, false), Side(b, true), Side(b, true)};
+  of_a[2].squares = Hubness(pool, a, b);
+  of_b[2].squares = Hubness(pool, b, a);
+  for (int d = 0; d < 3; ++d) {
     of_a[d].AimAt(of_b[d], matches);
     of_b[d].AimAt(of_a[d], matches);
   }
@@ -137,24 +141,14 @@ std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView
       const MatrixView products = buffer.Rows(0, tile(b, first_b).rows());
       Gemm(products, tile(b, first_b), columns);
       const Matrix reversed = Transposed(products);
-      for (int d = 0; d < 2; ++d) {
+      for (int d = 0; d < 3; ++d) {
         of_a[d].Tally(of_b[d], products, first_b, first_a, mutex);
         of_b[d].Tally(of_a[d], reversed, first_a, first_b, mutex);
       }
     }
   });
-  return {{{of_a[0].Result(), of_a[1].Result()}, {of_b[0].Result(), of_b[1].Result()}}};
-}
-
-Matrix UnitRows(const MatrixView& a) {
-  Matrix unit = Clone(a);
-  std::vector<double> factors(a.rows());
-  for (std::int64_t r = 0; r < a.rows(); ++r) {
-    const double squared = Dot(a.Rows(r, r + 1), a.Rows(r, r + 1));
-    factors[r] = squared > 0 ? 1 / std::sqrt(squared) : 0;
-  }
-  ScaleRows(unit, factors);
-  return unit;
+  return {{{of_a[0].Result(), of_a[1].Result(), of_a[2].Result()},
+           {of_b[0].Result(), of_b[1].Result(), of_b[2].Result()}}};
 }
 
 }  // namespace sumcor

@@ -13,15 +13,13 @@ namespace sumcor {
 struct PairRetrieval {
   Retrieval euclidean;
   Retrieval cosine;
+  Retrieval csls;
 };
 
 // How well row r of `a` finds row r of `b`, and then the reverse. Both have double precision and at
 // least two rows. Memory stays linear in the rows.
 std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView& a,
                                               const MatrixView& b);
-
-// A copy whose nonzero rows have unit length.
-Matrix UnitRows(const MatrixView& a);
 
 }  // namespace sumcor
 

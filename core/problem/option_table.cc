@@ -190,6 +190,9 @@ std::vector<OptionSpec> MakeTable() {
               "The rank of each view's SVD (default: 2 K, and at least 100)"},
              &O::mvlsa_rank, 1, 10'000),
 
+      Choice({"subwords", "Text", "",
+              "Add character n-grams to the words, which helps inflected languages"},
+             &O::subwords, {"false", "true"}),
       Number({"hash-bits", "Text", "BITS",
               "Hash words, with signs, to 2^BITS features; 0 keeps a vocabulary"},
              &O::hash_bits, 0, kMaxHashBits),

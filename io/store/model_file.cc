@@ -17,9 +17,11 @@ constexpr const char* kCovariatesPrefix = "covariates/";
 
 // A model that a reader of version 1 would use correctly is written as that.
 ArchiveFormat FormatFor(const Summary& summary) {
-  const auto normalized = [](const ViewSummary& view) { return !view.normalize.empty(); };
+  const auto transformed = [](const ViewSummary& view) {
+    return !view.normalize.empty() || view.subwords;
+  };
   const bool plain = !summary.absent_kept && summary.covariates.empty() &&
-                     std::none_of(summary.views.begin(), summary.views.end(), normalized);
+                     std::none_of(summary.views.begin(), summary.views.end(), transformed);
   return {kModelFormat.magic, plain ? 1 : kModelFormat.version, kModelFormat.noun};
 }
 
@@ -58,6 +60,7 @@ void AddText(ArchiveWriter& writer, const std::string& prefix, const TextModel& 
   }
   writer.AddVector(prefix + "text",
                    std::vector<std::int32_t>{text.hash_bits, static_cast<int>(text.weighting)});
+  if (text.subwords) writer.AddBytes(prefix + "subwords", "");
   writer.AddVector(prefix + "idf_features", features);
   writer.AddVector(prefix + "idf", idf);
 }
@@ -76,7 +79,7 @@ absl::StatusOr<TextModel> GetText(const Archive& archive, const std::string& pre
     return archive.Damaged(prefix + "text");
   }
   TextModel text{settings[0], static_cast<TextWeighting>(settings[1]),
-                 std::vector<double>(view.features)};
+                 std::vector<double>(view.features), archive.Has(prefix + "subwords")};
   for (std::size_t i = 0; i < idf.size(); ++i) text.idf[features[i]] = idf[i];
   return text;
 }

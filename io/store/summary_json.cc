@@ -23,7 +23,7 @@ NLOHMANN_JSON_SERIALIZE_ENUM(
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ViewSummary, name, kind, features,
                                                 selected_features, penalty, ids, matched_by, rows,
                                                 samples, components, normalize, variance_explained,
-                                                tuning)
+                                                tuning, subwords)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Category, column, levels)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(InspectedView, name, source, format, kind, layout,
                                                 rows, features, missing_cells, ids, matched_by,
@@ -48,9 +48,10 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, s
                                                 objective, primal_residual, stationarity, rho, eta,
                                                 dual_steps, penalty_steps)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Retrieval, aroc, nearest_neighbour)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairEvaluation, from, to, euclidean, cosine, rows, correlations)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairEvaluation, from, to, euclidean, cosine, rows, correlations,
+                                   csls)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Evaluation, rows, captured, correlations, euclidean, cosine,
-                                   pairs, warnings)
+                                   pairs, warnings, csls)
 // NOLINTEND
 
 namespace {

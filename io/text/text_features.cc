@@ -3,6 +3,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <span>
@@ -12,6 +13,7 @@
 #include "core/base/buffer.h"
 #include "core/base/status.h"
 #include "core/data/normalization.h"
+#include "io/text/subwords.h"
 #include "io/text/word_counts.h"
 
 namespace sumcor {
@@ -29,6 +31,25 @@ Slot Hashed(const std::string& word, int bits) {
   return {static_cast<std::int32_t>(hash & ((1U << bits) - 1)), (hash >> 63) != 0 ? -1.0F : 1.0F};
 }
 
+absl::StatusOr<WordCounts> CountTerms(const Text& text, bool subwords) {
+  ASSIGN_OR_RETURN(WordCounts counts, CountWords(text));
+  if (subwords) AddSubwords(counts);
+  return counts;
+}
+
+// The factors that give a line's words, and its subwords, the same length.
+std::array<double, 2> Balance(const WordCounts& counts, const std::vector<Slot>& slots,
+                              const TextModel& model, std::size_t line) {
+  std::array<double, 2> squares = {1e-300, 1e-300};
+  for (std::int64_t at = counts.line_starts[line]; at < counts.line_starts[line + 1]; ++at) {
+    const auto [word, count] = counts.entries[at];
+    if (slots[word].feature >= 0)
+      squares[word < counts.first_subword ? 0 : 1] +=
+          std::pow(SublinearFrequency(count) * model.idf[slots[word].feature], 2);
+  }
+  return {1 / std::sqrt(squares[0]), 1 / std::sqrt(squares[1])};
+}
+
 SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
                    const TextModel& model) {
   const bool tfidf = model.weighting == TextWeighting::kTfIdf;
@@ -38,6 +59,8 @@ SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
   const Buffer<std::int64_t> latest_end(model.idf.size());  // One past each feature's latest entry.
   std::int64_t size = 0;
   for (std::size_t line = 0; line + 1 < starts.size(); ++line) {
+    const auto factors =
+        model.subwords && tfidf ? Balance(counts, slots, model, line) : std::array{1.0, 1.0};
     for (std::int64_t at = counts.line_starts[line]; at < counts.line_starts[line + 1]; ++at) {
       const auto [word, count] = counts.entries[at];
       const auto [feature, sign] = slots[word];
@@ -47,7 +70,8 @@ SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
         latest_end[feature] = ++size;
       }
       const double frequency = tfidf ? SublinearFrequency(count) : count;
-      values[latest_end[feature] - 1] += sign * frequency * model.idf[feature];
+      values[latest_end[feature] - 1] +=
+          sign * frequency * model.idf[feature] * factors[word < counts.first_subword ? 0 : 1];
     }
     starts[line + 1] = size;
     const std::span<double> row(values.data() + starts[line], values.data() + size);
@@ -63,12 +87,14 @@ SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
 }  // namespace
 
 absl::StatusOr<TextFeatures> LearnTextFeatures(const Text& text, const FitOptions& options) {
-  ASSIGN_OR_RETURN(const WordCounts counts, CountWords(text));
+  ASSIGN_OR_RETURN(const WordCounts counts, CountTerms(text, options.subwords));
   std::vector<std::int64_t> lines_with(counts.words.size());
   for (const WordCounts::Entry& entry : counts.entries) ++lines_with[entry.word];
   std::vector<std::int32_t> kept;
   for (std::int32_t word = 0; word < std::ssize(counts.words); ++word) {
-    if (lines_with[word] >= options.min_lines) kept.push_back(word);
+    // A subword of one line could only repeat its word.
+    if (lines_with[word] >= std::max(options.min_lines, word < counts.first_subword ? 1 : 2))
+      kept.push_back(word);
   }
   if (kept.empty()) {
     return BadInput("no word is found in {} or more lines. Check the file, or lower ‹--min-lines›",
@@ -80,7 +106,7 @@ absl::StatusOr<TextFeatures> LearnTextFeatures(const Text& text, const FitOption
                                           : counts.words[a] < counts.words[b];
   });
 
-  TextFeatures features{{options.hash_bits, options.text_weighting, {}}, {}, {}};
+  TextFeatures features{{options.hash_bits, options.text_weighting, {}, options.subwords}, {}, {}};
   std::vector<double>& idf = features.model.idf;
   idf.resize(options.hash_bits > 0 ? std::size_t{1} << options.hash_bits : kept.size());
   std::vector<Slot> slots(counts.words.size());
@@ -109,7 +135,7 @@ absl::StatusOr<TextFeatures> LearnTextFeatures(const Text& text, const FitOption
 
 absl::StatusOr<SparseMatrix> ApplyTextFeatures(const Text& text, const TextModel& model,
                                                const std::vector<std::string>& vocabulary) {
-  ASSIGN_OR_RETURN(const WordCounts counts, CountWords(text));
+  ASSIGN_OR_RETURN(const WordCounts counts, CountTerms(text, model.subwords));
   absl::flat_hash_map<std::string_view, std::int32_t> numbers;
   for (std::int32_t i = 0; i < std::ssize(vocabulary); ++i) numbers.emplace(vocabulary[i], i);
   std::vector<Slot> slots(counts.words.size());

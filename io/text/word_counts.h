@@ -19,7 +19,8 @@ struct WordCounts {
   };
   std::vector<std::string> words;
   std::vector<std::int64_t> line_starts = {0};
-  std::vector<Entry> entries;  // Each word at most once in a line.
+  std::vector<Entry> entries;              // Each word at most once in a line.
+  std::int32_t first_subword = INT32_MAX;  // Among `words`.
 };
 
 // Folds case and compatibility forms (NFKC_Casefold), then breaks at ICU's word boundaries and at

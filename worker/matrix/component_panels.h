@@ -17,14 +17,15 @@ inline constexpr std::int64_t kVectorLanes = kVectorBytes / sizeof(float);
 
 class Panels {
  public:
-  // A single panel is `whole` itself; several start as zeros.
-  Panels(const MatrixView& whole, std::int64_t vectors) : whole_(whole), cuts_{0} {
+  // A single panel is `whole` itself; several start with these contents.
+  Panels(const MatrixView& whole, std::int64_t vectors, Contents contents = Contents::kZeros)
+      : whole_(whole), cuts_{0} {
     // A wide panel takes in a lone vector that would be left over.
     const std::int64_t widest = (vectors >= 4 ? vectors + 1 : vectors) * kVectorLanes;
     while (whole.stride() - cuts_.back() > widest)
       cuts_.push_back(cuts_.back() + vectors * kVectorLanes);
     cuts_.push_back(whole.stride());
-    if (size() > 1) memory_ = Matrix::Like(whole);
+    if (size() > 1) memory_ = Matrix::Like(whole, contents);
   }
 
   std::int64_t size() const { return std::ssize(cuts_) - 1; }

@@ -98,7 +98,8 @@ double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixV
       penalty.graph || !part.empty() ? nullptr : &matrix.FrequentFor(scores);
   const std::int64_t frequent = together == nullptr ? 0 : together->size();
   // An l21 term ties the components together.
-  const Panels panels(scores, penalty.l21 > 0 ? scores.stride() : matrix.PanelVectors(frequent));
+  const Panels panels(scores, penalty.l21 > 0 ? scores.stride() : matrix.PanelVectors(frequent),
+                      Contents::kAnything);
   const std::int64_t count = panels.size();
   const std::vector<double> sums =
       ForBlocks(pool, scores, scores.stride(), [&](const Block& block) {

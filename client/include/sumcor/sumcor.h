@@ -17,6 +17,7 @@
 #include "sumcor/inspection.h"
 #include "sumcor/options.h"
 #include "sumcor/read.h"
+#include "sumcor/search.h"
 #include "sumcor/summary.h"
 #include "sumcor/table.h"
 #include "sumcor/view.h"
@@ -68,6 +69,10 @@ class Model {
 
   // Correlation and retrieval between two or more views of the same new samples.
   absl::StatusOr<Evaluation> Evaluate(const std::vector<View>& views) const;
+
+  // For each row of `queries`, the nearest rows of `corpus`. They need not be the same samples.
+  absl::StatusOr<Matches> Search(const View& queries, const View& corpus,
+                                 const SearchOptions& options = {}) const;
 
   // For FitOptions::warm_start. Views and features are matched by name; new ones may be added.
   std::shared_ptr<const ModelData> AsWarmStart() const { return data_; }

@@ -81,6 +81,7 @@ class GCCA:
         outcome: int | str | None = None,
         links: Mapping[tuple[int | str, int | str], float] | None = None,
         normalize: str | Sequence[str | None] | Mapping[str, str] | None = None,
+        subwords: bool = False,
         solver: str = "pdd",
         max_iter: int | None = None,
         tol: float | None = None,
@@ -102,6 +103,7 @@ class GCCA:
         self.outcome = outcome
         self.links = links
         self.normalize = normalize
+        self.subwords = subwords
         self.solver = solver
         self.max_iter = max_iter
         self.tol = tol
@@ -147,6 +149,7 @@ class GCCA:
             "no-center": "false" if self.center else "true",
             "absent": self.absent,
             "outcome": None if self.outcome is None else _view_name(self.outcome, names),
+            "subwords": "true" if self.subwords else None,
             "solver": self.solver,
             "max-iterations": self.max_iter,
             "tolerance": self.tol,
@@ -307,8 +310,26 @@ class GCCA:
         return {
             k: v
             for k, v in result.items()
-            if retrieval or k not in ("euclidean", "cosine", "pairs")
+            if retrieval or k not in ("euclidean", "cosine", "csls", "pairs")
         }
+
+    def search(
+        self,
+        queries: Mapping[str, Any],
+        corpus: Mapping[str, Any],
+        top: int = 5,
+        distance: Literal["cosine", "euclidean", "csls"] = "cosine",
+    ) -> tuple[NDArray[np.int64], Scores]:
+        """Each is one view by name. Gives queries × top rows of the corpus, and their distances.
+
+        Where there is no match, as for a line with no known word, they are -1 and NaN.
+        """
+        if any(not isinstance(view, Mapping) or len(view) != 1 for view in (queries, corpus)):
+            raise TypeError('give one view each, as in search({"en": lines}, {"de": others})')
+        (asked,), (searched,) = self._native(queries), self._native(corpus)
+        top, rows, distances, notes = self._fitted().search(asked, searched, top, distance)
+        _warn(notes)
+        return np.reshape(rows, (-1, top)), np.reshape(distances, (-1, top))
 
     def score(self, views: Views, y: object = None, *, covariates: Any = None) -> float:
         """The captured share of the largest possible correlation; 1 is perfect."""

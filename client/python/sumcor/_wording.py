@@ -7,6 +7,7 @@ _PARAMETERS = {
     "--components": "n_components",
     "--coordinator": "coordinator",
     "--covariates": "covariates",
+    "--distance": "distance",
     "--features": "n_features",
     "--groups": "groups",
     "--holdout": "holdout",
@@ -21,6 +22,7 @@ _PARAMETERS = {
     "--solver": "solver",
     "--threads": "n_jobs",
     "--tolerance": "tol",
+    "--top": "top",
     "--view": "view",
 }
 _READING = {

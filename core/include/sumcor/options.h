@@ -82,6 +82,7 @@ struct FitOptions {
   std::string groups = {};
   // In place of `components`: as many as the permutation test supports, and at least one.
   bool choose_components = false;
+  bool subwords = false;  // Text: character n-grams beside the words.
 };
 
 }  // namespace sumcor

@@ -51,6 +51,7 @@ struct ViewSummary {
   std::vector<double> variance_explained = {};
   // "tuned" if the data chose its penalty, "untuned" if a formula did, and otherwise empty.
   std::string tuning = {};
+  bool subwords = false;
 };
 
 // The ends of a 95% confidence interval.
@@ -150,6 +151,7 @@ struct PairEvaluation {
   Retrieval cosine;
   std::int64_t rows = 0;  // The samples that both views have.
   std::vector<double> correlations = {};
+  Retrieval csls = {};
 };
 
 struct Evaluation {
@@ -160,6 +162,7 @@ struct Evaluation {
   Retrieval cosine;
   std::vector<PairEvaluation> pairs;  // Every ordered pair that shares enough samples.
   std::vector<std::string> warnings;
+  Retrieval csls = {};
 };
 
 }  // namespace sumcor
