@@ -6,6 +6,7 @@ option(SUMCOR_BENCHMARKS "Build the benchmark of the sparse kernels" OFF)
 option(SUMCOR_MERGE_SOURCES "Compile each folder as one source: quicker cold, slower after an edit" ON)
 option(SUMCOR_PYTHON "Build the Python package, into python/ of the build folder" OFF)
 option(SUMCOR_TESTS "Build the tests" OFF)
+option(SUMCOR_WHEEL "With pip: put the command in the package too, for scripts/wheel" OFF)
 set(SUMCOR_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
@@ -19,6 +20,14 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# pip needs no server, and the command only for a wheel.
+set(with_servers ON)
+set(with_command ON)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  set(with_servers OFF)
+  set(with_command ${SUMCOR_WHEEL})
+endif()
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)

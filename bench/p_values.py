@@ -46,7 +46,7 @@ def covers(make: Make, seed: int) -> list[float]:
     whole, rows = study.views, 120
     few = Study([x[:rows] for x in whole], 1, {}, {k: x[:rows] for k, x in study.tables.items()})
     model = fitted(few, seed, n_components=1, holdout=0.33, bootstrap=50)
-    truth = np.corrcoef(np.hstack(model.transform(whole)).T)[0, 1]
+    truth = model.evaluate(whole, retrieval=False)["correlations"][0]
     low, high = model.summary_["holdout"]["intervals"][0]
     loadings = GCCA(1, n_jobs=1).fit(whole).loadings_[0][:, 0]
     loadings *= np.sign(loadings @ model.loadings_[0][:, 0])

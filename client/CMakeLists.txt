@@ -8,18 +8,20 @@ sumcor_library(sumcor_client SOURCES cluster_client.cc PUBLIC sumcor PRIVATE sum
 add_library(sumcor::client ALIAS sumcor_client)
 set_target_properties(sumcor_client PROPERTIES EXPORT_NAME client)
 
-# cli/cluster.h tells why there are two programs.
-add_library(sumcor_commands OBJECT
-  cli/display.cc cli/fit_command.cc cli/fit_steps.cc cli/inputs.cc cli/inspect_command.cc cli/interrupt.cc
-  cli/jobs_command.cc cli/main.cc cli/model_commands.cc cli/search_command.cc cli/summary_text.cc
-  cli/synth_command.cc)
-target_link_libraries(sumcor_commands PUBLIC sumcor sumcor_command)
-sumcor_merge_sources(sumcor_commands)
-add_executable(sumcor_cli cli/exec_remote.cc)
-target_link_libraries(sumcor_cli PRIVATE sumcor_commands)
-set_target_properties(sumcor_cli PROPERTIES OUTPUT_NAME sumcor)
-add_executable(sumcor-remote cli/cluster.cc)
-target_link_libraries(sumcor-remote PRIVATE sumcor_commands sumcor_client)
+if(with_command)
+  # cli/cluster.h tells why there are two programs.
+  add_library(sumcor_commands OBJECT
+    cli/display.cc cli/fit_command.cc cli/fit_steps.cc cli/inputs.cc cli/inspect_command.cc cli/interrupt.cc
+    cli/jobs_command.cc cli/main.cc cli/model_commands.cc cli/search_command.cc cli/summary_text.cc
+    cli/synth_command.cc)
+  target_link_libraries(sumcor_commands PUBLIC sumcor sumcor_command)
+  sumcor_merge_sources(sumcor_commands)
+  add_executable(sumcor_cli cli/exec_remote.cc)
+  target_link_libraries(sumcor_cli PRIVATE sumcor_commands)
+  set_target_properties(sumcor_cli PROPERTIES OUTPUT_NAME sumcor)
+  add_executable(sumcor-remote cli/cluster.cc)
+  target_link_libraries(sumcor-remote PRIVATE sumcor_commands sumcor_client)
+endif()
 
 if(SUMCOR_PYTHON)
   add_subdirectory(python)

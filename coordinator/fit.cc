@@ -155,10 +155,12 @@ absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, FitOptions& options,
   const bool untuned =
       LeadersChoice(runtime.executor.team, IsFromBeforeTuning(runtime.checkpoint_path, identity));
   if (untuned) identity = IdentityBeforeTuning(identity);
-  const int ridge_repeats =
-      untuned ? 0 : RidgeTuningRepeats(aligned, options, std::ssize(split.training));
+  const int ridge_repeats = untuned || runtime.real_rows > 0
+                                ? 0
+                                : RidgeTuningRepeats(aligned, options, std::ssize(split.training));
   // Folds need the real rows, and so does a checkpoint of an earlier release.
-  aligned.may_reduce = ridge_repeats == 0 && runtime.checkpoint_path.empty();
+  aligned.may_reduce =
+      ridge_repeats == 0 && runtime.checkpoint_path.empty() && runtime.real_rows == 0;
   ASSIGN_OR_RETURN(Tuning tuning, ChooseStrengths(aligned, split.training, ridge_repeats > 0));
   ASSIGN_OR_RETURN(const std::optional<View> truth, FetchOutcome(aligned, split.held_out));
   ASSIGN_OR_RETURN(const ViewGroup group,
@@ -170,7 +172,11 @@ absl::StatusOr<FitResult> FitAligned(AlignedViews& aligned, FitOptions& options,
   RETURN_IF_ERROR(SetPenalties(group, tuning.For(aligned, group)));
   double earlier_seconds = 0;
   ASSIGN_OR_RETURN(FitResult fit, MainFit(aligned, group, identity, earlier_seconds));
-  if (group.stand_ins) RETURN_IF_ERROR(RevisitRows(group.compute, aligned, split.training, fit));
+  if (runtime.real_rows > 0) {
+    ForgetStandIns(runtime.real_rows, fit);
+  } else if (group.stand_ins) {
+    RETURN_IF_ERROR(RevisitRows(group.compute, aligned, split.training, fit));
+  }
   if (tested) AddTests(*tested, split.training, group.compute, fit.model);
   RETURN_IF_ERROR(Annotate(aligned, split, tuning, fit));
   DescribeStudy(aligned, split.training, fit.model);

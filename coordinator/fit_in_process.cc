@@ -45,7 +45,7 @@ absl::StatusOr<Inspection> InspectInProcess(std::vector<View> views) {
 }
 
 absl::StatusOr<ModelData> FitInProcess(std::vector<View> views, const FitOptions& options,
-                                       const FitControl& control) {
+                                       const FitControl& control, std::int64_t real_rows) {
   RETURN_IF_ERROR(PenaltiesFor(options, NamesOf(views)).status());
   if (!control.checkpoint.empty() && !UsesPddLoop(options.solver))
     return BadInput("‹--solver {}› keeps no checkpoints. Leave out ‹--checkpoint›",
@@ -59,7 +59,8 @@ absl::StatusOr<ModelData> FitInProcess(std::vector<View> views, const FitOptions
                            .on_stage = control.on_stage,
                            .should_stop = [&] { return control.stop.stop_requested(); },
                            .checkpoint_path = control.checkpoint,
-                           .checkpoint_seconds = control.checkpoint_seconds};
+                           .checkpoint_seconds = control.checkpoint_seconds,
+                           .real_rows = real_rows};
   ASSIGN_OR_RETURN(FitResult fit, RunFit(local.sources, options, runtime));
   fit.model.views = fit.views.Take();
   return std::move(fit.model);

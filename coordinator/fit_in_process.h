@@ -14,8 +14,9 @@
 
 namespace sumcor {
 
+// `real_rows` is that of FitRuntime.
 absl::StatusOr<ModelData> FitInProcess(std::vector<View> views, const FitOptions& options,
-                                       const FitControl& control);
+                                       const FitControl& control, std::int64_t real_rows = 0);
 
 absl::StatusOr<Inspection> InspectInProcess(std::vector<View> views);
 

@@ -22,4 +22,6 @@ set_source_files_properties(formats/anndata.cc formats/hdf5_file.cc formats/matl
   COMPILE_OPTIONS "-isystem${hdf5_INCLUDE_DIR}"
   COMPILE_DEFINITIONS "SUMCOR_HDF5_SONAME=\"${hdf5_SONAME}\";SUMCOR_MATIO_SONAME=\"${matio_SONAME}\"")
 
-sumcor_library(sumcor_command SOURCES command_line.cc PUBLIC sumcor_core PRIVATE CLI11::CLI11)
+if(with_command)
+  sumcor_library(sumcor_command SOURCES command_line.cc PUBLIC sumcor_core PRIVATE CLI11::CLI11)
+endif()

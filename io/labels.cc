@@ -37,6 +37,10 @@ absl::StatusOr<Rows> ReadRows(const Bytes& bytes) {
 
 absl::StatusOr<Labels> ParseLabels(const Bytes& bytes, const std::string& column,
                                    const ScoreSample& sample) {
+  if (sample.rows.empty())
+    return BadInput(
+        "the model was fitted on a covariance, and holds no samples to colour. Leave out the "
+        "labels");
   ASSIGN_OR_RETURN(const Rows rows, ReadRows(bytes));
   std::unordered_map<std::string_view, std::size_t> by_id;
   for (std::size_t r = 0; r < rows.size(); ++r) by_id.emplace(rows[r][0], r);

@@ -1,5 +1,9 @@
 set(generated "")
-foreach(name jobs shard worker)
+set(names jobs worker)
+if(with_servers)
+  list(APPEND names shard)
+endif()
+foreach(name ${names})
   set(stem ${CMAKE_CURRENT_BINARY_DIR}/sumcor/v1/${name})
   add_custom_command(
     OUTPUT ${stem}.pb.cc ${stem}.pb.h ${stem}.grpc.pb.cc ${stem}.grpc.pb.h

@@ -10,8 +10,10 @@ sumcor_library(sumcor_worker
     solver/sparse_descent.cc solver/view_notes.cc solver/view_solver.cc
   PUBLIC sumcor_io)
 
-add_executable(sumcor-worker
-    server/main.cc server/meetings.cc server/members.cc server/prepare_call.cc server/resources.cc
-    server/solve_session.cc server/storage.cc server/worker_service.cc)
-target_link_libraries(sumcor-worker PRIVATE sumcor_worker sumcor_server)
-sumcor_merge_sources(sumcor-worker)
+if(with_servers)
+  add_executable(sumcor-worker
+      server/main.cc server/meetings.cc server/members.cc server/prepare_call.cc server/resources.cc
+      server/solve_session.cc server/storage.cc server/worker_service.cc)
+  target_link_libraries(sumcor-worker PRIVATE sumcor_worker sumcor_server)
+  sumcor_merge_sources(sumcor-worker)
+endif()

@@ -1,8 +1,8 @@
 // sumcor._core: the C++ SDK for the Python package. Options and results cross as text, so that each
 // is defined once, and arrays as buffers, so that nothing depends on NumPy's version.
 #include <condition_variable>
-#include <future>
 #include <mutex>
+#include <numeric>
 #include <thread>
 
 #include <pybind11/pybind11.h>
@@ -10,11 +10,16 @@
 
 #include "client/conform.h"
 #include "client/job_json.h"
+#include "client/python/bridge.h"
+#include "client/python/moments.h"
+#include "client/report/report.h"
 #include "client/scoring.h"
 #include "client/search.h"
 #include "coordinator/fit_in_process.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/subset.h"
+#include "core/data/view.h"
 #include "core/model/neighbours.h"
 #include "core/problem/option_table.h"
 #include "io/read.h"
@@ -26,66 +31,6 @@
 namespace sumcor {
 namespace {
 
-namespace py = pybind11;
-using Stop = const std::stop_token&;
-
-// Needs the GIL.
-std::string InPythonsWords(const std::string& marked) {
-  const py::object phrase = py::module_::import("sumcor._wording").attr("phrase");
-  return Reword(Printable(marked), [&](std::string_view flag, std::string_view value) {
-    return phrase(flag, value).cast<std::string>();
-  });
-}
-
-std::vector<std::string> InPythonsWords(std::vector<std::string> messages) {
-  for (std::string& message : messages) message = InPythonsWords(message);
-  return messages;
-}
-
-void Check(const absl::Status& status) {
-  if (status.ok()) return;
-  PyObject* type = PyExc_RuntimeError;
-  if (absl::IsInvalidArgument(status) || absl::IsAlreadyExists(status) ||
-      absl::IsFailedPrecondition(status))
-    type = PyExc_ValueError;
-  if (absl::IsNotFound(status)) type = PyExc_LookupError;
-  if (absl::IsPermissionDenied(status) || absl::IsUnauthenticated(status))
-    type = PyExc_PermissionError;
-  if (absl::IsUnavailable(status)) type = PyExc_ConnectionError;
-  PyErr_SetString(type, InPythonsWords(MarkedMessage(status)).c_str());
-  throw py::error_already_set();
-}
-
-template <typename T>
-T Check(absl::StatusOr<T> result) {
-  Check(result.status());
-  return *std::move(result);
-}
-
-// Runs `work` without the GIL, on another thread, so that this one can notice Ctrl-C.
-template <typename Work>
-auto Run(Work work) {
-  const std::stop_source source;
-  auto future = std::async(std::launch::async, [&] {
-    return CatchingBadAlloc([&] { return work(source.get_token()); });
-  });
-  while (true) {
-    {
-      const py::gil_scoped_release unlocked;
-      if (future.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready) break;
-    }
-    if (PyErr_CheckSignals() == 0) continue;
-    const py::error_already_set interrupt;
-    source.request_stop();
-    {
-      const py::gil_scoped_release unlocked;
-      future.wait();
-    }
-    throw interrupt;  // NOLINT(misc-throw-by-value-catch-by-reference): it had to be fetched first
-  }
-  return Check(future.get());
-}
-
 Table RunForTable(absl::FunctionRef<absl::StatusOr<Table>(ThreadPool&)> work) {
   Table table = Run([&](Stop) {
     ThreadPool pool(0);
@@ -93,17 +38,6 @@ Table RunForTable(absl::FunctionRef<absl::StatusOr<Table>(ThreadPool&)> work) {
   });
   table.warnings = InPythonsWords(table.warnings);
   return table;
-}
-
-// The buffer must be contiguous, and outlive the View.
-template <typename T>
-Array<T> Borrow(const py::buffer& buffer) {
-  const py::buffer_info info = buffer.request();
-  if (info.ndim != 1 || info.itemsize != sizeof(T) ||
-      (info.size > 1 && info.strides[0] != sizeof(T))) {
-    throw py::type_error("expected a flat, contiguous array");
-  }
-  return {static_cast<const T*>(info.ptr), static_cast<std::size_t>(info.size), nullptr};
 }
 
 ReadOptions ReadOptionsOf(const std::string& name, const OptionList& list) {
@@ -164,6 +98,27 @@ void DefineViews(py::module_& module) {
            [](View& view, const std::string& rule) {
              view.missing = ReadOptionsOf("", {{"missing", rule}}).missing;
            })
+      .def_property_readonly("shape",
+                             [](const View& view) {
+                               return std::pair(view.rows(), std::holds_alternative<Text>(view.data)
+                                                                 ? 0
+                                                                 : ColumnsOf(view));
+                             })
+      .def("first_values",
+           [](const View& view) {
+             const auto* dense = std::get_if<DenseMatrix>(&view.data);
+             const auto* sparse = std::get_if<SparseMatrix>(&view.data);
+             const std::string_view bytes = dense != nullptr    ? BytesOf(dense->values)
+                                            : sparse != nullptr ? BytesOf(sparse->values)
+                                                                : "";
+             return py::bytes(bytes.substr(0, 4096));
+           })
+      .def("without_first",
+           [](const View& view, std::int64_t count) {
+             RowList rows(view.rows() - count);
+             std::iota(rows.begin(), rows.end(), count);
+             return SelectRows(view, rows);
+           })
       .def_readwrite("name", &View::name)
       .def_readwrite("feature_names", &View::feature_names)
       .def_readwrite("row_ids", &View::row_ids);
@@ -183,11 +138,13 @@ void DefineViews(py::module_& module) {
 
 void DefineModel(py::module_& module) {
   py::class_<Model>(module, "Model")
-      .def_static("fit",
-                  [](const std::vector<View>& views, const OptionList& list) {
-                    const FitOptions options = Check(ParseOptions(list));
-                    return Run([&](Stop stop) { return Fit(views, options, {.stop = stop}); });
-                  })
+      .def_static(
+          "fit",
+          [](const std::vector<View>& views, const OptionList& list, const py::object& show) {
+            const FitOptions options = Check(ParseOptions(list));
+            return RunShowingProgress(
+                show, [&](const FitControl& control) { return Fit(views, options, control); });
+          })
       .def_static(
           "load",
           [](const std::string& path) { return Run([&](Stop) { return Model::Load(path); }); })
@@ -200,6 +157,16 @@ void DefineModel(py::module_& module) {
                                                                 : data.marked_warnings);
            })
       .def("summary", [](const Model& model) { return ToJson(model.summary()); })
+      .def("summary_html", [](const Model& model) { return RenderSummary(model.data()); })
+      .def("report",
+           [](const Model& model, const std::string& title, const std::string& table,
+              const std::string& column, int top) {
+             const Labels labels = table.empty()
+                                       ? Labels()
+                                       : Check(ParseLabels(Bytes::CopyOf(table), column,
+                                                           model.data().diagnostics.sample));
+             return RenderReport(model.data(), title, labels, top);
+           })
       .def("read",
            [](const Model& model, const std::string& name, const std::string& path,
               const OptionList& list) {
@@ -361,5 +328,6 @@ PYBIND11_MODULE(_core, module) {  // NOLINT: pybind11's macro
   module.attr("version") = std::string(sumcor::Version());
   sumcor::DefineViews(module);
   sumcor::DefineModel(module);
+  sumcor::DefineMoments(module);
   sumcor::DefineClient(module);
 }

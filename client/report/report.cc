@@ -96,6 +96,11 @@ std::string Convergence(const ModelData& model) {
 
 }  // namespace
 
+std::string RenderSummary(const ModelData& model) {
+  return Overview(model.summary) + RenderCorrelations(model) + RenderVariance(model.summary) +
+         RenderOutcome(model.summary);
+}
+
 std::string RenderReport(const ModelData& model, const std::string& title, const Labels& labels,
                          int top) {
   return fmt::format(

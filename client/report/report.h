@@ -13,6 +13,9 @@ namespace sumcor {
 std::string RenderReport(const ModelData& model, const std::string& title, const Labels& labels,
                          int top);
 
+// Its first tables, to show within another page.
+std::string RenderSummary(const ModelData& model);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_CLIENT_REPORT_REPORT_H_

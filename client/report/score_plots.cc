@@ -66,6 +66,7 @@ std::string RenderScores(const ModelData& model, const Labels& labels) {
   constexpr std::size_t kMaxViews = 6;
   const ScoreSample& sample = model.diagnostics.sample;
   const std::int64_t count = std::ssize(sample.rows);
+  if (count == 0) return "";
   const std::int64_t components = sample.scores[0].cols();
   const Colouring colouring = labels.values.empty()
                                   ? Colouring{std::vector(count, CategoryColour(0)), {}}

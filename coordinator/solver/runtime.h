@@ -32,6 +32,9 @@ struct FitRuntime {
   // Is given this process's bytes, before the loop takes them.
   MemoryCheck check_memory = nullptr;
 
+  // If the views only stand in for real rows that are not at hand, the number of those.
+  std::int64_t real_rows = 0;
+
   // A team asks its leader.
   bool ShouldStop() const { return LeadersChoice(executor.team, should_stop && should_stop()); }
 };

@@ -39,6 +39,7 @@ absl::StatusOr<ViewGroup> AlignedViews::Prepare(const RowList& samples, const Ro
         Reduce(group.compute, *this, options.components, fitted, held_out));
     group.pairing.samples = stand_ins->sources[0]->source_info().rows - std::ssize(held_out);
   }
+  if (runtime.real_rows > 0) group.stand_ins = std::make_shared<StandIns>();
   RETURN_IF_ERROR(group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
     // A team can only stop together.
     if (group.team == nullptr && runtime.ShouldStop())
@@ -59,6 +60,7 @@ absl::StatusOr<ViewGroup> AlignedViews::Prepare(const RowList& samples, const Ro
       RowList both = covariates ? fitted : RowList();
       both.insert(both.end(), held_out.begin(), held_out.end());
       request.covariates = CovariatesOf(both);
+      request.real_rows = runtime.real_rows * std::ssize(fitted) / alignment.samples;
     }
     ASSIGN_OR_RETURN(group.links[i],
                      (stand_ins ? *stand_ins->sources[i] : *sources[i]).Prepare(request));

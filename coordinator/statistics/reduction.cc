@@ -16,11 +16,6 @@
 namespace sumcor {
 namespace {
 
-// The start's search needs some room beyond the columns.
-std::int64_t StandInCount(std::int64_t columns, int components) {
-  return columns + 4 * components + 4;
-}
-
 // The views, then the covariates if there are any. The result borrows `samples`.
 std::vector<ChosenRows> InputsOf(const Study& study, const RowList& samples) {
   std::vector<ChosenRows> inputs;
@@ -186,6 +181,15 @@ absl::Status RevisitRows(ThreadPool& pool, const Study& study, const RowList& sa
   for (std::int64_t k = 0; k < components; ++k)
     signs[k] = negatable && means[views * components + k] <= -tuning::kClearSkewness ? -1 : 1;
   return ApplySigns(signs, fit);
+}
+
+void ForgetStandIns(std::int64_t real_rows, FitResult& fit) {
+  Summary& summary = fit.model.summary;
+  summary.rows = real_rows;
+  for (PairSummary& pair : summary.pairs) pair.rows = real_rows;
+  const auto views = static_cast<int>(summary.views.size());
+  fit.model.diagnostics.sample = EvenSample(views, 0, std::ssize(summary.correlations));
+  fit.dominant_rows.assign(views, std::vector<DominantRow>(summary.correlations.size()));
 }
 
 }  // namespace sumcor

@@ -17,6 +17,11 @@ namespace sumcor {
 // Whether so many of the study's samples would be reduced.
 bool CanReduce(const Study& study, const FitOptions& options, std::int64_t samples);
 
+// The start's search needs some room beyond the columns.
+inline std::int64_t StandInCount(std::int64_t columns, int components) {
+  return columns + 4 * components + 4;
+}
+
 struct StandIns {
   std::vector<std::unique_ptr<ViewSource>> sources;
   RowList fitted;          // The made-up rows of each source.
@@ -31,6 +36,9 @@ StandIns Reduce(ThreadPool& pool, const Study& study, int components, const RowL
 // the sample of scores, and the warnings about single rows and about depth.
 absl::Status RevisitRows(ThreadPool& pool, const Study& study, const RowList& samples,
                          FitResult& fit);
+
+// In its place, where the real rows are not at hand.
+void ForgetStandIns(std::int64_t real_rows, FitResult& fit);
 
 }  // namespace sumcor
 

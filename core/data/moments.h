@@ -11,7 +11,7 @@
 
 namespace sumcor {
 
-// Of all columns of some dense views, side by side.
+// Of all columns of some views, side by side.
 struct Moments {
   std::int64_t rows = 0;
   std::vector<double> means;
@@ -26,6 +26,13 @@ struct ChosenRows {
 
 // In one pass over `rows` rows of each, in memory that does not grow with them.
 Moments MomentsOf(ThreadPool& pool, const std::vector<ChosenRows>& views, std::int64_t rows);
+
+// Of these rows of dense or sparse views, which have no NaN there. There may be none.
+Moments MomentsOf(ThreadPool& pool, const std::vector<View>& views,
+                  const std::vector<std::int64_t>& rows);
+
+// Of the rows of both, which have the same columns (Chan, Golub and LeVeque, 1979).
+Moments Merged(const Moments& a, const Moments& b);
 
 // `rows` made-up rows that have just these means and this covariance. They must outnumber the
 // columns.

@@ -66,6 +66,9 @@ absl::StatusOr<std::vector<View>> Collect(const Bytes& result) {
 
 absl::StatusOr<Library> Library::Load(const char* soname, const char* debian_package) {
   Library library;
+#ifdef SUMCOR_BUNDLED_FORMATS
+  soname = SUMCOR_BUNDLED_FORMATS;  // A wheel renames its libraries, and this one links them.
+#endif
   library.handle_ = dlopen(soname, RTLD_NOW | RTLD_LOCAL);
   if (library.handle_ != nullptr) return library;
   return BadInput("this format needs {}. On Debian 12, run: sudo apt-get install {}", soname,

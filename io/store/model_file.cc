@@ -16,11 +16,13 @@ constexpr ArchiveFormat kModelFormat = {"SUMCORMD", 2, "model"};
 constexpr const char* kCovariatesPrefix = "covariates/";
 
 // A model that a reader of version 1 would use correctly is written as that.
-ArchiveFormat FormatFor(const Summary& summary) {
+ArchiveFormat FormatFor(const ModelData& model) {
+  const Summary& summary = model.summary;
   const auto transformed = [](const ViewSummary& view) {
     return !view.normalize.empty() || view.subwords;
   };
-  const bool plain = !summary.absent_kept && summary.covariates.empty() &&
+  const bool plain = !model.diagnostics.sample.rows.empty() && !summary.absent_kept &&
+                     summary.covariates.empty() &&
                      std::none_of(summary.views.begin(), summary.views.end(), transformed);
   return {kModelFormat.magic, plain ? 1 : kModelFormat.version, kModelFormat.noun};
 }
@@ -202,8 +204,7 @@ absl::StatusOr<Diagnostics> GetDiagnostics(const Archive& archive, const ModelDa
   ASSIGN_OR_RETURN(sample.rows, archive.GetVector<std::int64_t>("sample_rows"));
   ASSIGN_OR_RETURN(sample.ids, archive.GetStrings("sample_ids"));
   ASSIGN_OR_RETURN(sample.file_rows, archive.GetNumber<std::int64_t>("file_rows"));
-  bool sound = !sample.rows.empty() &&
-               (sample.ids.empty() || sample.ids.size() == sample.rows.size()) &&
+  bool sound = (sample.ids.empty() || sample.ids.size() == sample.rows.size()) &&
                std::all_of(sample.rows.begin(), sample.rows.end(),
                            [&](std::int64_t row) { return row >= -1 && row < sample.file_rows; });
   for (std::int64_t i = 0; i < views; ++i) {
@@ -280,7 +281,7 @@ absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string
 }
 
 ModelWriter::ModelWriter(const ModelData& model, Sink sink)
-    : model_(model), writer_(FormatFor(model.summary), sink) {
+    : model_(model), writer_(FormatFor(model), sink) {
   Summary summary = model.summary;
   summary.solve_seconds = 0;
   for (ViewSummary& view : summary.views) view.matched_by.clear();

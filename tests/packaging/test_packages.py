@@ -5,10 +5,12 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
 from support.commands import BIN, ROOT
+from support.imports import IN_ANY_ORDER
 
 FIT_IN_PYTHON = """
 import importlib.resources, numpy, sumcor
@@ -90,14 +92,45 @@ def test_fetch_content(repository):
     assert build_the_documented_example(f"-DGIT_URL={repository}").startswith("captured")
 
 
-@pytest.mark.parametrize("through_a_wheel", [True, False])
-def test_pip(repository, through_a_wheel):
+def test_the_wheel_needs_only_python(repository, views):
+    shell("source/scripts/wheel", "dist")
+    (wheel,) = Path("dist").glob("sumcor-*manylinux*.whl")
+    names = zipfile.ZipFile(wheel).namelist()
+    for package in ("libgrpc++1.51", "libhdf5-103-1", "libeigen3-dev"):
+        assert any(name.endswith(f"/bundled/{package}") for name in names)
+    pins = ["-c", "pins", "h5py", "pyarrow", "grpcio"]
+    Path("pins").write_text(re.sub(r"\[.*\]", "", (ROOT / "scripts/requirements.txt").read_text()))
+    shell(sys.executable, "-m", "pip", "download", "--dest", "dist", wheel, *pins)
+
+    if os.geteuid() != 0:
+        pytest.skip("the rest runs in a minimal Debian root, which only root can make")
+    minimal = ["--variant=essential", "--include=python3,python3-venv"]
+    sources = [
+        *Path("/etc/apt").glob("sources.list"),
+        *Path("/etc/apt").glob("sources.list.d/debian.sources"),
+    ]
+    shell("mmdebstrap", "--quiet", *minimal, "bookworm", "root", *sources[:1])
+    shutil.move("dist", "root/dist")
+    for file in views:
+        shutil.move(file, "root")
+
+    def inside(*line):
+        return shell("unshare", f"--mount-proc={Path.cwd()}/root/proc", "chroot", "root", *line)
+
+    inside("/usr/bin/python3", "-m", "venv", "/venv")
+    install = ["/venv/bin/pip", "install", "--no-index", "--find-links", "/dist"]
+    inside(*install, "sumcor")
+    assert inside("/venv/bin/python", "-c", FIT_IN_PYTHON) == "1.0\n"
+    assert inside("/venv/bin/sumcor", "fit", *views, "-k", 2, "-o", "m").startswith("Converged")
+    inside(*install, *pins[2:])
+    for program in IN_ANY_ORDER:
+        assert inside("/venv/bin/python", "-c", program) == "1.0\n"
+    assert "obs0" in inside("/venv/bin/sumcor", "inspect", "x.h5ad")
+
+
+def test_pip(repository):
     shell(sys.executable, "-m", "venv", "venv")
-    package = f"git+{repository}"
-    if through_a_wheel:
-        shell("venv/bin/pip", "wheel", "--no-deps", "./source")
-        (package,) = Path().glob("sumcor-*.whl")
-    shell("venv/bin/pip", "install", package)
+    shell("venv/bin/pip", "install", f"git+{repository}")
     assert shell("venv/bin/python", "-c", FIT_IN_PYTHON) == "1.0\n"
 
     (module,) = Path("venv").rglob("sumcor/_core*.so")

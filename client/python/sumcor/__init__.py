@@ -13,6 +13,8 @@ except ImportError as error:
 
 from sumcor._client import Client, Job
 from sumcor._estimator import GCCA, ConvergenceWarning, NotFittedError, SumcorWarning
+from sumcor._moments import Moments
+from sumcor._multiview import MultiView
 from sumcor._views import File, WorkerFile, inspect
 
 __all__ = [
@@ -21,6 +23,8 @@ __all__ = [
     "ConvergenceWarning",
     "File",
     "Job",
+    "Moments",
+    "MultiView",
     "NotFittedError",
     "SumcorWarning",
     "WorkerFile",

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-import inspect
 import json
 import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal, Self, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sumcor import _core
+from sumcor import _core, _dask, _moments, _single_cell
 from sumcor._connection import Connection
-from sumcor._tables import to_result
+from sumcor._containers import is_lazy, is_mudata, unwrap
+from sumcor._moments import Moments
+from sumcor._multiview import MultiView
+from sumcor._parameters import Parameters, view_name
+from sumcor._progress import progress_bar
+from sumcor._tables import as_frame, in_order, labels_as_text, to_result, with_ids
 from sumcor._views import Views, as_groups, indexes_differ, named, to_job_views, to_views
 
 Scores = NDArray[np.float64]
@@ -38,138 +44,27 @@ def _warn(messages: Iterable[str]) -> None:
         warnings.warn(message, kind, stacklevel=3)
 
 
-def _per_view(value: Any, names: Sequence[str]) -> list[str]:
-    if isinstance(value, list | tuple) and len(value) != len(names):
-        raise ValueError(f"{value!r} needs one entry for each of the {len(names)} views")
-    if isinstance(value, list | tuple | Mapping):
-        return [f"{name}={item}" for name, item in named(value, names).items() if item is not None]
-    return [] if value is None else [str(value)]
+def _table_of(views: Any, table: Any, role: str) -> Any:
+    """A MultiView may bring its covariates, and those of a MuData may be named in its `obs`."""
+    if table is None and role == "covariates" and isinstance(views, MultiView):
+        return views.covariates
+    return unwrap(role, _single_cell.from_obs(views, table) if is_mudata(views) else table)
 
 
-def _view_name(view: int | str, names: Sequence[str]) -> str:
-    if isinstance(view, str):
-        return view
-    if not -len(names) <= view < len(names):
-        raise ValueError(f"there is no view {view}. The views are {list(names)}")
-    return names[view]
-
-
-class GCCA:
+class GCCA(Parameters):
     """Finds the components that several views of the same samples share.
 
-    A view is a NumPy array, a SciPy sparse matrix, a pandas frame or series, a list of sentences,
-    a `pathlib.Path` or a `File`. Views come in a list, or in a dict by name. Frames are matched by
-    index, and their categorical columns become indicators.
+    A view is a NumPy array, a SciPy sparse matrix, a pandas, Polars or Arrow table, an AnnData, a
+    Dask array or frame, a list of sentences, a `pathlib.Path` or a `File`. Views come in a list, a
+    dict by name, a MuData or a `MultiView`. Frames are matched by index, and their categorical
+    columns become indicators.
 
     The parameters are those of `sumcor fit`. `penalty`, `n_features` and `normalize` take one
     value, or a list or dict with one for each view. `links` maps pairs of views to weights, as in
     `{("a", "b"): 0.5}`. `options` takes any other flag, as in `{"hash-bits": 19}`. With a
-    `coordinator`, which is HOST:PORT or a `Client`, the fit runs on that cluster.
+    `coordinator`, which is HOST:PORT or a `Client`, the fit runs on that cluster. A long fit shows
+    its `progress` in a terminal or a notebook, unless that is False; True shows it anywhere.
     """
-
-    def __init__(
-        self,
-        n_components: int | Literal["auto"] = 2,
-        penalty: str | Sequence[str | None] | Mapping[str, str] = "auto",
-        coordinator: str | Connection | None = None,
-        *,
-        n_features: int | Sequence[int | None] | Mapping[str, int] | None = None,
-        scale: bool = True,
-        center: bool = True,
-        missing: Literal["mean", "drop"] | None = None,
-        absent: Literal["drop", "keep"] = "drop",
-        outcome: int | str | None = None,
-        links: Mapping[tuple[int | str, int | str], float] | None = None,
-        normalize: str | Sequence[str | None] | Mapping[str, str] | None = None,
-        subwords: bool = False,
-        solver: str = "pdd",
-        max_iter: int | None = None,
-        tol: float | None = None,
-        holdout: float = 0,
-        permutations: int = 0,
-        bootstrap: int = 0,
-        random_state: int | None = 0,
-        n_jobs: int | None = None,
-        options: Mapping[str, object] | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.penalty = penalty
-        self.coordinator = coordinator
-        self.n_features = n_features
-        self.scale = scale
-        self.center = center
-        self.missing = missing
-        self.absent = absent
-        self.outcome = outcome
-        self.links = links
-        self.normalize = normalize
-        self.subwords = subwords
-        self.solver = solver
-        self.max_iter = max_iter
-        self.tol = tol
-        self.holdout = holdout
-        self.permutations = permutations
-        self.bootstrap = bootstrap
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.options = options
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle of an earlier release lacks the later parameters.
-        vars(self).update(vars(GCCA()) | state)
-
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
-
-    def set_params(self, **params: Any) -> Self:
-        if unknown := params.keys() - self.get_params().keys():
-            raise ValueError(f"GCCA has no parameters {sorted(unknown)}")
-        vars(self).update(params)
-        return self
-
-    def __repr__(self) -> str:
-        defaults = GCCA().get_params()
-        changed = [f"{k}={v!r}" for k, v in self.get_params().items() if v != defaults.get(k)]
-        return f"{type(self).__name__}({', '.join(changed)})"
-
-    def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags
-
-        return Tags(
-            None, TargetTags(required=False), TransformerTags(), input_tags=InputTags(sparse=True)
-        )
-
-    def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
-        for name, value in (("scale", self.scale), ("center", self.center)):
-            if value not in (True, False):
-                raise ValueError(f"{name} is {value!r}, but must be True or False")
-        flags: dict[str, object] = {
-            "components": self.n_components,
-            "scale": "std" if self.scale else "none",
-            "no-center": "false" if self.center else "true",
-            "absent": self.absent,
-            "outcome": None if self.outcome is None else _view_name(self.outcome, names),
-            "subwords": "true" if self.subwords else None,
-            "solver": self.solver,
-            "max-iterations": self.max_iter,
-            "tolerance": self.tol,
-            "holdout": self.holdout,
-            "permutations": self.permutations,
-            "bootstrap": self.bootstrap,
-            "seed": self.random_state,
-            "threads": None if self.n_jobs == -1 else self.n_jobs,
-            **{name.replace("_", "-"): value for name, value in (self.options or {}).items()},
-        }
-        return [
-            *((name, str(value)) for name, value in flags.items() if value is not None),
-            *(("penalty", spec) for spec in _per_view(self.penalty, names)),
-            *(("features", spec) for spec in _per_view(self.n_features, names)),
-            *(("normalize", spec) for spec in _per_view(self.normalize, names)),
-            *(
-                ("link", f"{_view_name(a, names)}:{_view_name(b, names)}={weight}")
-                for (a, b), weight in (self.links or {}).items()
-            ),
-        ]
 
     def _adopt(self, model: _core.Model) -> Self:
         self._model = model
@@ -197,8 +92,11 @@ class GCCA:
         names = self.view_names_
         if isinstance(views, list | tuple) and len(views) == len(names) - 1:
             names = [name for name in names if name != without]
-        table = {} if covariates is None else {self._fitted().covariates_name(): covariates}
-        return named(views, names) | table
+        data = named(views, names)
+        if is_mudata(views):
+            data = {name: rows for name, rows in data.items() if name in names}
+        covariates = _table_of(views, covariates, "covariates")
+        return data if covariates is None else data | {self._fitted().covariates_name(): covariates}
 
     def _native(self, data: Mapping[str, Any]) -> list[_core.View]:
         return to_views(data, self.missing, self._fitted())
@@ -209,9 +107,13 @@ class GCCA:
         """All inputs by name, the options, and the inputs whose text is categories."""
         data = named(views)
         if isinstance(self.outcome, str) and self.outcome not in data and y is not None:
-            data[self.outcome] = y
+            data[self.outcome] = with_ids(unwrap(self.outcome, y), views)
+        elif isinstance(self.outcome, str) and self.outcome not in data and is_mudata(views):
+            data[self.outcome] = _single_cell.from_obs(views, self.outcome)
         options = self._options(list(data))
-        for role, table in (("covariates", covariates), ("groups", as_groups(groups))):
+        covariates = _table_of(views, covariates, "covariates")
+        groups = as_groups(with_ids(_table_of(views, groups, "groups"), views))
+        for role, table in (("covariates", covariates), ("groups", groups)):
             if table is None:
                 continue
             if role in data:
@@ -227,16 +129,36 @@ class GCCA:
         native = to_job_views(data, self.missing, labelled)
         return dict(json.loads(client.submit(native, options, key)))
 
+    def _fit_here(
+        self, views: Views | Moments, y: object, covariates: Any, groups: Any
+    ) -> _core.Model:
+        with progress_bar(self.progress) as show:
+            if isinstance(views, Moments):
+                if any(table is not None for table in (y, covariates, groups)):
+                    raise ValueError("moments have no rows to match more to. Give all to Moments")
+                _warn(views._left_out())
+                return _moments.fit(views, self._options(views.view_names), show)
+            data, options, labelled = self._study(views, y, covariates, groups)
+            if any(map(is_lazy, data.values())):
+                return _dask.fit(data, options, labelled, self.missing, show, _warn)
+            return _core.Model.fit(to_views(data, self.missing, None, labelled), options, show)
+
     def fit(
-        self, views: Views, y: object = None, *, covariates: Any = None, groups: Any = None
+        self,
+        views: Views | Moments,
+        y: object = None,
+        *,
+        covariates: Any = None,
+        groups: Any = None,
     ) -> Self:
         """`y` is used only if `outcome` is a name that no view has. It is then that view.
 
         `groups` has each row's subject or family, which every split and shuffle keeps together.
         """
         if self.coordinator is None:
-            data, options, labelled = self._study(views, y, covariates, groups)
-            model = _core.Model.fit(to_views(data, self.missing, None, labelled), options)
+            model = self._fit_here(views, y, covariates, groups)
+        elif isinstance(views, Moments):
+            raise ValueError("moments are fitted in this process. Leave out the coordinator")
         else:
             given = self.coordinator
             client = (Connection(given) if isinstance(given, str) else given)._connect()
@@ -245,6 +167,8 @@ class GCCA:
         _warn(model.warnings())
         return self
 
+    @overload
+    def transform(self, views: MultiView, view: None = None, *, covariates: Any = None) -> Any: ...
     @overload
     def transform(self, views: Any, view: int | str, *, covariates: Any = None) -> Scores: ...
     @overload
@@ -258,23 +182,56 @@ class GCCA:
     def transform(
         self, views: Any, view: int | str | None = None, *, covariates: Any = None
     ) -> Any:
-        """Scores for a list or dict of views; or, with `view`, for the data of that one view."""
-        model = self._fitted()
+        """Scores for a list or dict of views; or, with `view`, for the data of that one view.
+
+        A `MultiView` gets one table, of its shared scores. Dask's get lazy arrays.
+        """
+        self._fitted()
         if view is not None:
-            name = _view_name(view, self.view_names_)
+            name = view_name(view, self.view_names_)
             return self.transform({name: views}, covariates=covariates)[name]
-        if not isinstance(views, list | tuple | Mapping):
+        if isinstance(views, MultiView):
+            shared = self.shared_scores(views, covariates=covariates)
+            return self._output(shared, shared)
+        if not isinstance(views, list | tuple | Mapping) and not is_mudata(views):
             raise TypeError("give a list or a dict of views, or name this one with view=")
         data = self._new(views, None)
-        if indexes_differ(data):
+        if not any(map(is_lazy, data.values())) and indexes_differ(data):
             _warn(["the frames' indexes differ, and each view's scores keep its own order of rows"])
+        covariates = _table_of(views, covariates, "covariates")
         scores = {}
         for name, rows in data.items():
-            native, *table = self._native(self._new({name: rows}, covariates))
-            matrix, notes = model.transform(native, table[0] if table else None)
-            scores[name] = np.array(matrix)
+            given = self._new({name: rows}, covariates)
+            if any(map(is_lazy, given.values())):
+                scores[name] = _dask.scores(self._model, given, self.missing, shared=False)
+                continue
+            native, *table = self._native(given)
+            matrix, notes = self._model.transform(native, table[0] if table else None)
+            scores[name] = self._output(np.array(matrix), rows)
             _warn(f"view {name!r}: {note}" for note in notes)
-        return scores if isinstance(views, Mapping) else list(scores.values())
+        return list(scores.values()) if isinstance(views, list | tuple) else scores
+
+    def set_output(
+        self, *, transform: Literal["default", "pandas", "polars"] | None = None
+    ) -> Self:
+        """With "pandas", `transform` gives frames that have their views' index."""
+        if transform not in (None, "default", "pandas", "polars"):
+            raise ValueError(f"transform is {transform!r}, but must be default, pandas or polars")
+        if transform is not None:
+            self._sklearn_output_config = {"transform": transform}  # `clone` copies this name.
+        return self
+
+    def get_feature_names_out(self, input_features: object = None) -> NDArray[np.object_]:
+        self._fitted()
+        return np.array([f"component{k + 1}" for k in range(self.n_components_)], object)
+
+    def _output(self, scores: Any, source: Any) -> Any:
+        sklearn = sys.modules.get("sklearn")
+        default = sklearn.get_config()["transform_output"] if sklearn else "default"
+        kind = getattr(self, "_sklearn_output_config", {}).get("transform", default)
+        if kind == "default" or is_lazy(scores):
+            return scores
+        return as_frame(kind, scores, source, list(self.get_feature_names_out()))
 
     def fit_transform(
         self, views: Views, y: object = None, *, covariates: Any = None, groups: Any = None
@@ -285,27 +242,36 @@ class GCCA:
     def shared_scores(self, views: Views, *, covariates: Any = None) -> Any:
         """Each sample's mean score over the views that have it. A frame if they have an index."""
         model, data = self._fitted(), self._new(views, covariates)
+        if any(map(is_lazy, data.values())):
+            return _dask.scores(model, data, self.missing, shared=True)
         table = model.shared_scores(self._native(data))
         _warn(table.warnings)
-        return to_result(table, data.values())
+        return in_order(to_result(table, data.values()), views)
 
     def predict(
         self, views: Views, view: int | str | None = None, *, covariates: Any = None
     ) -> Any:
         """The columns of `view`, by default the outcome, in their own units and levels."""
         model = self._fitted()
-        name = "" if view is None else _view_name(view, self.view_names_)
+        name = "" if view is None else view_name(view, self.view_names_)
         data = self._new(views, covariates, name)
         table = model.predict(self._native(data), name)
         _warn(table.warnings)
-        return to_result(table, data.values())
+        result = in_order(to_result(table, data.values()), views)
+        if isinstance(views, MultiView) and len(table.columns) == 1:  # As scorers expect.
+            return result.iloc[:, 0] if hasattr(result, "iloc") else np.array(result[:, 0].tolist())
+        return result
 
     def evaluate(
         self, views: Views, retrieval: bool = True, *, covariates: Any = None
     ) -> dict[str, Any]:
         """As `sumcor evaluate --json`. Retrieval takes time in the square of the rows."""
-        text, notes = self._fitted().evaluate(self._native(self._new(views, covariates)), retrieval)
-        result: dict[str, Any] = json.loads(text)
+        model, data = self._fitted(), self._new(views, covariates)
+        if any(map(is_lazy, data.values())) and not retrieval:
+            result, notes = _dask.evaluate(model, data, self.missing)
+        else:
+            text, notes = model.evaluate(self._native(data), retrieval)
+            result = json.loads(text)
         _warn(notes)
         return {
             k: v
@@ -326,7 +292,7 @@ class GCCA:
         """
         if any(not isinstance(view, Mapping) or len(view) != 1 for view in (queries, corpus)):
             raise TypeError('give one view each, as in search({"en": lines}, {"de": others})')
-        (asked,), (searched,) = self._native(queries), self._native(corpus)
+        (asked,), (searched,) = self._native(named(queries)), self._native(named(corpus))
         top, rows, distances, notes = self._fitted().search(asked, searched, top, distance)
         _warn(notes)
         return np.reshape(rows, (-1, top)), np.reshape(distances, (-1, top))
@@ -334,10 +300,36 @@ class GCCA:
     def score(self, views: Views, y: object = None, *, covariates: Any = None) -> float:
         """The captured share of the largest possible correlation; 1 is perfect."""
         outcome = self._fitted() and self.summary_.get("outcome")
-        data = self._new(views, None)
+        data = self._new(views, covariates)
         if outcome and y is not None:
-            data.setdefault(outcome, y)
-        return float(self.evaluate(data, False, covariates=covariates)["captured"] / 100)
+            data.setdefault(outcome, with_ids(y, views))
+        return float(self.evaluate(data, False)["captured"] / 100)
+
+    def annotate(self, data: Any, key: str = "sumcor", *, covariates: Any = None) -> None:
+        """Writes into a MuData, or a dict of AnnData: shared scores to `obsm["X_" + key]`, loadings
+        to `varm[key + "_loadings"]`, and the summary to `uns[key]`.
+        """
+        shared = self.shared_scores(data, covariates=covariates)
+        loadings = zip(self.feature_names_, self.loadings_, strict=True)
+        by_view = dict(zip(self.view_names_, loadings, strict=True))
+        _single_cell.annotate(data, key, shared, by_view, self.summary_)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        labels: Any = None,
+        *,
+        label_column: str = "",
+        top: int = 10,
+    ) -> None:
+        """Writes the page of `sumcor report`. `labels` is a series, a frame, a list or a file."""
+        if top < 1:
+            raise ValueError(f"top is {top}, but must be at least 1")
+        page = self._fitted().report(Path(path).stem, labels_as_text(labels), label_column, top)
+        Path(path).write_text(page, "utf-8")
+
+    def _repr_html_(self) -> str | None:
+        return self._model.summary_html() if hasattr(self, "_model") else None
 
     def _each_view(self, get: Callable[[str], _core.Matrix]) -> list[Scores]:
         return [np.array(get(name)) for name in self.view_names_]

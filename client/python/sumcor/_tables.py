@@ -1,13 +1,19 @@
-"""From a native table of samples to a frame or an array."""
+"""From native tables of samples to frames or arrays, and from labels to a table."""
 
+import csv
 import importlib
 import importlib.util
+import io
+import os
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sumcor import _core
+from sumcor._containers import NamedMatrix, is_mudata
+from sumcor._multiview import MultiView
 
 
 def _cells(table: _core.Table) -> dict[int, Any]:
@@ -41,3 +47,39 @@ def to_result(table: _core.Table, inputs: Collection[Any]) -> Any:
     for c, cells in _cells(table).items():
         array[:, c] = cells
     return array
+
+
+def in_order(result: Any, views: Any) -> Any:
+    """With just the rows of a MultiView or a MuData, in their order."""
+    ids = views.ids if isinstance(views, MultiView) else views.obs_names if is_mudata(views) else []
+    if not len(ids) or not hasattr(result, "iloc") or not result.index.is_unique:
+        return result
+    return result.reindex(ids)
+
+
+def with_ids(values: Any, views: Any) -> Any:
+    """One value for each row of a MultiView whose views differ in theirs must find its sample."""
+    if values is None or hasattr(values, "iloc") or not getattr(views, "_joined", False):
+        return values
+    return importlib.import_module("pandas").DataFrame(np.asarray(values), views.ids)
+
+
+def as_frame(kind: str, scores: Any, source: Any, columns: list[str]) -> Any:
+    if kind == "polars":
+        return importlib.import_module(kind).DataFrame(np.asarray(scores), columns, orient="row")
+    ids = source.ids or None if isinstance(source, NamedMatrix) else None
+    index = source.index if hasattr(source, "iloc") else ids
+    return importlib.import_module(kind).DataFrame(np.asarray(scores), index, columns)
+
+
+def labels_as_text(labels: Any) -> bytes:
+    """As the file that `sumcor report --labels` takes."""
+    if labels is None:
+        return b""
+    if isinstance(labels, str | os.PathLike):
+        return Path(labels).read_bytes()
+    if hasattr(labels, "iloc"):
+        return str(labels.to_csv(index_label="id")).encode()
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([label] for label in ["label", *labels])
+    return text.getvalue().encode()

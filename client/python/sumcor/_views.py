@@ -10,8 +10,10 @@ import numpy as np
 
 from sumcor import _core
 from sumcor._arrays import from_array, from_labels, from_pandas, text_columns
+from sumcor._containers import NamedMatrix, is_lazy, is_mudata, unwrap
+from sumcor._multiview import MultiView
 
-Views: TypeAlias = Sequence[Any] | Mapping[str, Any]
+Views: TypeAlias = Sequence[Any] | Mapping[str, Any] | MultiView
 
 
 @dataclass(frozen=True)
@@ -40,20 +42,24 @@ class File(os.PathLike[str]):
 
 def named(views: Views, names: Sequence[str] | None = None) -> dict[str, Any]:
     """A list takes `names` in order, or else view0, view1 and so on."""
+    if isinstance(views, MultiView):
+        return dict(views.views)
+    if is_mudata(views):
+        views = dict(views.mod)  # type: ignore[union-attr]
     if isinstance(views, Mapping):
-        return {str(name): data for name, data in views.items()}
+        return {str(name): unwrap(name, data) for name, data in views.items()}
     if not isinstance(views, list | tuple):
         raise TypeError(f"give a list or a dict of views, not one {type(views).__name__}")
     names = [f"view{i}" for i in range(len(views))] if names is None else names
     if len(names) != len(views):
         raise ValueError(f"{len(views)} views were given for {list(names)}. Give all, or a dict")
-    return dict(zip(names, views, strict=True))
+    return named(dict(zip(names, views, strict=True)))
 
 
 def as_groups(groups: Any) -> Any:
     """With a number in place of each label."""
-    if groups is None:
-        return None
+    if groups is None or is_lazy(groups):
+        return groups
     if isinstance(groups, WorkerFile):
         return replace(groups, options={"text-columns": "codes", **groups.options})
     if isinstance(groups, os.PathLike):
@@ -107,6 +113,13 @@ def _read(
 
 
 def _from_memory(data: Any, by_index: bool, labelled: bool, known: list[str]) -> _core.View:
+    if is_lazy(data):
+        raise ValueError("this needs the rows themselves. Compute them, or a sample of them")
+    if isinstance(data, NamedMatrix):
+        view = from_array(data.values)
+        view.feature_names, view.row_ids = data.columns, data.ids
+        view.describe_index("", False)
+        return view
     if hasattr(data, "iloc"):
         return from_pandas(data, by_index, text_columns(data) if labelled else known)
     return from_labels(data, known) if labelled or known else from_array(data)
@@ -144,7 +157,7 @@ def _joined_by_index(views: Mapping[str, Any]) -> bool:
     if not any(map(_has_own_index, views.values())):
         return False
     # Equal indexes need no join, and may then have repeats. A file's IDs may still want them.
-    has_files = any(isinstance(data, os.PathLike | WorkerFile) for data in views.values())
+    has_files = any(isinstance(x, os.PathLike | WorkerFile | NamedMatrix) for x in views.values())
     indexes = [data.index for data in views.values() if hasattr(data, "iloc")]
     # As IDs, they give the command's folds.
     as_ids = len(indexes) == len(views) and indexes[0].nlevels == 1 and _are_names(indexes[0])

@@ -1,0 +1,100 @@
+"""AnnData, MuData, Polars and Arrow, as simpler things. They are recognised, never imported."""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class NamedMatrix:
+    """An array of any kind, with the names of its columns, and perhaps of its rows."""
+
+    values: Any
+    columns: list[str]
+    ids: list[str]
+
+    def take(self, rows: Any) -> Self:
+        ids = [self.ids[row] for row in rows] if self.ids else []
+        return replace(self, values=self.values[rows], ids=ids)
+
+
+def comes_from(data: Any, *packages: str) -> bool:
+    return type(data).__module__.partition(".")[0] in packages
+
+
+def is_mudata(data: Any) -> bool:
+    return hasattr(data, "obs") and isinstance(getattr(data, "mod", None), Mapping)
+
+
+def is_anndata(data: Any) -> bool:
+    return hasattr(data, "obs_names") and hasattr(data, "layers") and not is_mudata(data)
+
+
+def is_lazy(data: Any) -> bool:
+    return hasattr(data.values if isinstance(data, NamedMatrix) else data, "to_delayed")
+
+
+def _from_anndata(data: Any) -> NamedMatrix:
+    values = data.X
+    if values is None:
+        raise ValueError("its X is None. Set X to the layer that you want")
+    if hasattr(values, "to_memory"):
+        values = values.to_memory()
+    elif hasattr(values, "tocsr"):
+        values = values.tocsr()
+    elif not is_lazy(values):
+        values = np.asarray(values)
+    return NamedMatrix(values, list(map(str, data.var_names)), list(map(str, data.obs_names)))
+
+
+def _columns_of(data: Any) -> list[tuple[str, Any, bool]]:
+    """Each column's name, its values, and whether it is marked as categorical."""
+    if comes_from(data, "polars"):
+        frame = data.collect() if hasattr(data, "collect") else data
+        series = frame.get_columns() if hasattr(frame, "get_columns") else [frame]
+        kinds = [(column.name, column, str(column.dtype).lower()) for column in series]
+    else:
+        pairs = zip(data.column_names, data.columns, strict=True)
+        kinds = [(name, column, str(column.type)) for name, column in pairs]
+    columns = []
+    for name, column, kind in kinds:
+        if kind.startswith(("int", "uint", "float", "double", "halffloat")):
+            values = np.asarray(column)
+        else:
+            cells = column.to_list() if hasattr(column, "to_list") else column.to_pylist()
+            values = np.array(cells, float if kind.startswith(("bool", "decimal")) else object)
+        columns.append((name, values, kind.startswith(("categorical", "enum", "dictionary"))))
+    return columns
+
+
+def _from_table(data: Any) -> Any:
+    """These tables have no index, so a first column of IDs stands for one."""
+    columns, ids = _columns_of(data), []
+    if len(columns) > 1:
+        name, first, _ = columns[0]
+        if name.lower() in ("", "id") or (first.dtype == object and len({*first}) == len(first)):
+            columns, ids = columns[1:], list(map(str, first))
+    if all(values.dtype != object for _, values, _ in columns):
+        matrix = np.column_stack([values for _, values, _ in columns])
+        return NamedMatrix(matrix, [name for name, _, _ in columns], ids)
+    try:
+        pandas = importlib.import_module("pandas")
+    except ImportError:
+        raise ValueError("its columns of text need pandas. Install that, or drop them") from None
+    cells = {name: pandas.Categorical(x) if marked else x for name, x, marked in columns}
+    return pandas.DataFrame(cells, ids or None)
+
+
+def unwrap(name: str, data: Any) -> Any:
+    """Anything else comes back as it is."""
+    try:
+        if is_anndata(data):
+            return _from_anndata(data)
+        if comes_from(data, "polars") or (comes_from(data, "pyarrow") and hasattr(data, "schema")):
+            return _from_table(data)
+    except ValueError as error:
+        raise ValueError(f"view {name!r}: {error}") from None
+    return data.to_pylist() if comes_from(data, "pyarrow") else data

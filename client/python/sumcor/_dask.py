@@ -1,0 +1,202 @@
+"""Dask arrays and frames. Tasks reduce each chunk to its moments, so no rows are ever gathered."""
+
+import importlib
+import json
+import operator
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from sumcor import _core, _moments
+from sumcor._containers import NamedMatrix, is_lazy
+from sumcor._moments import Moments, check_same_samples, check_width, layout_of
+from sumcor._multiview import take_rows
+from sumcor._progress import Show
+from sumcor._views import to_views
+
+Chunk = Mapping[str, Any]
+
+
+def _delayed(work: Any, **flags: bool) -> Any:
+    return importlib.import_module("dask").delayed(work, **flags)
+
+
+def _is_frame(data: Any) -> bool:
+    return hasattr(data, "map_partitions")
+
+
+def _lengths(data: Any) -> tuple[int, ...]:
+    if _is_frame(data):
+        return tuple(map(int, data.map_partitions(len).compute()))
+    known = data.copy().compute_chunk_sizes() if np.isnan(data.shape[0]) else data
+    return tuple(known.chunks[0])
+
+
+def _pieces(name: str, data: Any, first: Any, lengths: Sequence[float]) -> list[Any]:
+    """Whole rows, cut where `first` is."""
+    if _is_frame(data):
+        if data is not first and data.known_divisions and first.known_divisions:
+            data = data.repartition(divisions=first.divisions, force=True)
+        if data.npartitions != len(lengths):
+            raise ValueError(f"view {name!r} is partitioned unlike the others. Repartition it")
+        return list(data.to_delayed())
+    if is_lazy(data) and data is not first and np.isnan(data.shape[0]):
+        data = data.copy().compute_chunk_sizes()
+    rows = data.shape[0] if hasattr(data, "shape") else len(data)
+    if data is not first and rows != sum(lengths):
+        raise ValueError(
+            f"view {name!r} has {rows} rows, not {sum(lengths)}. Give all the same samples"
+        )
+    if not is_lazy(data):
+        parts = np.split(np.arange(rows), np.cumsum(lengths)[:-1])
+        return [_delayed(take_rows(data, part), traverse=False) for part in parts]
+    cuts: dict[int, Any] = dict.fromkeys(range(1, data.ndim), -1)
+    if data is not first:
+        cuts[0] = tuple(lengths)
+    return list(data.rechunk(cuts).to_delayed().ravel())
+
+
+def _chunks(data: Chunk) -> tuple[list[Chunk], Sequence[float]]:
+    """All inputs cut at the same rows, and the chunks' lengths, or NaN where those are unknown."""
+    check_same_samples({name: x for name, x in data.items() if not _is_frame(x)})
+    plain = {name: x.values if isinstance(x, NamedMatrix) else x for name, x in data.items()}
+    lazy = [rows for rows in plain.values() if is_lazy(rows)]
+    first = next(filter(_is_frame, lazy), lazy[0])
+    lengths: Sequence[float]
+    if all(map(_is_frame, plain.values())):
+        lengths = [np.nan] * first.npartitions
+    else:
+        lengths = first.chunks[0] if len(plain) == 1 else _lengths(first)
+    pieces = {name: _pieces(name, rows, first, lengths) for name, rows in plain.items()}
+    for name, given in data.items():
+        if isinstance(given, NamedMatrix):
+            naming = _delayed(partial(NamedMatrix, columns=given.columns, ids=[]))
+            pieces[name] = list(map(naming, pieces[name]))
+    return [dict(zip(pieces, x, strict=True)) for x in zip(*pieces.values(), strict=True)], lengths
+
+
+def _with_levels(data: Any, labelled: bool) -> Any:
+    """Every chunk must know all levels. For a Dask frame, finding them takes a pass."""
+    if (
+        labelled
+        and not is_lazy(data)
+        and not hasattr(data, "iloc")
+        and not isinstance(data, NamedMatrix)
+        and not hasattr(data, "tocsr")
+    ):
+        cells = np.asarray(data)
+        data = (
+            importlib.import_module("pandas").DataFrame(cells)
+            if cells.dtype.kind in "OU"
+            else cells
+        )
+    if not hasattr(data, "dtypes") or isinstance(data, np.ndarray):
+        return data
+    frame = data if data.ndim == 2 else data.to_frame(data.name or 0)
+    text = [name for name, kind in frame.dtypes.items() if kind.kind not in "biuf"]
+    wanted = [name for name in text if labelled or hasattr(frame.dtypes[name], "categories")]
+    if _is_frame(frame):
+        return frame.categorize(wanted, index=False) if wanted else frame
+    return frame.astype(dict.fromkeys(wanted, "category"))
+
+
+def _width(name: str, data: Any) -> int:
+    layout = layout_of(name, data._meta if _is_frame(data) else data)
+    return to_views({name: layout}, None)[0].shape[1]
+
+
+def _least_memory() -> float:
+    """Of this process, and of the workers of a distributed cluster."""
+    limits = [_core.memory_bytes()]
+    if distributed := sys.modules.get("distributed"):
+        try:
+            workers = distributed.get_client().scheduler_info(n_workers=-1)["workers"].values()
+        except ValueError:  # There is no cluster.
+            workers = []
+        limits += [x["memory_limit"] / x["nthreads"] for x in workers if x["memory_limit"]]
+    return min(limits)
+
+
+def _add_up(parts: list[Any]) -> Any:
+    """In a tree of a fixed shape, so that the result does not depend on which task ends first."""
+    fan, add = 4, _delayed(partial(reduce, operator.add))
+    while len(parts) > 1:
+        parts = [add(parts[at : at + fan]) for at in range(0, len(parts), fan)]
+    return parts[0].compute()
+
+
+def _reduce(
+    data: Chunk, labelled: Collection[str], folds: int, missing: Any
+) -> tuple[Moments, list[Chunk]]:
+    data = {name: _with_levels(rows, name in labelled) for name, rows in data.items()}
+    check_width(sum(_width(*view) for view in data.items()), folds, _least_memory())
+    chunks, _ = _chunks(data)
+    summarise = _delayed(partial(Moments, folds=folds, missing=missing))
+    return _add_up(list(map(summarise, chunks))), chunks
+
+
+def _score(model: _core.Model, missing: str | None, shared: bool, chunk: Chunk) -> Any:
+    check_same_samples(chunk)
+    views = to_views(chunk, missing, model)
+    if views[0].shape[0] == 0:
+        return np.empty((0, len(json.loads(model.summary())["correlations"])))
+    for view in views:
+        view.row_ids = []
+    if shared:
+        return np.array(model.shared_scores(views).values)
+    return np.array(model.transform(views[0], views[1] if views[1:] else None)[0])
+
+
+def _cubes(model: _core.Model, missing: str | None, chunk: Chunk) -> Any:
+    return np.nansum(_score(model, missing, True, chunk) ** 3, 0)
+
+
+def fit(
+    data: Chunk,
+    options: Sequence[tuple[str, str]],
+    labelled: Collection[str],
+    missing: str | None,
+    show: Show | None,
+    warn: Callable[[Iterable[str]], None],
+) -> _core.Model:
+    """The second pass over the rows only finds the components' signs."""
+    folds = _core.folds_of_moments(list(data), options)
+    if show:
+        show("reducing the rows", "")
+    moments, chunks = _reduce(data, labelled, folds, missing)
+    warn(moments._left_out())
+    model = _moments.fit(moments, options, show)
+    if show:
+        show("finding the signs", "")
+    cubes, shipped = _delayed(_cubes), _delayed(model, traverse=False)
+    total = _add_up([cubes(shipped, missing, chunk) for chunk in chunks])
+    return _core.with_signs(model, list(total / moments.n_samples))
+
+
+def scores(model: _core.Model, data: Chunk, missing: str | None, shared: bool) -> Any:
+    arrays = importlib.import_module("dask.array")
+    components = len(json.loads(model.summary())["correlations"])
+    score, shipped = _delayed(_score), _delayed(model, traverse=False)
+    return arrays.concatenate(
+        [
+            arrays.from_delayed(score(shipped, missing, shared, chunk), (length, components), float)
+            for chunk, length in zip(*_chunks(data), strict=True)
+        ]
+    )
+
+
+def evaluate(
+    model: _core.Model, data: Chunk, missing: str | None
+) -> tuple[dict[str, Any], list[str]]:
+    """Without retrieval, it needs only the new rows' moments."""
+    labelled = [name for name in data if model.categories(name)]
+    moments, _ = _reduce(data, labelled, 1, missing)
+    if moments.n_samples < 2:
+        raise ValueError("there are fewer than 2 complete rows, too few to correlate")
+    components = len(json.loads(model.summary())["correlations"])
+    layouts = to_views(moments._layouts, None, model)
+    text, notes = model.evaluate(_core.stand_ins(layouts, moments._folds[0], components), False)
+    return json.loads(text) | {"rows": moments.n_samples}, [*notes, *moments._left_out()]

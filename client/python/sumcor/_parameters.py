@@ -1,0 +1,132 @@
+"""The estimator's parameters, by scikit-learn's conventions, and their form as options."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Self
+
+from sumcor._connection import Connection
+from sumcor._views import named
+
+
+def _per_view(value: Any, names: Sequence[str]) -> list[str]:
+    if isinstance(value, list | tuple) and len(value) != len(names):
+        raise ValueError(f"{value!r} needs one entry for each of the {len(names)} views")
+    if isinstance(value, list | tuple | Mapping):
+        return [f"{name}={item}" for name, item in named(value, names).items() if item is not None]
+    return [] if value is None else [str(value)]
+
+
+def view_name(view: int | str, names: Sequence[str]) -> str:
+    if isinstance(view, str):
+        return view
+    if not -len(names) <= view < len(names):
+        raise ValueError(f"there is no view {view}. The views are {list(names)}")
+    return names[view]
+
+
+class Parameters:
+    def __init__(
+        self,
+        n_components: int | Literal["auto"] = 2,
+        penalty: str | Sequence[str | None] | Mapping[str, str] = "auto",
+        coordinator: str | Connection | None = None,
+        *,
+        n_features: int | Sequence[int | None] | Mapping[str, int] | None = None,
+        scale: bool = True,
+        center: bool = True,
+        missing: Literal["mean", "drop"] | None = None,
+        absent: Literal["drop", "keep"] = "drop",
+        outcome: int | str | None = None,
+        links: Mapping[tuple[int | str, int | str], float] | None = None,
+        normalize: str | Sequence[str | None] | Mapping[str, str] | None = None,
+        subwords: bool = False,
+        solver: str = "pdd",
+        max_iter: int | None = None,
+        tol: float | None = None,
+        holdout: float = 0,
+        permutations: int = 0,
+        bootstrap: int = 0,
+        random_state: int | None = 0,
+        n_jobs: int | None = None,
+        options: Mapping[str, object] | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.penalty = penalty
+        self.coordinator = coordinator
+        self.n_features = n_features
+        self.scale = scale
+        self.center = center
+        self.missing = missing
+        self.absent = absent
+        self.outcome = outcome
+        self.links = links
+        self.normalize = normalize
+        self.subwords = subwords
+        self.solver = solver
+        self.max_iter = max_iter
+        self.tol = tol
+        self.holdout = holdout
+        self.permutations = permutations
+        self.bootstrap = bootstrap
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.options = options
+        self.progress = progress
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of an earlier release lacks the later parameters.
+        vars(self).update(vars(Parameters()) | state)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self, **params: Any) -> Self:
+        if unknown := params.keys() - self.get_params().keys():
+            raise ValueError(f"GCCA has no parameters {sorted(unknown)}")
+        vars(self).update(params)
+        return self
+
+    def __repr__(self) -> str:
+        defaults = Parameters().get_params()
+        changed = [f"{k}={v!r}" for k, v in self.get_params().items() if v != defaults.get(k)]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags
+
+        return Tags(
+            None, TargetTags(required=False), TransformerTags(), input_tags=InputTags(sparse=True)
+        )
+
+    def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
+        for name, value in (("scale", self.scale), ("center", self.center)):
+            if value not in (True, False):
+                raise ValueError(f"{name} is {value!r}, but must be True or False")
+        flags: dict[str, object] = {
+            "components": self.n_components,
+            "scale": "std" if self.scale else "none",
+            "no-center": "false" if self.center else "true",
+            "absent": self.absent,
+            "outcome": None if self.outcome is None else view_name(self.outcome, names),
+            "subwords": "true" if self.subwords else None,
+            "solver": self.solver,
+            "max-iterations": self.max_iter,
+            "tolerance": self.tol,
+            "holdout": self.holdout,
+            "permutations": self.permutations,
+            "bootstrap": self.bootstrap,
+            "seed": self.random_state,
+            "threads": None if self.n_jobs == -1 else self.n_jobs,
+            **{name.replace("_", "-"): value for name, value in (self.options or {}).items()},
+        }
+        return [
+            *((name, str(value)) for name, value in flags.items() if value is not None),
+            *(("penalty", spec) for spec in _per_view(self.penalty, names)),
+            *(("features", spec) for spec in _per_view(self.n_features, names)),
+            *(("normalize", spec) for spec in _per_view(self.normalize, names)),
+            *(
+                ("link", f"{view_name(a, names)}:{view_name(b, names)}={weight}")
+                for (a, b), weight in (self.links or {}).items()
+            ),
+        ]
