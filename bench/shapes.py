@@ -6,7 +6,6 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from cca_zoo.linear import MCCA
@@ -52,8 +51,6 @@ def main() -> None:
     columns = (
         "sumcor, s|iterations|held out|MCCA, s|held out|speed-up|NumPy's Gram, s|sumcor / Gram"
     )
-    train: list[Any]
-    test: list[Any]
     rows: list[list[object]] = [["shape", *columns.split("|")]]
     for shape, ridge in RIDGES.items():
         train, test = factor_views(shape)

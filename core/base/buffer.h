@@ -31,8 +31,8 @@ inline void FetchAhead(const void* now) {
 inline void PrefetchRun(const double* now, std::int64_t ahead, std::int64_t count) {
   const std::uintptr_t start = reinterpret_cast<std::uintptr_t>(now) + ahead * sizeof(double);
   // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the array
-  for (std::int64_t at = 0; at < count; at += 8)
-    __builtin_prefetch(reinterpret_cast<const double*>(start) + at);
+  const auto* const first = reinterpret_cast<const double*>(start);
+  for (std::int64_t at = 0; at < count; at += 8) __builtin_prefetch(first + at);
 }
 
 // While one of these exists anywhere in the process, freed large blocks are kept for the next

@@ -62,6 +62,8 @@ def test_frames_with_covariates_and_an_outcome_whose_levels_some_chunks_lack():
     assert model.predict({"b": b}, covariates=site).equals(
         expected.predict({"b": b}, covariates=site)
     )
+    predicted = model.predict({"b": lazy["b"]}, covariates=site).compute()
+    np.testing.assert_array_equal(predicted, expected.predict({"b": b}, covariates=site))
     scores = model.transform(lazy["a"], "a", covariates=site).compute()
     np.testing.assert_allclose(scores, model.transform(views["a"], "a", covariates=site))
     with pytest.raises(ValueError, match="different samples"):
@@ -121,6 +123,10 @@ def test_bad_shapes_are_refused_before_any_work():
         GCCA().fit([da.ones((10**6, 10**6), chunks=(10**5, -1))] * 2)
     with pytest.raises(ValueError, match="has 49 rows, not 50"):
         GCCA().fit([da.ones((50, 3)), da.ones((49, 3))])
+    with pytest.raises(ValueError, match=r"chunk 3 .* row 2, column 1 is NaN"):
+        GCCA().fit(
+            [da.ones((50, 3), chunks=10), np.where(np.eye(50, 3, -21) * [1, 0, 0], np.nan, 1)]
+        )
     with pytest.raises(ValueError, match="holds text"):
         GCCA().fit([da.ones((2, 3)), dd.from_pandas(pd.Series(["a b", "c"]))])
 

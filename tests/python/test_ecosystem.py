@@ -133,3 +133,12 @@ def test_it_lives_beside_other_native_libraries(program):
 def test_the_examples(example, result):
     lines = python(ROOT / "examples" / f"{example}.py").splitlines()
     assert float(next(line for line in lines if result in line).split()[-1]) > 0.85
+
+
+def test_a_polars_series_is_as_a_list(frames):
+    words, groups = ["up" if x > 0 else "down" for x in frames["a"]["a0"]], np.arange(120) // 3
+    a, model = frames["a"].to_numpy(), GCCA(1, holdout=0.3)
+    expected = model.fit([a, words], groups=groups).summary_["holdout"]
+    assert (
+        model.fit([a, pl.Series(words)], groups=pl.Series(groups)).summary_["holdout"] == expected
+    )

@@ -77,6 +77,8 @@ def _from_table(data: Any) -> Any:
         name, first, _ = columns[0]
         if name.lower() in ("", "id") or (first.dtype == object and len({*first}) == len(first)):
             columns, ids = columns[1:], list(map(str, first))
+    if comes_from(data, "polars") and type(data).__name__ == "Series" and not columns[0][2]:
+        return columns[0][1].tolist() if columns[0][1].dtype == object else columns[0][1]
     if all(values.dtype != object for _, values, _ in columns):
         matrix = np.column_stack([values for _, values, _ in columns])
         return NamedMatrix(matrix, [name for name, _, _ in columns], ids)

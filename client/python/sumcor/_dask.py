@@ -15,6 +15,7 @@ from sumcor._containers import NamedMatrix, is_lazy
 from sumcor._moments import Moments, check_same_samples, check_width, layout_of
 from sumcor._multiview import take_rows
 from sumcor._progress import Show
+from sumcor._tables import to_result
 from sumcor._views import to_views
 
 Chunk = Mapping[str, Any]
@@ -128,26 +129,47 @@ def _add_up(parts: list[Any]) -> Any:
     return parts[0].compute()
 
 
+def _summarise(number: int, chunk: Chunk, folds: int, missing: Any) -> Moments:
+    try:
+        return Moments(chunk, folds=folds, missing=missing)
+    except ValueError as error:
+        raise ValueError(f"in chunk {number + 1} of the rows: {error}") from None
+
+
 def _reduce(
     data: Chunk, labelled: Collection[str], folds: int, missing: Any
 ) -> tuple[Moments, list[Chunk]]:
     data = {name: _with_levels(rows, name in labelled) for name, rows in data.items()}
     check_width(sum(_width(*view) for view in data.items()), folds, _least_memory())
     chunks, _ = _chunks(data)
-    summarise = _delayed(partial(Moments, folds=folds, missing=missing))
-    return _add_up(list(map(summarise, chunks))), chunks
+    summarise = _delayed(_summarise)
+    return _add_up([summarise(*chunk, folds, missing) for chunk in enumerate(chunks)]), chunks
+
+
+def _by_position(model: _core.Model, missing: str | None, chunk: Chunk) -> list[_core.View]:
+    check_same_samples(chunk)
+    views = to_views(chunk, missing, model)
+    for view in views:
+        view.row_ids = []
+    return views
+
+
+def _components(model: _core.Model) -> int:
+    return len(json.loads(model.summary())["correlations"])
 
 
 def _score(model: _core.Model, missing: str | None, shared: bool, chunk: Chunk) -> Any:
-    check_same_samples(chunk)
-    views = to_views(chunk, missing, model)
+    views = _by_position(model, missing, chunk)
     if views[0].shape[0] == 0:
-        return np.empty((0, len(json.loads(model.summary())["correlations"])))
-    for view in views:
-        view.row_ids = []
+        return np.empty((0, _components(model)))
     if shared:
         return np.array(model.shared_scores(views).values)
     return np.array(model.transform(views[0], views[1] if views[1:] else None)[0])
+
+
+def _predict(model: _core.Model, missing: str | None, view: str, width: int, chunk: Chunk) -> Any:
+    views = _by_position(model, missing, chunk)
+    return to_result(model.predict(views, view), []) if views[0].shape[0] else np.empty((0, width))
 
 
 def _cubes(model: _core.Model, missing: str | None, chunk: Chunk) -> Any:
@@ -176,16 +198,26 @@ def fit(
     return _core.with_signs(model, list(total / moments.n_samples))
 
 
-def scores(model: _core.Model, data: Chunk, missing: str | None, shared: bool) -> Any:
+def _stack(parts: Iterable[Any], lengths: Sequence[float], width: int, kind: Any) -> Any:
     arrays = importlib.import_module("dask.array")
-    components = len(json.loads(model.summary())["correlations"])
-    score, shipped = _delayed(_score), _delayed(model, traverse=False)
-    return arrays.concatenate(
-        [
-            arrays.from_delayed(score(shipped, missing, shared, chunk), (length, components), float)
-            for chunk, length in zip(*_chunks(data), strict=True)
-        ]
-    )
+    pairs = zip(parts, lengths, strict=True)
+    return arrays.concatenate([arrays.from_delayed(x, (rows, width), kind) for x, rows in pairs])
+
+
+def scores(model: _core.Model, data: Chunk, missing: str | None, shared: bool) -> Any:
+    chunks, lengths = _chunks(data)
+    score = partial(_delayed(_score), _delayed(model, traverse=False), missing, shared)
+    return _stack(map(score, chunks), lengths, _components(model), float)
+
+
+def predictions(model: _core.Model, data: Chunk, missing: str | None, view: str) -> Any:
+    """The first chunk with any rows is predicted at once, to learn the columns."""
+    chunks, lengths = _chunks(data)
+    predict = partial(_delayed(_predict), _delayed(model, traverse=False), missing, view)
+    trials = (predict(0, chunk).compute() for chunk in chunks)
+    first = next(filter(len, trials), np.empty((0, 0)))
+    parts = (predict(first.shape[1], chunk) for chunk in chunks)
+    return _stack(parts, lengths, first.shape[1], first.dtype)
 
 
 def evaluate(
@@ -196,7 +228,7 @@ def evaluate(
     moments, _ = _reduce(data, labelled, 1, missing)
     if moments.n_samples < 2:
         raise ValueError("there are fewer than 2 complete rows, too few to correlate")
-    components = len(json.loads(model.summary())["correlations"])
     layouts = to_views(moments._layouts, None, model)
-    text, notes = model.evaluate(_core.stand_ins(layouts, moments._folds[0], components), False)
+    stand_ins = _core.stand_ins(layouts, moments._folds[0], _components(model))
+    text, notes = model.evaluate(stand_ins, False)
     return json.loads(text) | {"rows": moments.n_samples}, [*notes, *moments._left_out()]

@@ -255,6 +255,8 @@ class GCCA(Parameters):
         model = self._fitted()
         name = "" if view is None else view_name(view, self.view_names_)
         data = self._new(views, covariates, name)
+        if any(map(is_lazy, data.values())):
+            return _dask.predictions(model, data, self.missing, name)
         table = model.predict(self._native(data), name)
         _warn(table.warnings)
         result = in_order(to_result(table, data.values()), views)
@@ -309,6 +311,8 @@ class GCCA(Parameters):
         """Writes into a MuData, or a dict of AnnData: shared scores to `obsm["X_" + key]`, loadings
         to `varm[key + "_loadings"]`, and the summary to `uns[key]`.
         """
+        if isinstance(data, list | tuple) and self._fitted():
+            data = dict(zip(self.view_names_, data, strict=True))
         shared = self.shared_scores(data, covariates=covariates)
         loadings = zip(self.feature_names_, self.loadings_, strict=True)
         by_view = dict(zip(self.view_names_, loadings, strict=True))
