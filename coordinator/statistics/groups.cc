@@ -31,7 +31,8 @@ RowList NumberGroups(const DenseMatrix& table, const std::vector<std::string>& i
 }  // namespace
 
 absl::StatusOr<RowList> FetchGroups(ViewSource& table, const RowList& rows,
-                                    const std::vector<std::string>& ids, Team* team) {
+                                    const std::vector<std::string>& ids, Team* team,
+                                    std::vector<std::string>& warnings) {
   constexpr std::int64_t kFewestGroups = 4;
   const SourceInfo& info = table.source_info();
   const InspectedView& read = info.inspected;
@@ -40,11 +41,12 @@ absl::StatusOr<RowList> FetchGroups(ViewSource& table, const RowList& rows,
   if (read.kind == "text" || (read.features != 1 && !one_category)) {
     return BadInput(
         "{} must have one column beside its IDs, with each row's subject or family, but has {}. "
-        "Leave "
-        "out the others with ‹--drop-column›, or name the IDs with ‹--id-column›",
+        "Leave out the others with ‹--drop-column›, or name the IDs with ‹--id-column›",
         info.Label(), read.kind == "text" ? "sentences" : QuoteSome(read.first_features));
   }
   ASSIGN_OR_RETURN(const View view, table.Fetch(rows));
+  for (const std::string& note : view.notes)
+    warnings.push_back(fmt::format("groups {}: {}", Quote(info.name), note));
   RowList groups = Leads(team) ? NumberGroups(DenseCopy(view), ids) : RowList();
   ShareLeaders(team, groups);
   const std::int64_t count = *std::max_element(groups.begin(), groups.end()) + 1;

@@ -15,7 +15,8 @@ namespace sumcor {
 // Each sample's group, from a table with one column. They are numbered as they first appear in the
 // order of the IDs, so that neither the files' order nor the labels' spelling changes a split.
 absl::StatusOr<RowList> FetchGroups(ViewSource& table, const RowList& rows,
-                                    const std::vector<std::string>& ids, Team* team);
+                                    const std::vector<std::string>& ids, Team* team,
+                                    std::vector<std::string>& warnings);
 
 // Where each group begins in `order`, which keeps them together, and last where that ends. With no
 // `groups`, each sample is its own.

@@ -90,7 +90,8 @@ absl::StatusOr<Study> Study::Of(std::vector<ViewSource*> sources, const FitOptio
   if (of_groups != nullptr) {
     const Alignment& alignment = study.alignment;
     const RowList rows = alignment.RowsOf(sources.size() - 1, alignment.AllSamples());
-    ASSIGN_OR_RETURN(study.groups, FetchGroups(*of_groups, rows, alignment.ids, team));
+    ASSIGN_OR_RETURN(study.groups,
+                     FetchGroups(*of_groups, rows, alignment.ids, team, study.alignment.warnings));
   }
   if (!adjusted) return study;
   if (const SourceInfo& table = of_covariates->source_info();

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/data/view_checks.h"
 #include "core/matching/id_columns.h"
+#include "io/text/word_counts.h"
 #include "sumcor/categories.h"
 
 namespace sumcor {
@@ -70,7 +71,8 @@ void NoteCaseVariants(const std::string& column, const Cells& levels,
                       std::vector<std::string>& notes) {
   std::unordered_map<std::string, const std::string*> spelled;
   for (const std::string& level : levels) {
-    const std::string& first = *spelled.emplace(AsciiLower(level), &level).first->second;
+    const std::string plain = FoldedText(level.substr(0, level.find_last_not_of('.') + 1));
+    const std::string& first = *spelled.emplace(plain, &level).first->second;
     if (first == level) continue;
     return notes.push_back(
         fmt::format("{} and {} are two levels of column {}. If they are one, spell them alike",

@@ -122,6 +122,14 @@ class WordCounter {
 
 }  // namespace
 
+std::string FoldedText(const std::string& text) {
+  UErrorCode error = U_ZERO_ERROR;
+  const icu::Normalizer2* folding = icu::Normalizer2::getNFKCCasefoldInstance(error);
+  if (U_FAILURE(error) != 0) return AsciiLower(text);
+  std::string folded;
+  return folding->normalize(icu::UnicodeString::fromUTF8(text), error).toUTF8String(folded);
+}
+
 absl::StatusOr<WordCounts> CountWords(const Text& text) {
   UErrorCode error = U_ZERO_ERROR;
   const icu::Normalizer2* folding = icu::Normalizer2::getNFKCCasefoldInstance(error);

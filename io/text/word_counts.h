@@ -23,7 +23,10 @@ struct WordCounts {
   std::int32_t first_subword = INT32_MAX;  // Among `words`.
 };
 
-// Folds case and compatibility forms (NFKC_Casefold), then breaks at ICU's word boundaries and at
+// With case and compatibility forms folded (NFKC_Casefold).
+std::string FoldedText(const std::string& text);
+
+// Folds likewise, then breaks at ICU's word boundaries and at
 // apostrophes. Stored models depend on these rules.
 absl::StatusOr<WordCounts> CountWords(const Text& text);
 

@@ -103,3 +103,10 @@ def test_repeated_measures_need_their_groups():
     assert "one column" in refused(
         "fit", *files, *flags, "--groups", write_table("z", make_views(160, [2])[0]), "-o", "m"
     )
+
+
+@pytest.mark.parametrize("spelling", ["Zoé", "zoé.", "zoe\u0301"])
+def test_a_group_that_is_spelled_in_two_ways_is_pointed_out(spelling):
+    files = [write_table(name, x) for name, x in zip("ab", make_views(40, [3, 2]), strict=True)]
+    write_table("g", frame_of("goat", [spelling, *["zoé", "ida", "eva"] * 13]))
+    assert "spell them alike" in fit(*files, "-k", 1, "--groups", "g.csv")["warnings"][0]
