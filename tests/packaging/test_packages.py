@@ -104,7 +104,7 @@ def test_the_wheel_needs_only_python(repository, views):
 
     if os.geteuid() != 0:
         pytest.skip("the rest runs in a minimal Debian root, which only root can make")
-    minimal = ["--variant=essential", "--include=python3,python3-venv"]
+    minimal = ["--variant=minbase", "--include=python3,python3-venv"]
     sources = [
         *Path("/etc/apt").glob("sources.list"),
         *Path("/etc/apt").glob("sources.list.d/debian.sources"),
