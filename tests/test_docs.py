@@ -1,4 +1,4 @@
-"""The examples in the README and the worked study run as they are written."""
+"""The examples in the README and the docs run as they are written."""
 
 import os
 import re
@@ -21,3 +21,12 @@ def test_the_examples_run(page):
         line = ["bash", "-ec", text] if kind == "sh" else [sys.executable, "-c", text]
         folder = "." if "cd build/study" in text else "build/study"
         subprocess.run(line, cwd=folder, env=os.environ | paths, check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["python.md", "dask.md"])
+def test_the_python_pages_run(page):
+    text = (ROOT / "docs" / page).read_text().split("## Jobs")[0]
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    assert names["model"].correlations_[0] > 0.8
