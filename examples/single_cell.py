@@ -33,7 +33,7 @@ model = sumcor.GCCA(3, "ridge:cv", normalize={"rna": "log", "atac": "tfidf"})
 model.fit(data, covariates="batch").annotate(data, covariates="batch")
 
 rna = data["rna"]
-scanpy.pp.neighbors(rna, use_rep="X_sumcor")  # scanpy.tl.umap(rna) can follow.
+scanpy.pp.neighbors(rna, use_rep="X_sumcor", method="gauss")  # scanpy.tl.umap(rna) can follow.
 cell, neighbour = rna.obsp["distances"].nonzero()
 types = cells["type"].to_numpy()
 print(

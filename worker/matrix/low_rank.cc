@@ -60,7 +60,7 @@ Adjusted Adjust(const View& raw, const Preprocessing& preprocessing, double leas
   std::int32_t count = 0;
   for (const std::int32_t c : columns.source) slots[c] = count++;
   for (const Duplicate& duplicate : columns.duplicates) slots[duplicate.source] = count++;
-  const Matrix coordinates = CoordinatesOf(raw, nuisance.basis, slots, count);
+  Matrix coordinates = CoordinatesOf(raw, nuisance.basis, slots, count);
 
   const Columns before = std::exchange(columns, {});
   columns.unused = before.unused;
@@ -89,6 +89,15 @@ Adjusted Adjust(const View& raw, const Preprocessing& preprocessing, double leas
   if (width == 0) return adjusted;
 
   LowRankPart& part = adjusted.part;
+  // Most often the coordinates need only be scaled, and a copy would raise the fit's peak memory.
+  if (!has_offsets && count == columns.size()) {
+    for (std::int64_t j = 0; j < count; ++j) {
+      for (std::int64_t t = 0; t < width; ++t)
+        coordinates.at(j, t) = coordinates.at(j, t) * columns.scales[j] / std::sqrt(rows);
+    }
+    part = {Clone(nuisance.basis), std::move(coordinates), width};
+    return adjusted;
+  }
   part = {Matrix(raw.rows(), width + (has_offsets ? 1 : 0)),
           Matrix(columns.size(), width + (has_offsets ? 1 : 0)), width};
   for (std::int64_t t = 0; t < part.basis.cols(); ++t) {
