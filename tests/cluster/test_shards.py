@@ -55,7 +55,9 @@ def test_the_model_is_the_embedded_one(cluster, shards):
     ):
         summary = fit(*arguments, *cluster.flags, model="there.sumcor")
         assert Path("there.sumcor").read_bytes() == embedded_model(*arguments), arguments
-        assert (f"row {ROWS - 2} alone" in str(summary["warnings"])) or dense[1] not in arguments
+        assert (
+            f"row {ROWS - 2} alone" in str(summary["warnings"])
+        ) or "--bootstrap" not in arguments
     assert all(sweep_bytes(shard, "sent") > 0 for shard in cluster.shards)
     assert sweep_bytes(cluster.coordinator, "sent") == 0
     assert sweep_bytes(cluster.coordinator, "received") == 0
