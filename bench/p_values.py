@@ -110,6 +110,7 @@ def cost(_: int) -> None:
         ("ridge:30", 2),
         ("ridge:30", 5),
         ("l1:0.1+ridge:1", 1),
+        ("l1:0.1+ridge:1", 2),
     ):
         plain, tested = (
             timed(partial(GCCA(k, penalty, permutations=n).fit, views))[1] for n in (0, 999)
