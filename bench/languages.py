@@ -27,7 +27,6 @@ SETTINGS = {
         f"`{s}`, 20 iterations": ["--solver", s, "--max-iterations", "20"]
         for s in ("paper", "lascca", "discca")
     },
-    "`pdd`, by default": [],
     "`pdd`, `--target-captured 97.5`": ["--target-captured", "97.5"],
 }
 
@@ -58,20 +57,25 @@ def reduced_mcca(train: list[Any], test: list[Any]) -> tuple[float, float]:
     return seconds, nearest_neighbour(model.transform(reduced))
 
 
+def run_sumcor(
+    train: list[Path], test: list[Path], flags: list[str], repeats: int
+) -> tuple[float, float, Any]:
+    """Seconds, nearest neighbour, and each language's words."""
+    with tempfile.TemporaryDirectory() as name:
+        model = Path(name, "model")
+        run = median_run(repeats, "fit", *train, "-k", K, *flags, "-o", model)
+        found = sumcor("evaluate", model, *test).result["euclidean"]["nearest_neighbour"]
+        return run.seconds, found, GCCA.load(model).feature_names_
+
+
 def main() -> None:
     train, test = (
         [Path(sys.argv[1], part, f"{name}.txt") for name in SIX] for part in ("train", "test")
     )
     results: dict[str, tuple[float, float] | str] = {}
-    with tempfile.TemporaryDirectory() as name:
-        model = Path(name, "model")
-        for label, flags in SETTINGS.items():
-            run = median_run(
-                7 if "pdd" in label else 1, "fit", *train, "-k", K, *flags, "-o", model
-            )
-            found = sumcor("evaluate", model, *test).result["euclidean"]["nearest_neighbour"]
-            results[label] = run.seconds, found
-        vocabularies = GCCA.load(model).feature_names_
+    for label, flags in SETTINGS.items():
+        seconds, found, vocabularies = run_sumcor(train, test, flags, 7 if "pdd" in label else 1)
+        results[label] = seconds, found
 
     # The same words and the same weighting as sumcor's.
     featurisers = [
@@ -80,8 +84,13 @@ def main() -> None:
     lines = [[file.read_text().split("\n")[:-1] for file in part] for part in (train, test)]
     x = [f.fit_transform(text) for f, text in zip(featurisers, lines[0], strict=True)]
     held_out = [f.transform(text) for f, text in zip(featurisers, lines[1], strict=True)]
-    weights, history = scipy_pdd.solve(x, K)
-    baseline = history[-1].seconds
+    # In turns, since the machine's speed drifts.
+    turns = []
+    for _ in range(5):
+        weights, history = scipy_pdd.solve(x, K)
+        turns.append((history[-1].seconds, run_sumcor(train, test, [], 7)[:2]))
+    ratios = [f"{seconds / ours[0]:.1f}" for seconds, ours in turns]
+    baseline, results["`pdd`, by default"] = sorted(turns, key=lambda t: t[0] / t[1][0])[2]
     found = nearest_neighbour([view @ w for view, w in zip(held_out, weights, strict=True)])
     results["SciPy, 20 iterations, solve only"] = baseline, found
     results[f"cca-zoo MCCA after an SVD of rank {REDUCED_RANK}"] = capped(
@@ -98,6 +107,7 @@ def main() -> None:
                 [label, f"{result[0]:.2f}", f"{result[1]:.2f}", f"{baseline / result[0]:.1f}"]
             )
     print(markdown(rows))
+    print("The default's speed-up in each turn:", *ratios)
 
 
 if __name__ == "__main__":

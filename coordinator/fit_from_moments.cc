@@ -181,15 +181,16 @@ absl::StatusOr<ModelData> WithSigns(const ModelData& model, const std::vector<do
   };
   if (std::any_of(model.summary.views.begin(), model.summary.views.end(), constrained))
     return std::move(fit.model);
-  fit.views = ViewModels(static_cast<int>(model.views.size()), "");
+  fit.views = ViewModels(static_cast<int>(model.views.size()));
   fit.held_out_scores.resize(model.views.size());
   for (int i = 0; i < std::ssize(model.views); ++i)
     RETURN_IF_ERROR(fit.views.Put(i, std::move(fit.model.views[i])));
   std::vector<double> signs(model.summary.correlations.size());
   for (std::size_t k = 0; k < signs.size(); ++k)
     signs[k] = skewness.at(k) <= -tuning::kClearSkewness ? -1 : 1;
-  RETURN_IF_ERROR(ApplySigns(signs, fit));
-  fit.model.views = fit.views.Take();
+  ThreadPool pool(1);
+  ApplySigns(pool, signs, fit);
+  ASSIGN_OR_RETURN(fit.model.views, fit.views.Take());
   return std::move(fit.model);
 }
 

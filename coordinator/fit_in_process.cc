@@ -35,6 +35,27 @@ absl::StatusOr<LocalSources> Open(ThreadPool& pool, std::vector<View> views, boo
   return local;
 }
 
+absl::StatusOr<FitResult> RunHere(std::vector<View> views, const FitOptions& options,
+                                  const FitControl& control, std::int64_t real_rows,
+                                  const std::string& model_folder) {
+  RETURN_IF_ERROR(PenaltiesFor(options, NamesOf(views)).status());
+  if (!control.checkpoint.empty() && !UsesPddLoop(options.solver))
+    return BadInput("‹--solver {}› keeps no checkpoints. Leave out ‹--checkpoint›",
+                    SolverName(options.solver));
+  ThreadPool pool(options.threads);
+  ASSIGN_OR_RETURN(const LocalSources local,
+                   Open(pool, std::move(views), !control.checkpoint.empty()));
+  const Executor executor{.compute = pool, .callers = pool, .model_folder = model_folder};
+  const FitRuntime runtime{.executor = executor,
+                           .on_progress = control.on_progress,
+                           .on_stage = control.on_stage,
+                           .should_stop = [&] { return control.stop.stop_requested(); },
+                           .checkpoint_path = control.checkpoint,
+                           .checkpoint_seconds = control.checkpoint_seconds,
+                           .real_rows = real_rows};
+  return RunFit(local.sources, options, runtime);
+}
+
 }  // namespace
 
 absl::StatusOr<Inspection> InspectInProcess(std::vector<View> views) {
@@ -46,24 +67,15 @@ absl::StatusOr<Inspection> InspectInProcess(std::vector<View> views) {
 
 absl::StatusOr<ModelData> FitInProcess(std::vector<View> views, const FitOptions& options,
                                        const FitControl& control, std::int64_t real_rows) {
-  RETURN_IF_ERROR(PenaltiesFor(options, NamesOf(views)).status());
-  if (!control.checkpoint.empty() && !UsesPddLoop(options.solver))
-    return BadInput("‹--solver {}› keeps no checkpoints. Leave out ‹--checkpoint›",
-                    SolverName(options.solver));
-  ThreadPool pool(options.threads);
-  ASSIGN_OR_RETURN(const LocalSources local,
-                   Open(pool, std::move(views), !control.checkpoint.empty()));
-  const Executor executor{pool, pool};
-  const FitRuntime runtime{.executor = executor,
-                           .on_progress = control.on_progress,
-                           .on_stage = control.on_stage,
-                           .should_stop = [&] { return control.stop.stop_requested(); },
-                           .checkpoint_path = control.checkpoint,
-                           .checkpoint_seconds = control.checkpoint_seconds,
-                           .real_rows = real_rows};
-  ASSIGN_OR_RETURN(FitResult fit, RunFit(local.sources, options, runtime));
-  fit.model.views = fit.views.Take();
+  ASSIGN_OR_RETURN(FitResult fit, RunHere(std::move(views), options, control, real_rows, ""));
+  ASSIGN_OR_RETURN(fit.model.views, fit.views.Take());
   return std::move(fit.model);
+}
+
+absl::StatusOr<FitResult> FitInParts(std::vector<View> views, const FitOptions& options,
+                                     const FitControl& control, const std::string& model_folder) {
+  return CatchingBadAlloc(
+      [&] { return RunHere(std::move(views), options, control, 0, model_folder); });
 }
 
 }  // namespace sumcor

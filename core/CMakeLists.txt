@@ -6,8 +6,8 @@ sumcor_library(sumcor_core
     data/sparse_matrix.cc data/subset.cc data/synthetic.cc data/view.cc data/view_checks.cc
     linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/large_product.cc
     linalg/leading_eigenvectors.cc linalg/matrix.cc linalg/matrix_ops.cc linalg/pivoted_cholesky.cc
-    linalg/polar.cc linalg/shifted_solver.cc linalg/symmetric_eigen.cc linalg/team.cc
-    linalg/thin_product.cc
+    linalg/polar.cc linalg/shifted_solver.cc linalg/sparse_kernels.cc linalg/symmetric_eigen.cc
+    linalg/team.cc linalg/thin_product.cc
     matching/absences.cc matching/alignment.cc matching/id_choice.cc matching/id_columns.cc
     matching/id_evidence.cc matching/pairing.cc matching/row_info.cc
     model/agreement.cc model/intervals.cc model/model.cc model/prediction.cc model/retrieval.cc

@@ -4,8 +4,8 @@ sumcor_library(sumcor_worker
     matrix/column_stats.cc matrix/condense.cc matrix/csr_to_csc.cc matrix/dense.cc
     matrix/duplicate_columns.cc matrix/frequent_columns.cc matrix/gram.cc matrix/low_rank.cc
     matrix/narrow_sparse.cc matrix/nuisance.cc matrix/sketch.cc matrix/sparse.cc
-    solver/basis.cc solver/conjugate_gradient.cc solver/dense_descent.cc solver/exact_step.cc
-    solver/export_model.cc solver/fold_smoother.cc solver/local_source.cc solver/own_rows.cc
+    solver/basis.cc solver/coarse_weights.cc solver/conjugate_gradient.cc solver/dense_descent.cc
+    solver/exact_step.cc solver/export_model.cc solver/fold_smoother.cc solver/local_source.cc solver/own_rows.cc
     solver/penalty_scale.cc solver/prepare_view.cc solver/proximal_gradient.cc solver/q_step.cc
     solver/sparse_descent.cc solver/view_notes.cc solver/view_solver.cc
   PUBLIC sumcor_io)

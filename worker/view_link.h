@@ -63,6 +63,7 @@ struct WeightsStep {
   double momentum = -1;
   int passes = 1;
   double basis_factor = 0;  // The view adds this multiple of G to the target.
+  bool coarse = false;      // The fit is so rough that a view may keep each weight in a byte.
 };
 
 struct WeightsReport {

@@ -151,7 +151,9 @@ absl::Status FitOnCluster(const Arguments& arguments, const std::vector<Input>& 
                                           },
                                           stop));
   display.Clear();
-  return Deliver(model, arguments);
+  RETURN_IF_ERROR(model.Save(arguments.Get("output")));
+  PrintFit(model.summary(), arguments);
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Inspection> InspectOnCluster(const Arguments& arguments,

@@ -48,14 +48,12 @@ absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
   return views;
 }
 
-absl::Status Deliver(const Model& model, const Arguments& arguments) {
-  RETURN_IF_ERROR(model.Save(arguments.Get("output")));
+void PrintFit(const Summary& summary, const Arguments& arguments) {
   if (arguments.Has("json")) {
-    fmt::print("{}\n", ToJson(model.summary()));
+    fmt::print("{}\n", ToJson(summary));
   } else {
-    fmt::print("{}\nWrote {}\n", FormatSummary(model.summary()), arguments.Get("output"));
+    fmt::print("{}\nWrote {}\n", FormatSummary(summary), arguments.Get("output"));
   }
-  return absl::OkStatus();
 }
 
 }  // namespace sumcor

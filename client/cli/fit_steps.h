@@ -14,8 +14,8 @@ namespace sumcor {
 std::optional<WorkerFile> AsWorkerFile(const Input& input);
 absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
                                              const std::vector<Input>& inputs, int threads);
-// Writes the model, and prints its summary.
-absl::Status Deliver(const Model& model, const Arguments& arguments);
+// Once the model is written.
+void PrintFit(const Summary& summary, const Arguments& arguments);
 
 }  // namespace sumcor
 

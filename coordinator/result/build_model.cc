@@ -8,6 +8,7 @@
 #include "coordinator/result/diagnostics.h"
 #include "coordinator/result/warnings.h"
 #include "coordinator/solver/coupling.h"
+#include "coordinator/solver/state.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view.h"
@@ -29,6 +30,16 @@ absl::Status CheckComponents(const ViewInfo& view, const Whitening& whitening) {
   }
   return BadInput("{}: only {} of {} could be told apart. Lower ‹-k›, or allow more iterations",
                   label, whitening.rank, Count(components, "component"));
+}
+
+// A large model may take the room that the loop has left, so that it does not set the peak. The
+// leader of shards never had that room.
+double KeptModelBytes(const ViewGroup& group, const SolveSettings& settings) {
+  constexpr double kSmallModelBytes = 1e9;
+  if (group.team != nullptr) return 0;
+  const MatrixView thin = ThinShape(group, settings);
+  return std::max(kSmallModelBytes,
+                  3.0 * group.size() * static_cast<double>(thin.rows() * thin.row_bytes()));
 }
 
 Summary Summarize(const ViewGroup& group, const SolveSettings& settings, const PddResult& result) {
@@ -71,31 +82,21 @@ void AddPairs(const Pairing& pairing, std::vector<PairSummary> measured, ModelDa
 
 }  // namespace
 
-absl::Status ApplySigns(const std::vector<double>& signs, FitResult& fit) {
+void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& fit) {
   Diagnostics& diagnostics = fit.model.diagnostics;
-  if (std::count(signs.begin(), signs.end(), -1) == 0) return absl::OkStatus();
+  if (std::count(signs.begin(), signs.end(), -1) == 0) return;
+  pool.For(std::ssize(fit.held_out_scores), [&](std::int64_t i) {
+    fit.views.ApplySigns(static_cast<int>(i), signs);
+    ScaleColumns(fit.held_out_scores[i], signs);
+    ScaleColumns(diagnostics.sample.scores[i], signs);
+  });
+  ScaleColumns(fit.consensus, signs);
   // The scores' covariance has every view's components side by side.
-  const auto flip = [&](const MatrixView& matrix) {
-    WithType(matrix.precision(), [&]<typename T>(T) {
-      for (std::int64_t r = 0; r < matrix.rows(); ++r) {
-        for (std::int64_t c = 0; c < matrix.cols(); ++c)
-          matrix.row<T>(r)[c] *= static_cast<T>(signs[c % signs.size()]);
-      }
-    });
-  };
-  for (int i = 0; i < std::ssize(fit.held_out_scores); ++i) {
-    RETURN_IF_ERROR(fit.views.Edit(i, [&](const ViewModel& model) {
-      flip(model.weights);
-      flip(model.loadings);
-    }));
-    flip(fit.held_out_scores[i]);
-    flip(diagnostics.sample.scores[i]);
-  }
-  flip(fit.consensus);
-  flip(diagnostics.score_covariance);
+  std::vector<double> all(diagnostics.score_covariance.cols());
+  for (std::size_t c = 0; c < all.size(); ++c) all[c] = signs[c % signs.size()];
+  ScaleColumns(diagnostics.score_covariance, all);
   diagnostics.score_covariance = Transposed(diagnostics.score_covariance);
-  flip(diagnostics.score_covariance);
-  return absl::OkStatus();
+  ScaleColumns(diagnostics.score_covariance, all);
 }
 
 absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings& settings,
@@ -140,7 +141,7 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   if (settings.options.bootstrap > 0)
     fit.consensus = Product(group.compute, axes.consensus, common);
   std::vector<ViewResult> finished(group.size());
-  fit.views = ViewModels(group.size(), group.model_folder);
+  fit.views = ViewModels(group.size(), group.model_folder, KeptModelBytes(group, settings));
   RETURN_IF_ERROR(group.ForEach(Phase::kFinish, [&](std::int64_t i) -> absl::Status {
     const auto keep = [&](ViewModel view) {
       return fit.views.Put(static_cast<int>(i), std::move(view));
@@ -154,7 +155,7 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
     model.summary.views[i].variance_explained = finished[i].variance_explained;
     fit.held_out_scores.push_back(std::move(finished[i].held_out_scores));
   }
-  RETURN_IF_ERROR(ApplySigns(SignsOfSymmetricComponents(skewness, finished), fit));
+  ApplySigns(group.compute, SignsOfSymmetricComponents(skewness, finished), fit);
   model.summary.warnings = WarningsOf(group, settings, model.summary, finished);
   return fit;
 }

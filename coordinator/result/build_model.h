@@ -25,7 +25,7 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
                                      PddResult result);
 
 // Multiplies each component by 1 or −1.
-absl::Status ApplySigns(const std::vector<double>& signs, FitResult& fit);
+void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& fit);
 
 }  // namespace sumcor
 

@@ -102,10 +102,7 @@ std::vector<double> Skewness(const ViewGroup& group, const Axes& axes) {
         const MatrixView scores = block.scratch(0);
         const MatrixView squares = block.scratch(1);
         Gemm(scores, block(consensus), scaled);
-        WithType(scores.precision(), [&]<typename T>(T) {
-          std::transform(scores.row<T>(0), scores.row<T>(scores.rows()), squares.row<T>(0),
-                         [](T x) { return x * x; });
-        });
+        SquareEntries(squares, scores);
         AddColumnDots(scores, squares, block.sums());
       });
   cubes.resize(consensus.cols());

@@ -11,7 +11,6 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/view.h"
-#include "core/linalg/dense_kernels.h"
 
 namespace sumcor {
 namespace {
@@ -106,9 +105,9 @@ absl::StatusOr<std::vector<std::string>> WarnOfDominantColumns(const ModelData& 
   const Matrix& pairs = model.diagnostics.pair_correlations;
   std::vector lone(pairs.cols(), std::vector<LoneColumn>(views.size()));
   for (int i = 0; i < std::ssize(views); ++i) {
+    if (model.summary.views[i].kind == "text" || std::pow(models.LargestLoading(i), 2) < kTakesPart)
+      continue;
     RETURN_IF_ERROR(models.Read(i, [&](const ViewModel& view) {
-      if (view.text || std::pow(LargestMagnitude(view.loadings), 2) < kTakesPart)
-        return absl::OkStatus();
       for (std::int64_t k = 0; k < pairs.cols(); ++k) lone[k][i] = FindLoneColumn(view, k);
       return absl::OkStatus();
     }));

@@ -212,14 +212,14 @@ class JobRun {
       return JobResult{ToJson(inspection), {}};
     }
     if (team != nullptr) team->Start(start);
-    const absl::StatusOr<FitResult> fit =
+    absl::StatusOr<FitResult> fit =
         CatchingBadAlloc([&] { return Fit(sources, executor, placement); });
     // Before the views close, which the shards would report as a loss.
     if (team != nullptr && !fit.ok() && !absl::IsCancelled(fit.status())) team->Fail(fit.status());
     RETURN_IF_ERROR(fit.status());
     owned.clear();
     const std::filesystem::path path = resources_.files.ModelPath(job_.id());
-    RETURN_IF_ERROR(WriteModelFile(fit->model, fit->views, path));
+    RETURN_IF_ERROR(std::move(fit->views).WriteModelFile(fit->model, path));
     SyncFolder(path.parent_path());
     return JobResult{ToJson(fit->model.summary), fit->model.marked_warnings};
   }

@@ -114,6 +114,7 @@ class RemoteView final : public ViewSource, public ViewLink {
     call.set_momentum(step.momentum);
     call.set_passes(step.passes);
     call.set_basis_factor(step.basis_factor);
+    call.set_coarse(step.coarse);
     RETURN_IF_ERROR(Ask(Traffic::kSweep, target));
     RETURN_IF_ERROR(ReceiveThin(Traffic::kSweep, target[0].matrix.precision(), scores_));
     const v1::SolveResponse::SteppedWeights& reply = response_.stepped_weights();

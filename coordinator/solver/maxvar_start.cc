@@ -74,7 +74,8 @@ absl::Status SearchByKrylov(const ViewGroup& group, const SolveSettings& setting
 WeightsStep StartStep(const ViewGroup& group, const SolveSettings& settings, std::int64_t view) {
   return {.kind = StepKind::kStart,
           .weight = 2 * group.pairing.LinkTotal(static_cast<int>(view)),
-          .passes = settings.passes};
+          .passes = settings.passes,
+          .coarse = settings.coarse};
 }
 
 absl::Status BeginMaxVar(const ViewGroup& group, const SolveSettings& settings, Matrix noise,

@@ -10,6 +10,7 @@
 #include "coordinator/solver/sweep.h"
 #include "core/base/clock.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
 
 namespace sumcor {
 namespace {
@@ -49,6 +50,8 @@ class Pdd {
     step.weight = StepWeight(group_.size(), now.rho);
     step.basis_factor = OwnBasisFactor(group_.size(), now.rho);
     step.passes = settings_.passes;
+    step.coarse = settings_.coarse &&
+                  progress.dual_steps + progress.penalty_steps < tuning::kMostCoarseSweeps;
     SweepResult sweep;
     for (int count = 0; count < settings_.sweeps; ++count) {
       ASSIGN_OR_RETURN(const std::vector<WeightsReport> reports, sweeper_.StepWeights(step));  // Q

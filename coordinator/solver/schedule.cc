@@ -85,6 +85,12 @@ class AdaptiveSchedule final : public Schedule {
     const bool overshot =
         Step(state).momentum > 0 && (sweep.alignment < 0 || residual > state.last_residual);
     state.run = overshot || !took_dual_step ? 0 : state.run + 1;
+    // The copies for momentum would be wasted on what looks like the last sweep.
+    if (state.run == 2 &&
+        std::max(sweep.primal_residual, sweep.stationarity) * residual <=
+            settings_.tolerance * state.last_residual &&
+        settings_.coarse)
+      state.run = 1;
     state.last_residual = residual;
     if (!took_dual_step) {
       state.rho_floor /= settings_.options.rho_factor;

@@ -59,6 +59,8 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
                              : tuning::kGuessedRidgeToleranceForMany;
     const bool harmless = options.components >= tuning::kManyComponents || text;
     tolerance = guessed && harmless && is_default ? loose : tuning::kLargeFitTolerance;
+    settings.coarse = guessed && is_default && options.components >= tuning::kManyComponents &&
+                      options.tolerance.value_or(tolerance) >= loose;
   }
   settings.tolerance = options.tolerance.value_or(tolerance);
   if (!dense && settings.tolerance > 0 && settings.tolerance < tuning::kFloatTolerance) {

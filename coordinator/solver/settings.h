@@ -23,7 +23,8 @@ struct SolveSettings {
   double start_tolerance = 0;  // The start ends when its consensus moves less than this.
   int start_iterations = 0;    // Or after so many.
   bool momentum = false;
-  bool exact = false;  // Every view's Q steps are.
+  bool coarse = false;  // As in WeightsStep.
+  bool exact = false;   // Every view's Q steps are.
   std::vector<std::string> warnings;
 };
 

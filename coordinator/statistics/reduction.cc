@@ -120,7 +120,7 @@ absl::Status RevisitRows(ThreadPool& pool, const Study& study, const RowList& sa
                          FitResult& fit) {
   constexpr std::int64_t kRowsInTask = 2048;
 
-  std::vector<ViewModel> models = fit.views.Take();
+  ASSIGN_OR_RETURN(std::vector<ViewModel> models, fit.views.Take());
   Summary& summary = fit.model.summary;
   const int views = static_cast<int>(models.size());
   const std::int64_t rows = summary.rows = std::ssize(samples);
@@ -168,7 +168,7 @@ absl::Status RevisitRows(ThreadPool& pool, const Study& study, const RowList& sa
   AddColumnSums(sums, means.data());
   for (double& mean : means) mean /= static_cast<double>(rows);
 
-  fit.views = ViewModels(views, "");
+  fit.views = ViewModels(views);
   for (int i = 0; i < views; ++i) {
     const std::string warning =
         FollowsDepth(models[i].name, {&means[i * components], &means[(i + 1) * components]});
@@ -180,7 +180,8 @@ absl::Status RevisitRows(ThreadPool& pool, const Study& study, const RowList& sa
   std::vector<double> signs(components);
   for (std::int64_t k = 0; k < components; ++k)
     signs[k] = negatable && means[views * components + k] <= -tuning::kClearSkewness ? -1 : 1;
-  return ApplySigns(signs, fit);
+  ApplySigns(pool, signs, fit);
+  return absl::OkStatus();
 }
 
 void ForgetStandIns(std::int64_t real_rows, FitResult& fit) {

@@ -21,10 +21,17 @@ std::shared_ptr<void> Allocate(std::size_t count, std::size_t element_size,
 // What a block of this size takes of the memory, once it is all written.
 std::size_t TakenBytes(std::size_t bytes);
 
+// Starts loading a line into the second-level cache. That can wait for several times as many lines
+// at once as the first, which doubles the speed of whatever visits the main memory out of order.
+inline void Fetch(const void* line) {
+  __builtin_prefetch(line, 0, 2);
+  asm volatile("");  // GCC drops the calls of any function that does nothing but prefetch.
+}
+
 // Starts loading what a scan will reach a few memory latencies after `now`.
 inline void FetchAhead(const void* now) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the array
-  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(now) + 2048));
+  Fetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(now) + 4096));
 }
 
 // Starts loading `count` values, `ahead` values after `now`.
@@ -32,7 +39,7 @@ inline void PrefetchRun(const double* now, std::int64_t ahead, std::int64_t coun
   const std::uintptr_t start = reinterpret_cast<std::uintptr_t>(now) + ahead * sizeof(double);
   // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the array
   const auto* const first = reinterpret_cast<const double*>(start);
-  for (std::int64_t at = 0; at < count; at += 8) __builtin_prefetch(first + at);
+  for (std::int64_t at = 0; at < count; at += 8) Fetch(first + at);
 }
 
 // While one of these exists anywhere in the process, freed large blocks are kept for the next

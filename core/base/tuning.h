@@ -34,6 +34,9 @@ inline constexpr double kGuessedRidgeTolerance = 1e-2;
 inline constexpr double kGuessedRidgeToleranceForMany = 4e-2;
 // With fewer components, it matters more which ones are found, and only text can afford that.
 inline constexpr int kManyComponents = 20;
+// So loose a fit can keep each weight in a byte, which jitters the scores by about a tenth of that
+// tolerance. In case that is what holds it up, it does so only for so many sweeps.
+inline constexpr int kMostCoarseSweeps = 20;
 // Multiplications in one pass over all views, from which a fit counts as large.
 inline constexpr double kLargeWork = 2e6;
 // The residual that float32's rounding leaves.

@@ -27,8 +27,9 @@ void CombineSome(T* out, std::int64_t size, const Term* terms) {
     in[t] = terms[t].matrix.row<T>(0);
   }
   for (std::int64_t i = 0; i < size; i += kLanes<T>) {
-    Vec<T> sum = hn::Mul(factors[0], Get(in[0] + i));
-    for (int t = 1; t < kTerms; ++t) sum = hn::MulAdd(factors[t], Get(in[t] + i), sum);
+    Vec<T> sum = hn::Mul(factors[0], Scan(in[0] + i));
+    for (int t = 1; t < kTerms; ++t) sum = hn::MulAdd(factors[t], Scan(in[t] + i), sum);
+    FetchAhead(out + i);
     Put(sum, out + i);
   }
 }
@@ -89,10 +90,26 @@ void AddScaledAs(const MatrixView out, const MatrixView a, const MatrixView b, c
 }
 
 template <typename T>
+void ScaleRowsAs(T* out, const MatrixView a, const double* factors) {
+  const std::int64_t stride = a.stride();
+  const T* in = a.row<T>(0);
+  for (std::int64_t r = 0; r < a.rows(); ++r, in += stride, out += stride) {
+    const Vec<T> factor = Fill(static_cast<T>(factors[r]));
+    for (std::int64_t k = 0; k < stride; k += kLanes<T>)
+      Put(hn::Mul(factor, Scan(in + k)), out + k);
+  }
+}
+
+template <typename T>
+void SquareAs(T* out, const T* a, std::int64_t size) {
+  for (std::int64_t i = 0; i < size; i += kLanes<T>) Put(hn::Mul(Get(a + i), Get(a + i)), out + i);
+}
+
+template <typename T>
 double LargestAs(const T* a, std::int64_t size) {
   Vec<T> largest = Fill(T{});
   for (std::int64_t i = 0; i < size; i += kLanes<T>)
-    largest = hn::Max(largest, hn::Abs(Get(a + i)));
+    largest = hn::Max(largest, hn::Abs(Scan(a + i)));
   return hn::GetLane(hn::MaxOfLanes(Tag<T>(), largest));
 }
 
@@ -136,11 +153,11 @@ void AdoptAs(const BasisRows& rows, BasisMoves& moves) {
     Vec<T> alignment = Fill(T{});
     for (std::int64_t i = first, end = std::min(size, first + kRun); i < end; i += kLanes<T>) {
       const Vec<T> now = Get(fresh + i);
-      const Vec<T> gap = hn::Sub(Get(scores + i), now);
-      const Vec<T> move = hn::Sub(now, Get(basis + i));
+      const Vec<T> gap = hn::Sub(Scan(scores + i), now);
+      const Vec<T> move = hn::Sub(now, Scan(basis + i));
       infeasibility = hn::MulAdd(gap, gap, infeasibility);
       movement = hn::MulAdd(move, move, movement);
-      alignment = hn::MulAdd(move, hn::Sub(now, Get(earlier + i)), alignment);
+      alignment = hn::MulAdd(move, hn::Sub(now, Scan(earlier + i)), alignment);
       largest = hn::Max(largest, hn::Abs(move));
       Put(now, basis + i);
     }
@@ -155,24 +172,32 @@ template <typename T>
 void AddDifferenceAs(T* out, std::int64_t size, double factor, const T* a, const T* b) {
   const Vec<T> times = Fill(static_cast<T>(factor));
   for (std::int64_t i = 0; i < size; i += kLanes<T>)
-    Put(hn::MulAdd(times, hn::Sub(Get(a + i), Get(b + i)), Get(out + i)), out + i);
+    Put(hn::MulAdd(times, hn::Sub(Scan(a + i), Scan(b + i)), Scan(out + i)), out + i);
 }
 
-// Calls body(panel's vector, a's, b's, lane).
+// Calls body(the panel's vector, a's, b's, lane) along each row.
 template <typename Body>
-HWY_INLINE void ForPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                         std::int64_t first, const Body& body) {
-  const std::int64_t width = panel.stride();
-  const std::int64_t stride = a.stride();
-  float* own = panel.row<float>(0);
-  const float* from = a.row<float>(0) + first;
-  float* other = b.row<float>(0) + first;
-  for (std::int64_t r = 0, rows = panel.rows(); r < rows; ++r) {
-    FetchAhead(from + r * stride);
-    FetchAhead(other + r * stride);
-    for (std::int64_t k = 0; k < width; k += kLanes<float>) {
-      body(own + r * width + k, from + r * stride + k, other + r * stride + k, k);
+HWY_INLINE void ForPanels(absl::Span<const MatrixView> panels, const MatrixView& a,
+                          const MatrixView& b, const Body& body) {
+  const float* from = a.row<float>(0);
+  float* other = b.row<float>(0);
+  for (std::int64_t r = 0, rows = a.rows(); r < rows;) {
+    // A lone panel's rows lie end to end, as do those of `a` and `b`.
+    const std::int64_t count = panels.size() == 1 ? rows : 1;
+    std::int64_t first = 0;
+    for (const MatrixView& panel : panels) {
+      const std::int64_t width = panel.stride();
+      float* own = panel.row<float>(0) + r * width;
+      for (std::int64_t i = 0, k = 0; i < count * width; i += kLanes<float>) {
+        FetchAhead(own + i);
+        body(own + i, Scan(from + i), other + i, first + k);
+        k = k + kLanes<float> == width ? 0 : k + kLanes<float>;
+      }
+      from += count * width;
+      other += count * width;
+      first += width;
     }
+    r += count;
   }
 }
 
@@ -188,18 +213,29 @@ void AddScaledKernel(const MatrixView& out, const MatrixView& a, const MatrixVie
   IsFloat(out) ? AddScaledAs(out, a, b, factors.row<float>(0))
                : AddScaledAs(out, a, b, factors.row<double>(0));
 }
-void IntoPanelKernel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                     std::int64_t first) {
-  ForPanel(panel, a, b, first,
-           [](float* own, const float* x, const float* y, std::int64_t)
-               HWY_ATTR { Put(hn::Sub(Get(x), Get(y)), own); });
+void ScaleRowsKernel(const MatrixView& out, const MatrixView& a, const double* factors) {
+  IsFloat(a) ? ScaleRowsAs(out.row<float>(0), a, factors)
+             : ScaleRowsAs(out.row<double>(0), a, factors);
 }
-void FromPanelKernel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                     std::int64_t first, const MatrixView& offset) {
-  ForPanel(
-      panel, a, b, first,
-      [shift = offset.row<float>(0)](const float* own, const float* x, float* y, std::int64_t k)
-          HWY_ATTR { Put(hn::Sub(hn::Sub(Get(x), Get(own)), Get(shift + k)), y); });
+void SquareKernel(const MatrixView& out, const MatrixView& a) {
+  const std::int64_t size = a.rows() * a.stride();
+  IsFloat(a) ? SquareAs(out.row<float>(0), a.row<float>(0), size)
+             : SquareAs(out.row<double>(0), a.row<double>(0), size);
+}
+void IntoPanelsKernel(absl::Span<const MatrixView> panels, const MatrixView& a,
+                      const MatrixView& b) {
+  ForPanels(panels, a, b, [](float* own, Vec<float> x, const float* y, std::int64_t) HWY_ATTR {
+    Put(hn::Sub(x, Scan(y)), own);
+  });
+}
+void FromPanelsKernel(absl::Span<const MatrixView> panels, const MatrixView& a, const MatrixView& b,
+                      const MatrixView& offset) {
+  ForPanels(panels, a, b,
+            [shift = offset.row<float>(0)](const float* own, Vec<float> x, float* y, std::int64_t k)
+                HWY_ATTR {
+                  FetchAhead(y);
+                  Put(hn::Sub(hn::Sub(x, Get(own)), Get(shift + k)), y);
+                });
 }
 void SubtractRowsKernel(const MatrixView& out, const MatrixView& rows, const double* coefficients) {
   constexpr int kMaxVectors = 8;
@@ -250,11 +286,14 @@ HWY_AFTER_NAMESPACE();
 namespace sumcor {
 namespace {
 
-[[maybe_unused]] bool FitsPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                                std::int64_t first) {
-  return SameShape(a, b) && a.precision() == Precision::kFloat &&
-         panel.precision() == Precision::kFloat && panel.rows() == a.rows() &&
-         first + panel.stride() <= a.stride();
+[[maybe_unused]] bool ArePanelsOf(absl::Span<const MatrixView> panels, const MatrixView& a,
+                                  const MatrixView& b) {
+  std::int64_t lanes = 0;
+  for (const MatrixView& panel : panels) {
+    if (panel.precision() != Precision::kFloat || panel.rows() != a.rows()) return false;
+    lanes += panel.stride();
+  }
+  return SameShape(a, b) && a.precision() == Precision::kFloat && lanes == a.stride();
 }
 
 }  // namespace
@@ -270,15 +309,23 @@ void AddScaledColumns(const MatrixView& out, const MatrixView& a, const MatrixVi
   assert(SameShape(out, a) && SameShape(out, b) && SameShape(factors, out.Rows(0, 1)));
   SUMCOR_DISPATCH(AddScaledKernel)(out, a, b, factors);
 }
-void SubtractIntoPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                       std::int64_t first) {
-  assert(FitsPanel(panel, a, b, first));
-  SUMCOR_DISPATCH(IntoPanelKernel)(panel, a, b, first);
+void ScaleRows(const MatrixView& out, const MatrixView& a, std::span<const double> factors) {
+  assert(SameShape(out, a) && std::ssize(factors) >= a.rows());
+  SUMCOR_DISPATCH(ScaleRowsKernel)(out, a, factors.data());
 }
-void SubtractFromPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                       std::int64_t first, const MatrixView& offset) {
-  assert(FitsPanel(panel, a, b, first) && SameShape(offset, panel.Rows(0, 1)));
-  SUMCOR_DISPATCH(FromPanelKernel)(panel, a, b, first, offset);
+void SquareEntries(const MatrixView& out, const MatrixView& a) {
+  assert(SameShape(out, a));
+  SUMCOR_DISPATCH(SquareKernel)(out, a);
+}
+void SubtractIntoPanels(absl::Span<const MatrixView> panels, const MatrixView& a,
+                        const MatrixView& b) {
+  assert(ArePanelsOf(panels, a, b));
+  SUMCOR_DISPATCH(IntoPanelsKernel)(panels, a, b);
+}
+void SubtractFromPanels(absl::Span<const MatrixView> panels, const MatrixView& a,
+                        const MatrixView& b, const MatrixView& offset) {
+  assert(ArePanelsOf(panels, a, b) && SameShape(offset, a.Rows(0, 1)));
+  SUMCOR_DISPATCH(FromPanelsKernel)(panels, a, b, offset);
 }
 void SubtractRows(const MatrixView& out, const MatrixView& rows, const double* coefficients) {
   SUMCOR_DISPATCH(SubtractRowsKernel)(out, rows, coefficients);

@@ -3,6 +3,8 @@
 #ifndef SUMCOR_CORE_LINALG_DENSE_KERNELS_H_
 #define SUMCOR_CORE_LINALG_DENSE_KERNELS_H_
 
+#include <span>
+
 #include <absl/types/span.h>
 
 #include "core/linalg/matrix.h"
@@ -23,13 +25,17 @@ void Combine(const MatrixView& out, absl::Span<const Term> terms);
 void AddScaledColumns(const MatrixView& out, const MatrixView& a, const MatrixView& b,
                       const MatrixView& factors);
 
-// For a `panel` that stands for the lanes of `a` and `b` from `first` on, a whole number of
-// vectors: panel = a − b, and b = a − panel − offset, where `offset` is one row. All have float
-// precision.
-void SubtractIntoPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                       std::int64_t first);
-void SubtractFromPanel(const MatrixView& panel, const MatrixView& a, const MatrixView& b,
-                       std::int64_t first, const MatrixView& offset);
+// Row r of `out` is factors[r] times that of `a`. `out` may be `a`.
+void ScaleRows(const MatrixView& out, const MatrixView& a, std::span<const double> factors);
+// out = a ∘ a.
+void SquareEntries(const MatrixView& out, const MatrixView& a);
+
+// For `panels` that, side by side, stand for the lanes of `a` and `b`: panels = a − b, and
+// b = a − panels − offset, where `offset` is one row. All have float precision.
+void SubtractIntoPanels(absl::Span<const MatrixView> panels, const MatrixView& a,
+                        const MatrixView& b);
+void SubtractFromPanels(absl::Span<const MatrixView> panels, const MatrixView& a,
+                        const MatrixView& b, const MatrixView& offset);
 
 // out −= Σ_t coefficients[t] · (row t of `rows`), for one row `out` in double precision.
 void SubtractRows(const MatrixView& out, const MatrixView& rows, const double* coefficients);

@@ -217,6 +217,12 @@ std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a) {
                    [&](const Block& block) { AddColumnDots(block(a), block(a), block.sums()); });
 }
 
+std::vector<double> RowSquares(const MatrixView& a) {
+  std::vector<double> squares(a.rows());
+  for (std::int64_t r = 0; r < a.rows(); ++r) squares[r] = Dot(a.Rows(r, r + 1), a.Rows(r, r + 1));
+  return squares;
+}
+
 void CenterColumns(ThreadPool& pool, const MatrixView& a) {
   const std::vector<double> sums = ForBlocks(
       pool, a, a.stride(), [&](const Block& block) { AddColumnSums(block(a), block.sums()); });
@@ -229,25 +235,13 @@ Matrix RowOf(std::span<const double> values, double factor, const MatrixView& sh
   return Cast(row, shape.precision());
 }
 
-void ScaleRows(const MatrixView& a, std::span<const double> factors) {
-  WithType(a.precision(), [&]<typename T>(T) {
-    constexpr std::int64_t kLanes = kVectorBytes / sizeof(T);
-    const std::int64_t stride = a.stride();
-    T* row = a.row<T>(0);
-    for (std::int64_t r = 0, rows = a.rows(); r < rows; ++r) {
-      const auto factor = static_cast<T>(factors[r]);
-      for (const T* end = row + stride; row < end; row += kLanes) {
-        for (std::int64_t k = 0; k < kLanes; ++k) row[k] *= factor;
-      }
-    }
-  });
-}
-
 void ScaleColumns(const MatrixView& a, std::span<const double> factors) {
+  assert(std::ssize(factors) >= a.cols());
   WithType(a.precision(), [&]<typename T>(T) {
+    const std::vector<T> cast(factors.begin(), factors.end());
     for (std::int64_t r = 0; r < a.rows(); ++r) {
       T* const row = a.row<T>(r);
-      for (std::int64_t c = 0; c < a.cols(); ++c) row[c] *= static_cast<T>(factors[c]);
+      std::transform(row, row + a.cols(), cast.begin(), row, std::multiplies());
     }
   });
 }

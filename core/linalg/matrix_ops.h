@@ -77,6 +77,8 @@ Matrix FirstRow(const MatrixView& a);
 
 // The squared length of each column, and zeros for the padding.
 std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a);
+// That of each row.
+std::vector<double> RowSquares(const MatrixView& a);
 // Subtracts from each column its mean.
 void CenterColumns(ThreadPool& pool, const MatrixView& a);
 
@@ -86,7 +88,9 @@ void ScaleColumnsToOne(ThreadPool& pool, const MatrixView& a, double negligible)
 // One row holding `values` times `factor`.
 Matrix RowOf(std::span<const double> values, double factor, const MatrixView& shape);
 // Multiplies row r by factors[r].
-void ScaleRows(const MatrixView& a, std::span<const double> factors);
+inline void ScaleRows(const MatrixView& a, std::span<const double> factors) {
+  ScaleRows(a, a, factors);
+}
 Matrix Diagonal(const std::vector<double>& values);
 // (a + aᵀ) / 2.
 Matrix Symmetrized(const MatrixView& a);

@@ -31,6 +31,12 @@ template <typename T>
 HWY_INLINE Vec<T> Get(const T* from) {
   return hn::LoadU(Tag<T>(), from);
 }
+// Get, in a scan that may outrun the CPU's own prefetcher: that stops at the end of each page.
+template <typename T>
+HWY_INLINE Vec<T> Scan(const T* from) {
+  FetchAhead(from);
+  return Get(from);
+}
 template <typename T>
 HWY_INLINE void Put(Vec<T> value, T* to) {
   hn::StoreU(value, Tag<T>(), to);
@@ -47,8 +53,11 @@ HWY_INLINE T Total(Vec<T> value) {
 // Σ a[i] ∘ b[i] for i = 0, step, ... below size, or Σ a[i] with no b.
 template <typename T, bool kProduct>
 HWY_INLINE Vec<T> SumVectors(const T* a, const T* b, std::int64_t size, std::int64_t step) {
+  // Only sparse views have floats, and theirs are seldom in the cache.
+  const auto get = [](const T* from)
+                       HWY_ATTR { return std::is_same_v<T, float> ? Scan(from) : Get(from); };
   const auto add = [&](std::int64_t i, Vec<T> sum) HWY_ATTR {
-    return kProduct ? hn::MulAdd(Get(a + i), Get(b + i), sum) : hn::Add(Get(a + i), sum);
+    return kProduct ? hn::MulAdd(get(a + i), get(b + i), sum) : hn::Add(get(a + i), sum);
   };
   Vec<T> sums[4] = {Fill(T{}), Fill(T{}), Fill(T{}), Fill(T{})};
   std::int64_t i = 0;

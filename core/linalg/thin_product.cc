@@ -52,7 +52,7 @@ HWY_INLINE void MultiplyTile(Tile<T>& tile) {
   const T* b = tile.b;
   std::uintptr_t ahead = tile.ahead;
   for (std::int64_t d = 0; d < tile.depth; ++d, ahead += tile.ahead_step) {
-    __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
+    Fetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
     hn::Vec<D> right[kVectors];
     for (int v = 0; v < kVectors; ++v) right[v] = hn::LoadU(D(), b + d * tile.b_step + v * kStep);
 #pragma GCC unroll 8

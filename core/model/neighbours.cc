@@ -12,16 +12,10 @@
 namespace sumcor {
 namespace {
 
-std::vector<double> SquaredLengths(const MatrixView& a) {
-  std::vector<double> squares(a.rows());
-  for (std::int64_t r = 0; r < a.rows(); ++r) squares[r] = Dot(a.Rows(r, r + 1), a.Rows(r, r + 1));
-  return squares;
-}
-
 // Zero rows stay zero.
 Matrix UnitRows(const MatrixView& a) {
   Matrix unit = Clone(a);
-  std::vector<double> factors = SquaredLengths(a);
+  std::vector<double> factors = RowSquares(a);
   for (double& factor : factors) factor = factor > 0 ? 1 / std::sqrt(factor) : 0;
   ScaleRows(unit, factors);
   return unit;
@@ -95,7 +89,7 @@ Matches FindNearest(ThreadPool& pool, const MatrixView& queries, const MatrixVie
   const bool euclidean = options.distance == Distance::kEuclidean;
   const bool csls = options.distance == Distance::kCsls;
   const auto offsets = [&](const MatrixView& rows, const MatrixView& others) {
-    return euclidean ? SquaredLengths(rows)
+    return euclidean ? RowSquares(rows)
            : csls    ? Hubness(pool, rows, others)
                      : std::vector<double>(rows.rows(), 1);
   };

@@ -22,8 +22,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kWriteBytes = 1 << 20;
-
 std::string Reason(int error) { return std::generic_category().message(error); }
 
 absl::Status TooLarge() {
@@ -49,6 +47,10 @@ Bytes Bytes::CopyOf(std::string_view text) {
   Bytes bytes = Allocate(text.size());
   std::copy(text.begin(), text.end(), bytes.data);
   return bytes;
+}
+
+Bytes Bytes::OfMapping(void* data, std::size_t size) {
+  return {{data, [size](void* mapping) { munmap(mapping, size); }}, static_cast<char*>(data), size};
 }
 
 std::size_t MostFileBytes() {
@@ -95,8 +97,7 @@ absl::StatusOr<Bytes> MapFile(const std::string& path) {
   void* data = regular ? mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0) : MAP_FAILED;
   close(descriptor);
   if (data == MAP_FAILED) return ReadFile(path);
-  return Bytes{
-      {data, [size](void* mapping) { munmap(mapping, size); }}, static_cast<char*>(data), size};
+  return Bytes::OfMapping(data, size);
 }
 
 absl::Status ReadInPieces(const std::string& path, std::size_t piece_bytes,
@@ -162,7 +163,7 @@ absl::StatusOr<std::unique_ptr<AtomicFile>> AtomicFile::Create(const std::string
 }
 
 AtomicFile::~AtomicFile() {
-  if (writer_.valid()) writer_.wait();
+  writer_.reset();
   if (descriptor_ >= 0) close(descriptor_);
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
@@ -185,27 +186,11 @@ void AtomicFile::Write(std::string_view bytes) {
   written_ += bytes.size();
 }
 
-void AtomicFile::WriteBehind() {
-  if (writer_.valid()) writer_.get();
-  std::swap(pending_, behind_);
-  pending_.clear();
-  // With no policy, it runs in get() if there is no thread to be had.
-  writer_ = std::async([this] { Write(behind_); });
-}
-
-void AtomicFile::Append(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const std::string_view part = bytes.substr(0, kWriteBytes - pending_.size());
-    pending_ += part;
-    bytes.remove_prefix(part.size());
-    if (pending_.size() == kWriteBytes) WriteBehind();
-  }
-}
+void AtomicFile::Append(std::string_view bytes) { writer_->Append(bytes); }
 
 absl::Status AtomicFile::Commit() {
   const auto check = [&](int result) { error_ = result == 0 ? 0 : errno; };
-  if (writer_.valid()) writer_.get();
-  Write(pending_);
+  writer_->Finish();
   if (!target_.empty()) {
     if (error_ == 0 && durability_ == Durability::kDisk) check(fdatasync(descriptor_));
     if (error_ == 0 && temporary_.empty()) {

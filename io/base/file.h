@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <future>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -13,6 +12,8 @@
 
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
+
+#include "io/base/write_behind.h"
 
 namespace sumcor {
 
@@ -24,6 +25,8 @@ struct Bytes {
 
   static Bytes Allocate(std::size_t size);
   static Bytes CopyOf(std::string_view text);
+  // Takes over what mmap gave.
+  static Bytes OfMapping(void* data, std::size_t size);
   std::string_view view() const { return {data, size}; }
   Bytes Part(std::size_t offset, std::size_t length) const {
     return {owner, data + offset, length};
@@ -82,15 +85,14 @@ class AtomicFile {
 
  private:
   AtomicFile() = default;
-  void WriteBehind();
   void Write(std::string_view bytes);
 
   std::string path_;       // As given, for messages.
   std::string target_;     // With links followed; empty when writing directly.
   std::string temporary_;  // Empty while the file has no name.
-  std::string pending_;
-  std::string behind_;        // What writer_ is writing, while the caller makes more.
-  std::future<void> writer_;  // Until it ends, only it may touch the fields below.
+  // Until it ends, only it may touch the fields below.
+  std::unique_ptr<WriteBehind> writer_ =
+      std::make_unique<WriteBehind>([this](std::string_view bytes) { Write(bytes); });
   Durability durability_ = Durability::kDisk;
   std::size_t written_ = 0;
   int descriptor_ = -1;

@@ -6,6 +6,7 @@
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
 #include "core/data/view_checks.h"
+#include "core/linalg/dense_kernels.h"
 #include "io/store/summary_json.h"
 #include "io/store/view_file.h"
 
@@ -34,6 +35,7 @@ bool AllFinite(const std::vector<double>& values) {
 }
 
 bool AllFinite(const MatrixView& matrix, bool or_nan = false) {
+  if (std::isfinite(Dot(matrix, matrix))) return true;
   for (std::int64_t r = 0; r < matrix.rows(); ++r) {
     for (std::int64_t c = 0; c < matrix.cols(); ++c) {
       if (or_nan ? std::isinf(matrix(r, c)) : !std::isfinite(matrix(r, c))) return false;

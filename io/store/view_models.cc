@@ -1,9 +1,7 @@
 #include "io/store/view_models.h"
 
-#include <atomic>
-#include <filesystem>
-
 #include "core/base/status.h"
+#include "core/linalg/matrix_ops.h"
 #include "io/store/model_file.h"
 
 namespace sumcor {
@@ -11,87 +9,121 @@ namespace {
 
 constexpr ArchiveFormat kPartFormat = {"SUMCORVP", 1, "part of a model"};
 
-absl::Status Store(const std::string& path, const ViewModel& view) {
-  ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file,
-                   AtomicFile::Create(path, Durability::kCache));
-  const auto append = [&](std::string_view bytes) { file->Append(bytes); };
-  ArchiveWriter writer(kPartFormat, append);
-  AddViewModel(writer, "", view);
-  writer.Finish();
-  return file->Commit();
+void Negate(const std::vector<double>& signs, const ViewModel& view) {
+  ScaleColumns(view.weights, signs);
+  ScaleColumns(view.loadings, signs);
 }
 
-absl::StatusOr<ViewModel> Load(const std::string& path) {
-  ASSIGN_OR_RETURN(const Bytes bytes, MapFile(path));
+absl::StatusOr<ViewModel> ParsePart(const Bytes& bytes) {
   ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kPartFormat, bytes.view()));
   return GetViewModel(archive, "");
 }
 
-// A fault of the disk is not one of the input.
-absl::Status Blameless(const absl::Status& status) {
-  return status.ok() ? status : absl::InternalError("a part of the model: " + Message(status));
-}
-
 }  // namespace
 
-ViewModels::ViewModels(int count, const std::string& folder) : slots_(count) {
-  static std::atomic<std::uint64_t> made = 0;
-  if (!folder.empty()) prefix_ = fmt::format("{}/part{}-", folder, ++made);
+ViewModels::ViewModels(int count, const std::string& folder, double kept_bytes) : slots_(count) {
+  if (folder.empty()) return;
+  disk_ = std::make_unique<Disk>();
+  disk_->folder = folder;
+  disk_->kept_bytes = kept_bytes;
+  disk_->awaited = count;
 }
 
-void ViewModels::Remove::operator()(const std::string* path) const {
-  std::error_code ignored;
-  std::filesystem::remove(*path, ignored);
-  delete path;
+// False if the view can stay in memory, as can the rest if they are no larger.
+absl::StatusOr<bool> ViewModels::MakeRoomOnDisk(const ViewModel& view) {
+  if (!disk_) return false;
+  const std::lock_guard lock(disk_->mutex);
+  const auto bytes = static_cast<double>(2 * view.weights.rows() * view.weights.row_bytes());
+  if (bytes * disk_->awaited-- <= disk_->kept_bytes) return false;
+  if (!disk_->file) {
+    ASSIGN_OR_RETURN(disk_->file, ScratchFile::Create(disk_->folder));
+  }
+  return true;
+}
+
+absl::Status ViewModels::Park(const ViewModel& view, Slot& slot) {
+  ASSIGN_OR_RETURN(slot.parked, disk_->file->Append([&](Sink sink) {
+    ArchiveWriter writer(kPartFormat, sink);
+    AddViewModel(writer, "", view);
+    writer.Finish();
+  }));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<ViewModel> ViewModels::Load(const Slot& slot) const {
+  ASSIGN_OR_RETURN(const Bytes bytes,
+                   disk_->file->Map(slot.parked.value_or(ScratchFile::Extent())));
+  absl::StatusOr<ViewModel> view = ParsePart(bytes);
+  // A fault of the disk is not one of the input.
+  if (!view.ok()) return absl::InternalError("a part of the model: " + Message(view.status()));
+  if (!slot.signs.empty()) Negate(slot.signs, *view);
+  return view;
+}
+
+void ViewModels::Clear(Slot& slot) {
+  if (slot.parked) disk_->file->Discard(*slot.parked);
+  slot.view.reset();
+  slot.parked.reset();
+  slot.signs.clear();
 }
 
 absl::Status ViewModels::Put(int index, ViewModel view) {
   Slot& slot = slots_[index];
-  if (prefix_.empty()) {
-    slot.view = std::move(view);
-    return absl::OkStatus();
-  }
-  if (!slot.file) slot.file.reset(new std::string(prefix_ + std::to_string(index)));
-  return Blameless(Store(*slot.file, view));
+  slot.largest_loading = LargestMagnitude(view.loadings);
+  ASSIGN_OR_RETURN(const bool on_disk, MakeRoomOnDisk(view));
+  if (on_disk) return Park(view, slot);
+  slot.view = std::move(view);
+  return absl::OkStatus();
 }
 
 absl::Status ViewModels::Read(int index,
                               absl::FunctionRef<absl::Status(const ViewModel&)> read) const {
   const Slot& slot = slots_[index];
-  if (!slot.file) return slot.view ? read(*slot.view) : absl::OkStatus();
-  const absl::StatusOr<ViewModel> view = Load(*slot.file);
-  return view.ok() ? read(*view) : Blameless(view.status());
+  if (!slot.parked) return slot.view ? read(*slot.view) : absl::OkStatus();
+  ASSIGN_OR_RETURN(const ViewModel view, Load(slot));
+  return read(view);
 }
 
 absl::Status ViewModels::Edit(int index, absl::FunctionRef<void(ViewModel&)> edit) {
   Slot& slot = slots_[index];
   if (slot.view) edit(*slot.view);
-  if (!slot.file) return absl::OkStatus();
-  absl::StatusOr<ViewModel> view = Load(*slot.file);
-  RETURN_IF_ERROR(Blameless(view.status()));
-  edit(*view);
-  return Put(index, *std::move(view));
+  if (!slot.parked) return absl::OkStatus();
+  ASSIGN_OR_RETURN(ViewModel view, Load(slot));
+  edit(view);
+  Clear(slot);
+  return Park(view, slot);
 }
 
-std::vector<ViewModel> ViewModels::Take() {
+void ViewModels::ApplySigns(int index, const std::vector<double>& signs) {
+  Slot& slot = slots_[index];
+  if (slot.view) Negate(signs, *slot.view);
+  if (!slot.parked) return;
+  slot.signs.resize(signs.size(), 1);
+  for (std::size_t k = 0; k < signs.size(); ++k) slot.signs[k] *= signs[k];
+}
+
+absl::StatusOr<std::vector<ViewModel>> ViewModels::Take() {
   std::vector<ViewModel> views;
   for (Slot& slot : slots_) {
+    if (slot.parked) {
+      ASSIGN_OR_RETURN(slot.view, Load(slot));
+    }
     if (slot.view) views.push_back(*std::move(slot.view));
   }
-  slots_.clear();
+  *this = {};
   return views;
 }
 
-absl::Status WriteModelFile(const ModelData& model, const ViewModels& views,
-                            const std::string& path) {
+absl::Status ViewModels::WriteModelFile(const ModelData& model, const std::string& path) && {
   ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file, AtomicFile::Create(path));
   const auto append = [&](std::string_view bytes) { file->Append(bytes); };
   ModelWriter writer(model, append);
-  for (int i = 0; i < std::ssize(model.summary.views); ++i) {
-    RETURN_IF_ERROR(views.Read(i, [&](const ViewModel& view) {
+  for (int i = 0; i < std::ssize(slots_); ++i) {
+    RETURN_IF_ERROR(Read(i, [&](const ViewModel& view) {
       writer.AddView(view);
       return absl::OkStatus();
     }));
+    Clear(slots_[i]);
   }
   writer.Finish();
   return file->Commit();

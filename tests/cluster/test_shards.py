@@ -30,6 +30,15 @@ def write_dense_views(rows=ROWS, width=K + 5):
     return ["a.npy", "b.npy"]
 
 
+def write_texts():
+    rng = np.random.default_rng(2)
+    shared = rng.zipf(1.3, size=(ROWS, 12)) % 3000
+    for name in "ab":
+        words = np.where(rng.random(shared.shape) < 0.3, rng.permutation(shared), shared)
+        np.savetxt(f"{name}.txt", words, "w%d")
+    return ["a.txt", "b.txt", "--format", "text"]
+
+
 def sweep_bytes(server, direction):
     return server.metric("sumcor_exchanged_bytes_total", kind="sweep", direction=direction)
 
@@ -52,6 +61,7 @@ def test_the_model_is_the_embedded_one(cluster, shards):
         [*dense, *briefly, "-k", 2, "--permutations", 2],
         [sparse[0], dense[0], *briefly, "--penalty", "l21:0.001", "--init", "random"],
         [*sparse, "-k", K, "--target-captured", 50],
+        [*write_texts(), "-k", K],  # So rough that the weights are kept in bytes.
     ):
         summary = fit(*arguments, *cluster.flags, model="there.sumcor")
         assert Path("there.sumcor").read_bytes() == embedded_model(*arguments), arguments

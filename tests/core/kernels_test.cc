@@ -7,6 +7,7 @@
 #include "core/linalg/large_product.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/simd_dispatch.h"
+#include "core/linalg/sparse_kernels.h"
 #include "core/problem/penalty.h"
 #include "tests/support/data.h"
 
@@ -130,6 +131,102 @@ TEST_P(Kernels, CombineAndReductions) {
   }
 }
 
+// The largest gap between `out` and what `expected` gives for each row and column.
+template <typename Expected>
+double GapTo(const MatrixView& out, Expected expected) {
+  Table table = TableOf(out);
+  for (std::int64_t r = 0; r < out.rows(); ++r) {
+    for (std::int64_t k = 0; k < out.cols(); ++k) table[r][k] = expected(r, k);
+  }
+  return LargestGap(TableOf(out), table);
+}
+
+TEST_P(Kernels, EntryByEntry) {
+  std::vector<double> factors(37);
+  std::iota(factors.begin(), factors.end(), -3);
+  for (const Precision precision : kPrecisions) {
+    for (const int width : kWidths) {
+      const Matrix a = Matrix::Random(37, width, precision, 1);
+      const Matrix b = Matrix::Random(37, width, precision, 2);
+      const Matrix out = Clone(b);
+      const double slack = Slack(precision);
+      AddDifference(out, 3, a, b);
+      EXPECT_LT(GapTo(out, [&](auto r, auto k) { return 3 * a(r, k) - 2 * b(r, k); }), slack);
+      ScaleRows(out, a, factors);
+      EXPECT_LT(GapTo(out, [&](auto r, auto k) { return factors[r] * a(r, k); }), slack);
+      SquareEntries(out, a);
+      EXPECT_LT(GapTo(out, [&](auto r, auto k) { return a(r, k) * a(r, k); }), slack);
+    }
+  }
+}
+
+TEST_P(Kernels, SumsOverRows) {
+  for (const Precision precision : kPrecisions) {
+    for (const int width : kWidths) {
+      const auto random = [&](int seed) { return Matrix::Random(301, width, precision, seed); };
+      const Matrix fresh = random(1);
+      const Matrix scores = random(2);
+      const Matrix earlier = random(3);
+      const Matrix basis = random(4);
+      std::vector<double> expected(5);
+      for (int r = 0; r < 301; ++r) {
+        double squares = 0;
+        for (int k = 0; k < width; ++k) {
+          const double move = fresh(r, k) - basis(r, k);
+          expected[0] += std::pow(scores(r, k) - fresh(r, k), 2);
+          expected[1] += move * move;
+          expected[2] += move * (fresh(r, k) - earlier(r, k));
+          expected[3] = std::max(expected[3], std::abs(move));
+          expected[4] += 0.01 * std::abs(fresh(r, k));
+          squares += fresh(r, k) * fresh(r, k);
+        }
+        expected[4] += 0.02 * std::sqrt(squares);
+      }
+      BasisMoves moves;
+      AdoptBasis({fresh, scores, earlier, basis}, moves);
+      EXPECT_LT(LargestGap({{moves.infeasibility, moves.movement, moves.alignment, moves.largest,
+                             SparseNorms(0.01, 0.02, fresh)}},
+                           {expected}),
+                width * Slack(precision));
+      EXPECT_EQ(TableOf(basis), TableOf(fresh));
+    }
+  }
+}
+
+TEST_P(Kernels, SubtractRows) {
+  const std::vector<double> shares = {0.5, -2, 3};
+  for (const int width : kWidths) {
+    const Matrix rows = Matrix::Random(3, width, Precision::kDouble, 1);
+    const Matrix out = Clone(rows.Rows(2, 3));
+    SubtractRows(out, rows, shares.data());
+    EXPECT_LT(
+        GapTo(out,
+              [&](auto, auto k) { return 2 * rows(1, k) - 0.5 * rows(0, k) - 2 * rows(2, k); }),
+        1e-12);
+  }
+}
+
+TEST_P(Kernels, Panels) {
+  for (const int width : kWidths) {
+    const Matrix a = Matrix::Random(37, width, Precision::kFloat, 1);
+    const Matrix b = Matrix::Random(37, width, Precision::kFloat, 2);
+    const Matrix offset = Matrix::Random(1, width, Precision::kFloat, 3);
+    std::vector<Matrix> panels;
+    for (int first = 0; first < width; first += 32)
+      panels.emplace_back(37, std::min(32, width - first), Precision::kFloat);
+    const std::vector<MatrixView> views(panels.begin(), panels.end());
+    SubtractIntoPanels(views, a, b);
+    for (std::int64_t p = 0; p < std::ssize(panels); ++p) {
+      EXPECT_LT(
+          GapTo(panels[p], [&](auto r, auto k) { return a(r, 32 * p + k) - b(r, 32 * p + k); }),
+          1e-6);
+    }
+    const Matrix out = Matrix::Like(a);
+    SubtractFromPanels(views, a, out, offset);
+    EXPECT_LT(GapTo(out, [&](auto r, auto k) { return b(r, k) - offset(0, k); }), 1e-6);
+  }
+}
+
 TEST_P(Kernels, Products) {
   ThreadPool pool(2);
   for (const Precision precision : kPrecisions) {
@@ -185,6 +282,71 @@ TEST_P(Kernels, SparseDescent) {
       EXPECT_LT(LargestGap(TableOf(residual), expected_residual), 1e-5);
       EXPECT_NEAR(std::accumulate(squares.begin(), squares.end(), 0.0), steps, 1e-5 * steps);
     }
+  }
+}
+
+// Each row must be its minimiser to half a unit, given the rounded rows before it.
+void ExpectCoarsePass(const Table& columns, double ridge, const Table& before, const Table& after,
+                      Table& residual) {
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    Table best = {before[j]};
+    Table unused = residual;
+    ScalarDescent({columns[j]}, {.ridge = ridge}, best, unused);
+    const double largest = LargestGap(best, {std::vector<double>(best[0].size())});
+    EXPECT_LE(LargestGap({after[j]}, best), largest / 250 + 1e-6);
+    for (std::size_t r = 0; r < residual.size(); ++r) {
+      for (std::size_t k = 0; k < best[0].size(); ++k)
+        residual[r][k] -= columns[j][r] * (after[j][k] - before[j][k]);
+    }
+  }
+}
+
+TEST_P(Kernels, CoarseDescent) {
+  const SparseCase x;
+  for (const int width : kWidths) {
+    const Matrix q = Matrix::Random(17, width, Precision::kFloat, 1);
+    const Matrix residual = Matrix::Random(41, width, Precision::kFloat, 2);
+    const Panel all{0, 17, 0, q.stride()};
+    std::vector<std::int8_t> multiples(17 * q.stride());
+    std::vector<std::uint16_t> units(17);
+    const CoarsePanel coarse{multiples.data(), units.data()};
+    for (const MatrixView& from : {MatrixView(q), MatrixView()}) {
+      const Table before = TableOf(q);
+      Table expected = TableOf(residual);
+      const std::vector<double> totals = Times({std::vector<double>(41, 1)}, expected)[0];
+      std::vector<float> sums(totals.begin(), totals.end());
+      sums.resize(q.stride());
+      const Matrix outputs(3, width, Precision::kFloat);  // Drift, squared steps and weights.
+      DescendCoarsely(x.columns(), all, 0.3, from, coarse, residual,
+                      {sums.data(), outputs.row<float>(0), outputs.row<float>(1), nullptr,
+                       outputs.row<float>(2)});
+      WidenRows(coarse, all, q);
+      Combine(residual, {{1, residual}, {1, outputs.Rows(0, 1)}});
+      ExpectCoarsePass(x.centred, 0.3, before, TableOf(q), expected);
+      EXPECT_LT(LargestGap(TableOf(residual), expected), 1e-5);
+      const std::vector<double> squares = TableOf(outputs)[2];
+      EXPECT_NEAR(std::accumulate(squares.begin(), squares.end(), 0.0), Dot(q, q), 1e-4);
+    }
+  }
+}
+
+TEST_P(Kernels, DescentOfOneComponent) {
+  const Matrix columns = Matrix::Random(17, 41, Precision::kDouble, 5);
+  const std::vector<double> norms = RowSquares(columns);
+  std::vector<std::int32_t> order(17);
+  std::iota(order.begin(), order.end(), 0);
+  for (const Penalty& penalty : Penalties()) {
+    if (penalty.l21 > 0) continue;
+    const Matrix q = Matrix::Random(1, 17, Precision::kDouble, 1);
+    const Matrix residual = Matrix::Random(1, 41, Precision::kDouble, 2);
+    Table expected_q = Transposed(TableOf(q));
+    Table expected_residual = Transposed(TableOf(residual));
+    const double steps = ScalarDescent(TableOf(columns), penalty, expected_q, expected_residual);
+    EXPECT_NEAR(
+        DescendComponent({columns, false, norms.data()}, order, penalty.strengths(), q, residual),
+        steps, 1e-12 * steps);
+    EXPECT_LT(LargestGap(TableOf(q), Transposed(expected_q)), 1e-12);
+    EXPECT_LT(LargestGap(TableOf(residual), Transposed(expected_residual)), 1e-12);
   }
 }
 

@@ -1,5 +1,9 @@
 #include "io/store/model_file.h"
 
+#include <filesystem>
+
+#include "core/linalg/matrix_ops.h"
+#include "io/store/view_models.h"
 #include "tests/support/data.h"
 
 namespace sumcor::test {
@@ -24,6 +28,35 @@ TEST(ModelFile, RoundTripsExactly) {
   const View fresh{"words", Text{{"c a", "e"}}};
   EXPECT_EQ(ScoresOf(back, fresh), ScoresOf(model, fresh));
   EXPECT_EQ(back.summary().correlations, model.summary().correlations);
+}
+
+// With `kept_bytes`, from no view in memory to all of them.
+TEST(ModelFile, IsTheSameWhereverItsViewsWaited) {
+  const std::string bytes = Serialized(SmallModel().data());
+  const std::vector<double> signs = {-1, 1};
+  ModelData negated = Must(ParseModel(bytes));
+  for (const ViewModel& view : negated.views) {
+    for (const Matrix* matrix : {&view.weights, &view.loadings}) ScaleColumns(*matrix, signs);
+  }
+  negated.views[0].name = "edited";
+  std::string folder = testing::TempDir() + "parts-XXXXXX";
+  ASSERT_NE(mkdtemp(folder.data()), nullptr);
+  for (const double kept_bytes : {0.0, 300.0, 1e9}) {
+    ModelData model = Must(ParseModel(bytes));
+    ViewModels views(3, folder, kept_bytes);
+    for (int i = 0; i < 3; ++i) {
+      ASSERT_TRUE(views.Put(i, std::move(model.views[i])).ok());
+      views.ApplySigns(i, signs);
+    }
+    ASSERT_TRUE(views.Edit(0, [](ViewModel& view) { view.name = "edited"; }).ok());
+    EXPECT_TRUE(std::filesystem::is_empty(folder));
+    ASSERT_TRUE(std::move(views).WriteModelFile(model, folder + "/model").ok());
+    EXPECT_TRUE(Must(ReadFile(folder + "/model")).view() == Serialized(negated)) << kept_bytes;
+    std::filesystem::remove(folder + "/model");
+  }
+  std::filesystem::remove(folder);
+  ViewModels homeless(1, folder);
+  EXPECT_TRUE(absl::IsInternal(homeless.Put(0, std::move(negated.views[0]))));
 }
 
 TEST(ModelFile, AnyChangedByteOrCutIsRefused) {

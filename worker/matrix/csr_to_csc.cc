@@ -15,7 +15,7 @@
 namespace sumcor {
 namespace {
 
-constexpr std::int64_t kAhead = 32;
+constexpr std::int64_t kAhead = 128;
 
 struct ColumnMoments {
   double sum;
@@ -120,6 +120,7 @@ class Compressor {
     const std::int32_t* const columns = raw_.columns.data();
     const double* const values = raw_.values.data();
     for (std::int64_t at = 0, size = size_; at < size; ++at) {
+      Fetch(table + columns[std::min(at + kAhead, size - 1)]);
       table[columns[at]].Add(values[at] - centre(columns[at]));
     }
     return moments;
@@ -191,8 +192,10 @@ class Compressor {
     for (std::uint32_t r = 0; r < raw_.rows; ++r) {
       const std::int64_t end = raw_.row_starts[r + 1];
       const std::int64_t ahead = end + kAhead <= size_ ? kAhead : 0;
+      FetchAhead(columns + at);
+      FetchAhead(values + at);
       for (; at < end; ++at) {
-        __builtin_prefetch(entries + next[columns[at + ahead]]);
+        Fetch(entries + next[columns[at + ahead]]);
         entries[next[columns[at]]++] = {r, static_cast<float>(values[at] * prescale(columns[at]))};
       }
     }

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/linalg/descent_kernels.h"
+#include "core/linalg/sparse_kernels.h"
 #include "worker/matrix/data_matrix.h"
 
 namespace sumcor {

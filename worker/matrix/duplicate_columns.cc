@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "core/base/random.h"
 
@@ -37,28 +37,31 @@ void Merge(std::int64_t rows, std::int64_t features, ForRow for_row, Columns& co
     signatures[j] = {signs[j] * part(0), signs[j] * part(1)};
   }
 
-  std::vector<std::int32_t> order(columns.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](auto a, auto b) { return signatures[a][0] < signatures[b][0]; });
+  std::vector<std::pair<double, std::int32_t>> order(columns.size());
+  for (std::int32_t j = 0; j < columns.size(); ++j) order[j] = {signatures[j][0], j};
+  std::sort(order.begin(), order.end());
   std::vector<std::int32_t> representatives(columns.size());
   for (std::size_t at = 0, first = 0; at < order.size(); ++at) {
-    const Signature& a = signatures[order[first]];
-    const Signature& b = signatures[order[at]];
+    const Signature& a = signatures[order[first].second];
+    const Signature& b = signatures[order[at].second];
     if (std::hypot(a[0] - b[0], a[1] - b[1]) > kSame * std::hypot(a[0], a[1])) first = at;
-    representatives[order[at]] = order[first];
+    representatives[order[at].second] = order[first].second;
   }
 
   Columns kept;
   kept.unused = std::move(columns.unused);
   std::vector<std::int32_t> places(columns.size());
+  std::int32_t count = 0;
+  for (std::int32_t j = 0; j < columns.size(); ++j) {
+    if (representatives[j] == j) places[j] = count++;
+  }
+  kept.Resize(count);
+  kept.duplicates.reserve(columns.size() - count);
   for (std::int32_t j = 0; j < columns.size(); ++j) {
     if (representatives[j] != j) continue;
-    places[j] = static_cast<std::int32_t>(kept.size());
-    kept.source.push_back(columns.source[j]);
-    kept.means.push_back(columns.means[j]);
-    kept.scales.push_back(columns.scales[j]);
-    kept.squared_norms.push_back(columns.squared_norms[j]);
+    kept.source[places[j]] = columns.source[j];
+    for (const auto values : {&Columns::means, &Columns::scales, &Columns::squared_norms})
+      (kept.*values)[places[j]] = (columns.*values)[j];
   }
   for (std::int32_t j = 0; j < columns.size(); ++j) {
     const std::int32_t representative = representatives[j];

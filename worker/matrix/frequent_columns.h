@@ -6,8 +6,8 @@
 
 #include <cstdint>
 
-#include "core/linalg/descent_kernels.h"
 #include "core/linalg/matrix_ops.h"
+#include "core/linalg/sparse_kernels.h"
 #include "worker/matrix/sparse_rows.h"
 
 namespace sumcor {

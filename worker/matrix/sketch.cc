@@ -15,19 +15,25 @@ Sketch Mix(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::int64_
            std::uint64_t seed) {
   constexpr double kSize = 1e-5;
   const Columns& columns = matrix.columns();
-  Sketch sketch{{columns.size(), width, matrix.precision()},
-                {matrix.rows(), width, matrix.precision()}};
-  const Matrix random =
-      Matrix::Random((columns.size() + step - 1) / step, width, matrix.precision(), seed);
-  for (std::int64_t i = 0, j = 0; j < columns.size(); ++i, j += step) {
-    Combine(sketch.weights.Rows(j, j + 1),
-            {{kSize / std::sqrt(columns.squared_norms[j]), random.Rows(i, i + 1)}});
-  }
-  matrix.Multiply(pool, sketch.weights, sketch.scores);
+  Sketch sketch{Matrix::Random((columns.size() + step - 1) / step, width, matrix.precision(), seed),
+                {matrix.rows(), width, matrix.precision()},
+                0,
+                step};
+  std::vector<double> factors(sketch.weights.rows());
+  for (std::size_t i = 0; i < factors.size(); ++i)
+    factors[i] = kSize / std::sqrt(columns.squared_norms[i * step]);
+  ScaleRows(sketch.weights, factors);
+  matrix.Multiply(pool, sketch.AllWeights(columns.size()), sketch.scores);
   return sketch;
 }
 
 }  // namespace
+
+Matrix Sketch::AllWeights(std::int64_t columns) const {
+  std::vector<std::int64_t> places(weights.rows());
+  for (std::int64_t i = 0; i < weights.rows(); ++i) places[i] = i * step;
+  return PlaceRows(weights, places, columns);
+}
 
 std::int64_t RankWithin(ThreadPool& pool, const MatrixView& gram, std::int64_t most,
                         double least_share) {

@@ -12,9 +12,12 @@ namespace sumcor {
 // Random mixtures of some of the columns. The weights are so small that a solve can treat them as
 // zero.
 struct Sketch {
-  Matrix weights;
+  Matrix weights;  // Of every `step`-th column. The others have none.
   Matrix scores;
   std::int64_t rank = 0;  // Of X, or the width asked for if that is smaller.
+  std::int64_t step = 1;
+
+  Matrix AllWeights(std::int64_t columns) const;
 };
 
 Sketch SketchOf(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::uint64_t seed);

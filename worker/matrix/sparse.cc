@@ -42,6 +42,7 @@ SparseDataMatrix::SparseDataMatrix(std::int64_t rows, CompressedColumns storage,
       storage_(std::move(storage)),
       x_{storage_.starts.data(), storage_.entries.data(), storage_.means.data(),
          this->columns().squared_norms.data()},
+      stored_entries_(x_.starts[this->columns().size()]),
       centred_(centred),
       low_rank_{Cast(part.basis, Precision::kFloat), Cast(part.loads, Precision::kFloat),
                 part.subtracted} {}
@@ -106,14 +107,24 @@ std::int64_t SparseDataMatrix::PanelVectors(std::int64_t first_column) const {
   constexpr std::int64_t kCacheBytes = 4 << 20;
   constexpr std::int64_t kMinEntries = 8;
   const std::int64_t fitting = kCacheBytes / (rows() * kVectorBytes);
-  const bool full_enough =
-      stored_entries() - x_.starts[first_column] >= kMinEntries * (columns().size() - first_column);
+  const bool full_enough = x_.starts[columns().size()] - x_.starts[first_column] >=
+                           kMinEntries * (columns().size() - first_column);
   return fitting > 0 && fitting < 4 && full_enough ? std::min<std::int64_t>(fitting, 2) : 4;
 }
 
 const FrequentColumns& SparseDataMatrix::FrequentFor(const MatrixView& thin) {
   if (!frequent_) frequent_.emplace(x_, columns().size(), thin);
   return *frequent_;
+}
+
+void SparseDataMatrix::KeepFrequentByRowsOnly() {
+  const std::int64_t dropped = frequent_ ? x_.starts[frequent_->size()] : 0;
+  if (dropped == 0) return;
+  Buffer<SparseEntry> rest(storage_.entries.size() - dropped, Contents::kAnything);
+  std::copy_n(x_.entries + dropped, rest.size(), rest.data());
+  storage_.entries = std::move(rest);
+  x_.entries = storage_.entries.data();
+  for (std::int64_t& start : storage_.starts) start = std::max<std::int64_t>(0, start - dropped);
 }
 
 std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, const SparseMatrix& raw,

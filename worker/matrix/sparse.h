@@ -19,7 +19,7 @@ class SparseDataMatrix final : public DataMatrix {
                    const LowRankPart& part);
 
   Precision precision() const override { return Precision::kFloat; }
-  std::int64_t stored_entries() const override { return x_.starts[columns().size()]; }
+  std::int64_t stored_entries() const override { return stored_entries_; }
   void Multiply(ThreadPool& pool, const MatrixView& weights, const MatrixView& scores) override;
   void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin, const MatrixView& out) override;
 
@@ -27,12 +27,15 @@ class SparseDataMatrix final : public DataMatrix {
   const LowRankPart& low_rank() const { return low_rank_; }
   // Made on first use, which is always with the fit's K.
   const FrequentColumns& FrequentFor(const MatrixView& thin);
+  // Empties those columns of stored(), for a view that will always take them together.
+  void KeepFrequentByRowsOnly();
   // How many vectors wide a panel should be, for a trip through the columns from this one on.
   std::int64_t PanelVectors(std::int64_t first_column) const;
 
  private:
   CompressedColumns storage_;
   SparseColumns x_;
+  std::int64_t stored_entries_;
   bool centred_;
   LowRankPart low_rank_;
   std::optional<FrequentColumns> frequent_;

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <numeric>
 
-#include "core/linalg/descent_kernels.h"
+#include "core/linalg/sparse_kernels.h"
 
 namespace sumcor {
 

@@ -214,8 +214,12 @@ class Session {
       return BadInput("the step's kind, weight, momentum or passes are out of range");
     }
     RETURN_IF_ERROR(ReceiveThin(call.element_bytes()));
-    const WeightsStep step{static_cast<StepKind>(call.kind()), call.weight(), call.momentum(),
-                           call.passes(), call.basis_factor()};
+    const WeightsStep step{static_cast<StepKind>(call.kind()),
+                           call.weight(),
+                           call.momentum(),
+                           call.passes(),
+                           call.basis_factor(),
+                           call.coarse()};
     ASSIGN_OR_RETURN(const WeightsReport report, link_->StepWeights(step, {{1, thin_}}));
     v1::SolveResponse::SteppedWeights& reply = *members_.response().mutable_stepped_weights();
     reply.set_squared_steps(report.squared_steps);

@@ -1,10 +1,10 @@
 #include "worker/solver/export_model.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
+#include "core/linalg/blocking.h"
 #include "core/linalg/matrix_ops.h"
 
 namespace sumcor {
@@ -36,6 +36,26 @@ std::vector<double> SpreadsOf(const Columns& columns) {
                       std::abs(duplicate.scale));
   spreads.resize(spreads.size() + columns.unused.size());
   return spreads;
+}
+
+// For each column, Σ_j (factor_of(j) · row j)^power, where that is 2 or 3.
+template <typename FactorOf>
+std::vector<double> PowerSums(const MatrixView& rows, int power, FactorOf factor_of) {
+  const std::int64_t run = BlockRows(rows);
+  const Matrix scaled(std::min(run, rows.rows()), rows.cols(), rows.precision());
+  const Matrix squares = Matrix::Like(scaled);
+  std::vector<double> factors(run);
+  std::vector<double> sums(rows.stride());
+  for (std::int64_t first = 0; first < rows.rows(); first += run) {
+    const std::int64_t count = std::min(run, rows.rows() - first);
+    for (std::int64_t j = 0; j < count; ++j) factors[j] = factor_of(first + j);
+    const MatrixView part = scaled.Rows(0, count);
+    ScaleRows(part, rows.Rows(first, first + count), factors);
+    if (power == 3) SquareEntries(squares.Rows(0, count), part);
+    AddColumnDots(part, power == 3 ? squares.Rows(0, count) : part, sums.data());
+  }
+  sums.resize(rows.cols());
+  return sums;
 }
 
 }  // namespace
@@ -83,27 +103,15 @@ void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scor
 
 std::vector<double> VarianceExplained(const ViewModel& model, const Columns& columns,
                                       bool standardized) {
-  constexpr std::int64_t kRun = 256;  // Floats are summed in short runs.
-
   const MatrixView loadings =
       model.loadings.Rows(0, columns.size() + std::ssize(columns.duplicates));
   const double largest = *std::max_element(model.spreads.begin(), model.spreads.end());
-  std::vector<double> shares(loadings.stride());
-  std::vector<double> factors(kRun);
-  double total = standardized ? static_cast<double>(loadings.rows()) : 0;
-  for (std::int64_t first = 0; first < loadings.rows(); first += kRun) {
-    MatrixView run = loadings.Rows(first, std::min(first + kRun, loadings.rows()));
-    Matrix scaled;
-    if (!standardized) {
-      for (std::int64_t j = 0; j < run.rows(); ++j)
-        total += std::pow(factors[j] = model.spreads[first + j] / largest, 2);
-      scaled = Clone(run);
-      ScaleRows(scaled, factors);
-      run = scaled;
-    }
-    AddColumnDots(run, run, shares.data());
-  }
-  shares.resize(loadings.cols());
+  double total = 0;
+  std::vector<double> shares = PowerSums(loadings, 2, [&](std::int64_t j) {
+    const double spread = standardized ? 1 : model.spreads[j] / largest;
+    total += spread * spread;
+    return spread;
+  });
   for (double& share : shares) share /= total;
   return shares;
 }
@@ -124,26 +132,7 @@ std::vector<double> CorrelationsWith(const std::vector<double>& values, const Ma
 }
 
 std::vector<double> ThirdMoments(const MatrixView& weights, const Columns& columns) {
-  constexpr std::int64_t kRun = 64;
-  std::vector<double> third_moments(weights.stride());
-  WithType(weights.precision(), [&]<typename T>(T) {
-    constexpr std::int64_t kLanes = kVectorBytes / sizeof(T);
-    for (std::int64_t first = 0; first < weights.rows(); first += kRun) {
-      const std::int64_t last = std::min(weights.rows(), first + kRun);
-      for (std::int64_t lane = 0; lane < weights.stride(); lane += kLanes) {
-        std::array<T, kLanes> sums{};
-        for (std::int64_t j = first; j < last; ++j) {
-          const auto norm = static_cast<T>(std::sqrt(columns.squared_norms[j]));
-          const T* row = weights.row<T>(j) + lane;
-          for (std::int64_t k = 0; k < kLanes; ++k)
-            sums[k] += (norm * row[k]) * (norm * row[k]) * (norm * row[k]);
-        }
-        for (std::int64_t k = 0; k < kLanes; ++k) third_moments[lane + k] += sums[k];
-      }
-    }
-  });
-  third_moments.resize(weights.cols());
-  return third_moments;
+  return PowerSums(weights, 3, [&](std::int64_t j) { return std::sqrt(columns.squared_norms[j]); });
 }
 
 }  // namespace sumcor

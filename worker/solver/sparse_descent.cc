@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
-#include <span>
+#include <optional>
 
 #include "core/base/interruption.h"
 #include "core/linalg/matrix_ops.h"
@@ -31,21 +31,27 @@ struct Residual {
   }
 };
 
-// As DescendSparse, for a penalty with no graph. Adds to `mean_steps`, and returns the squared
-// steps.
+// One panel's share of Q. If it has a `coarse` place, a pass leaves it there.
+struct PanelWeights {
+  MatrixView frequent;  // The frequent columns' rows, with all lanes.
+  MatrixView floats;    // All rows, likewise. Empty if `coarse` holds them.
+  std::optional<CoarsePanel> coarse;
+  double squares = 0;  // Of the coarse weights that the last pass made.
+};
+
+// As DescendSparse, for a penalty with no graph. Returns the squared steps.
 double DescendFrequent(ThreadPool& pool, const SparseColumns& x, const FrequentColumns& frequent,
                        const Penalty& penalty, const MatrixView& weights, std::int64_t first_lane,
-                       const MatrixView& residual, std::span<const double> residual_sums,
-                       std::span<double> mean_steps) {
-  const Matrix back(frequent.size(), residual.cols(),
-                    Precision::kFloat);  // First the stored entries' products with R.
-  frequent.Gather(pool, residual, back);
+                       Residual& residual) {
+  // First the stored entries' products with R.
+  const Matrix back(frequent.size(), residual.rows.cols(), Precision::kFloat);
+  frequent.Gather(pool, residual.rows, back);
   const Matrix gradient = Cast(back, Precision::kDouble);
   const Matrix next = Matrix::Like(gradient);
+  const std::vector<double> sums = residual.Sums<double>();
   for (std::int64_t j = 0; j < frequent.size(); ++j) {
     std::copy_n(weights.row<float>(j) + first_lane, next.cols(), next.row<double>(j));
-    for (std::int64_t k = 0; k < next.cols(); ++k)
-      gradient.at(j, k) -= x.means[j] * residual_sums[k];
+    for (std::int64_t k = 0; k < next.cols(); ++k) gradient.at(j, k) -= x.means[j] * sums[k];
   }
   std::vector<std::int32_t> order(frequent.size());
   std::iota(order.begin(), order.end(), 0);
@@ -57,42 +63,52 @@ double DescendFrequent(ThreadPool& pool, const SparseColumns& x, const FrequentC
     for (std::int64_t k = 0; k < next.cols(); ++k) {
       const auto now = static_cast<float>(next.at(j, k));
       back.row<float>(j)[k] = std::exchange(row[k], now) - now;
-      mean_steps[k] -= x.means[j] * back.row<float>(j)[k];
+      residual.drift[k] -= x.means[j] * back.row<float>(j)[k];
     }
   }
-  ForBlocks(pool, residual, 0,
-            [&](const Block& block) { frequent.Scatter(block, back, residual); });
+  ForBlocks(pool, residual.rows, 0,
+            [&](const Block& block) { frequent.Scatter(block, back, residual.rows); });
   return squared_steps;
 }
 
 // The frequent columns come before the panel's first.
 double Pass(ThreadPool& pool, const SparseDataMatrix& matrix, const FrequentColumns* frequent,
-            Panel panel, const Penalty& penalty, const MatrixView& weights, Residual& residual) {
+            Panel panel, const Penalty& penalty, PanelWeights& weights, Residual& residual) {
+  const SparseColumns& x = matrix.stored();
+  const std::int64_t width = panel.last_lane - panel.first_lane;
+  weights.squares = 0;
   double steps = panel.first == 0 ? 0
-                                  : DescendFrequent(pool, matrix.stored(), *frequent, penalty,
-                                                    weights, panel.first_lane, residual.rows,
-                                                    residual.Sums<double>(), residual.drift);
-  std::vector<float> mean_steps(residual.drift.size());
-  std::vector<float> squared_steps(residual.drift.size());
+                                  : DescendFrequent(pool, x, *frequent, penalty, weights.frequent,
+                                                    panel.first_lane, residual);
+  std::vector<float> mean_steps(width);
+  std::vector<float> squared_steps(width);
+  std::vector<float> squares(width);
   for (; panel.first < matrix.columns().size(); panel.first = panel.last) {
     ThrowIfInterrupted();
     panel.last = std::min(matrix.columns().size(), panel.first + kColumnRun);
-    DescendSparse(matrix.stored(), panel, penalty.strengths(), weights, residual.rows,
-                  {residual.Sums<float>().data(), mean_steps.data(), squared_steps.data(),
-                   residual.low_rank});
-    for (std::size_t k = 0; k < mean_steps.size(); ++k) {
+    const std::vector<float> sums = residual.Sums<float>();
+    const DescentTotals totals{sums.data(), mean_steps.data(), squared_steps.data(),
+                               residual.low_rank, squares.data()};
+    if (!weights.coarse) {
+      DescendSparse(x, panel, penalty.strengths(), weights.floats, residual.rows, totals);
+    } else {
+      DescendCoarsely(x, panel, penalty.ridge, weights.floats, *weights.coarse, residual.rows,
+                      totals);
+    }
+    for (std::int64_t k = 0; k < width; ++k) {
       residual.drift[k] += std::exchange(mean_steps[k], 0);
       steps += std::exchange(squared_steps[k], 0);
+      weights.squares += std::exchange(squares[k], 0);
     }
   }
+  if (weights.coarse) weights.floats = {};
   return steps;
 }
 
-}  // namespace
-
-double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
-                       const Penalty& penalty, int passes, const MatrixView& weights,
-                       const MatrixView& scores) {
+// `coarse` may be null.
+CoarseStep DescendByPanels(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
+                           const Penalty& penalty, int passes, const MatrixView& weights,
+                           CoarseWeights* coarse, const MatrixView& scores) {
   const LowRankPart& part = matrix.low_rank();
   const FrequentColumns* together =
       penalty.graph || !part.empty() ? nullptr : &matrix.FrequentFor(scores);
@@ -100,38 +116,67 @@ double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixV
   // An l21 term ties the components together.
   const Panels panels(scores, penalty.l21 > 0 ? scores.stride() : matrix.PanelVectors(frequent),
                       Contents::kAnything);
-  const std::int64_t count = panels.size();
+  if (coarse != nullptr && !weights.empty()) {
+    *coarse = CoarseWeights(weights, frequent, panels.cuts());
+    if (frequent > 0) matrix.KeepFrequentByRowsOnly();
+  }
   const std::vector<double> sums =
       ForBlocks(pool, scores, scores.stride(), [&](const Block& block) {
-        for (std::int64_t p = 0; p < count; ++p) {
-          SubtractIntoPanel(block(panels[p]), block(target), block(scores), panels.first_lane(p));
-          AddColumnSums(block(panels[p]), block.sums() + panels.first_lane(p));
-        }
+        const auto rows = panels.Rows(block.begin(), block.end());
+        SubtractIntoPanels(rows, block(target), block(scores));
+        for (std::int64_t p = 0; p < panels.size(); ++p)
+          AddColumnSums(rows[p], block.sums() + panels.first_lane(p));
       });
-  std::vector<double> steps(count);
-  std::vector<Matrix> offsets(count);
-  pool.For(count, [&](std::int64_t p) {
+  std::vector<CoarseStep> steps(panels.size());
+  std::vector<double> drift(scores.stride());
+  pool.For(panels.size(), [&](std::int64_t p) {
     const Panel panel{frequent, matrix.columns().size(), panels.first_lane(p), panels.last_lane(p)};
+    PanelWeights own{weights, weights, std::nullopt};
+    if (coarse != nullptr) own = {coarse->fine(), weights, coarse->panel(p)};
     const Matrix start = part.empty()
                              ? Matrix()
                              : Cast(CrossProduct(pool, part.basis, panels[p]), Precision::kFloat);
     Matrix moves = Matrix::Like(start);
     const LowRankTotals low_rank{part.loads, part.subtracted, start, moves};
-    Residual residual{panels[p], &sums[panels.first_lane(p)],
-                      std::vector<double>(panels.last_lane(p) - panels.first_lane(p)),
+    Residual residual{panels[p], &sums[panel.first_lane],
+                      std::vector<double>(panel.last_lane - panel.first_lane),
                       part.empty() ? nullptr : &low_rank};
-    steps[p] = Pass(pool, matrix, together, panel, penalty, weights, residual);
+    steps[p].squared_steps = Pass(pool, matrix, together, panel, penalty, own, residual);
     for (int pass = 1; pass < passes; ++pass)
-      Pass(pool, matrix, together, panel, penalty, weights, residual);
+      Pass(pool, matrix, together, panel, penalty, own, residual);
+    steps[p].squared_weights = own.squares;
     if (!part.empty()) AddProduct(pool, residual.rows, part.basis, part.Signed(std::move(moves)));
-    offsets[p] = RowOf(residual.drift, 1, residual.rows);
+    std::ranges::copy(residual.drift, &drift[panel.first_lane]);
   });
+  const Matrix offset = RowOf(drift, 1, scores);
   ForBlocks(pool, scores, 0, [&](const Block& block) {
-    for (std::int64_t p = 0; p < count; ++p)
-      SubtractFromPanel(block(panels[p]), block(target), block(scores), panels.first_lane(p),
-                        offsets[p]);
+    SubtractFromPanels(panels.Rows(block.begin(), block.end()), block(target), block(scores),
+                       offset);
   });
-  return std::accumulate(steps.begin(), steps.end(), 0.0);
+  CoarseStep total;
+  for (const CoarseStep& step : steps) {
+    total.squared_steps += step.squared_steps;
+    total.squared_weights += step.squared_weights;
+  }
+  return total;
+}
+
+}  // namespace
+
+double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
+                       const Penalty& penalty, int passes, const MatrixView& weights,
+                       const MatrixView& scores) {
+  return DescendByPanels(pool, matrix, target, penalty, passes, weights, nullptr, scores)
+      .squared_steps;
+}
+
+CoarseStep DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
+                           double ridge, int passes, const MatrixView& weights,
+                           CoarseWeights& coarse, const MatrixView& scores) {
+  CoarseStep step =
+      DescendByPanels(pool, matrix, target, {.ridge = ridge}, passes, weights, &coarse, scores);
+  step.squared_weights += Dot(coarse.fine(), coarse.fine());
+  return step;
 }
 
 }  // namespace sumcor

@@ -13,6 +13,7 @@
 #include "worker/matrix/condense.h"
 #include "worker/matrix/gram.h"
 #include "worker/solver/export_model.h"
+#include "worker/solver/sparse_descent.h"
 
 namespace sumcor {
 namespace {
@@ -32,9 +33,8 @@ ViewSolver::ViewSolver(ThreadPool& pool, PreparedView view, const FitOptions& op
       wants_penalty_shares_(options.permutations > 0),
       largest_norm_(std::ranges::max(matrix_.columns().squared_norms)),
       center_(options.center),
-      weights_(std::move(view_.sketch.weights)),
       scores_(std::move(view_.sketch.scores)) {
-  if (weights_.empty()) {
+  if (scores_.empty()) {
     weights_ = Matrix(matrix_.columns().size(), options.components, matrix_.precision());
     scores_ = Matrix(matrix_.rows(), options.components, matrix_.precision());
   }
@@ -42,6 +42,9 @@ ViewSolver::ViewSolver(ThreadPool& pool, PreparedView view, const FitOptions& op
 }
 
 MatrixView ViewSolver::weights() {
+  if (!view_.sketch.weights.empty())
+    weights_ = std::exchange(view_.sketch, {}).AllWeights(matrix_.columns().size());
+  if (!coarse_.empty()) weights_ = std::exchange(coarse_, {}).Widen(pool_);
   if (!coefficients_.empty())
     matrix_.MultiplyTransposed(pool_, std::exchange(coefficients_, {}), weights_);
   return weights_;
@@ -64,7 +67,7 @@ void ViewSolver::RefreshScores() {
   // The previous scores get the same correction, or momentum would repeat it.
   const bool has_previous = !previous_scores_.empty();
   if (has_previous) Assign(pool_, previous_scores_, {{1, previous_scores_}, {-1, scores_}});
-  matrix_.Multiply(pool_, weights_, scores_);
+  matrix_.Multiply(pool_, weights(), scores_);
   if (has_previous) Assign(pool_, previous_scores_, {{1, previous_scores_}, {1, scores_}});
 }
 
@@ -100,7 +103,7 @@ absl::Status ViewSolver::FetchScores(Precision precision) {
 void ViewSolver::SetWeights(const MatrixView& weights, Precision precision,
                             const MatrixView& scores) {
   coefficients_ = {};
-  Copy(weights_, weights);
+  Copy(this->weights(), weights);
   scores.empty() ? matrix_.Multiply(pool_, weights_, scores_) : Copy(scores_, scores);
   Publish(precision);
 }
@@ -133,9 +136,32 @@ WeightsReport ViewSolver::StepTowards(const WeightsStep& step, const MatrixView&
   return report;
 }
 
+void ViewSolver::CountStep() {
+  if (++steps_ % tuning::kStepsBetweenRefreshes == 0 && matrix_.precision() == Precision::kFloat)
+    RefreshScores();
+}
+
+// Momentum would magnify the rounding.
+bool ViewSolver::CanStepCoarsely(const WeightsStep& step) const {
+  return step.coarse && step.kind != StepKind::kProximalGradient && step.momentum < 0 &&
+         matrix_.precision() == Precision::kFloat && view_.info.penalty.IsOnlyRidge() &&
+         !view_.info.penalty.graph;
+}
+
+WeightsReport ViewSolver::StepCoarsely(const WeightsStep& step, double ridge,
+                                       const MatrixView& target) {
+  if (coarse_.empty() || coarse_.multiplied()) weights();
+  const CoarseStep taken = DescendOnSparse(pool_, dynamic_cast<SparseDataMatrix&>(matrix_), target,
+                                           ridge, step.passes, weights_, coarse_, scores_);
+  weights_ = {};
+  CountStep();
+  return {taken.squared_steps, view_.info.penalty.ridge * taken.squared_weights};
+}
+
 WeightsReport ViewSolver::StepOnOwnRows(const WeightsStep& step, const MatrixView& target) {
   const Penalty penalty = step.kind == StepKind::kStart ? StartPenalty(step.weight)
                                                         : view_.info.penalty.Times(1 / step.weight);
+  if (CanStepCoarsely(step)) return StepCoarsely(step, penalty.ridge, target);
   WeightsReport report;
   if (step.kind != StepKind::kProximalGradient) {
     if (Matrix coefficients = q_step_->MinimizeInRows(pool_, target, penalty, scores_);
@@ -156,8 +182,7 @@ WeightsReport ViewSolver::StepOnOwnRows(const WeightsStep& step, const MatrixVie
   } else {
     report.squared_steps =
         q_step_->Minimize(pool_, target, penalty, step.passes, weights_, scores_);
-    if (++steps_ % tuning::kStepsBetweenRefreshes == 0 && matrix_.precision() == Precision::kFloat)
-      RefreshScores();
+    CountStep();
   }
   report.penalty = view_.info.penalty.Value(weights_);
   if (penalty.custom) report.penalty += proximal_->CustomValue(*penalty.custom, weights_);
@@ -165,13 +190,16 @@ WeightsReport ViewSolver::StepOnOwnRows(const WeightsStep& step, const MatrixVie
 }
 
 absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Precision precision) {
-  const std::int64_t components = weights_.cols();
+  const std::int64_t components = scores_.cols();
+  const Penalty& penalty = view_.info.penalty;
   const bool in_rows = view_.info.exact && !coefficients_.empty();
-  const MatrixView held = in_rows ? MatrixView(coefficients_) : weights();
-  if (Trace(rotation) != static_cast<double>(components)) {
-    Multiply(pool_, held, held, rotation);
-    Multiply(pool_, scores_, scores_, rotation);
-  }
+  const bool coarse = !coarse_.empty() && penalty.IsOnlyRidge() && !penalty.graph;
+  const MatrixView held = coarse ? MatrixView() : in_rows ? MatrixView(coefficients_) : weights();
+  const auto multiply = [&](const MatrixView& factor) {
+    coarse ? coarse_.Multiply(pool_, factor) : Multiply(pool_, held, held, factor);
+    Multiply(pool_, scores_, scores_, factor);
+  };
+  if (Trace(rotation) != static_cast<double>(components)) multiply(rotation);
   const Whitening whitening = Whiten(pool_, scores_, view_.info.rank);
   // A direction that the target left empty holds only rounding.
   const double weakest = *std::min_element(whitening.norms.begin(), whitening.norms.end());
@@ -179,19 +207,16 @@ absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Pre
   Normalized normalized{
       std::min(whitening.rank, weakest > 1e-6 * strongest ? components : components - 1),
       Matrix(components, components)};
-  if (normalized.rank == view_.info.rank) {
-    Multiply(pool_, held, held, whitening.transform);
-    Multiply(pool_, scores_, scores_, whitening.transform);
-  }
+  if (normalized.rank == view_.info.rank) multiply(whitening.transform);
   Publish(precision);
-  const Penalty& penalty = view_.info.penalty;
   if (!penalty.negatable()) normalized.third_moments = ThirdMoments(weights_, matrix_.columns());
   if (penalty.selects() || penalty.graph) {
     normalized.penalty_multiplier = CrossProduct(pool_, weights_, penalty.Gradient(weights_));
   } else if (penalty.ridge > 0) {
-    Combine(
-        normalized.penalty_multiplier,
-        {{2 * penalty.ridge, in_rows ? CrossProduct(pool_, held, scores_) : Gram(pool_, held)}});
+    const Matrix gram = coarse    ? coarse_.Gram(pool_)
+                        : in_rows ? CrossProduct(pool_, held, scores_)
+                                  : Gram(pool_, held);
+    Combine(normalized.penalty_multiplier, {{2 * penalty.ridge, gram}});
   }
   return normalized;
 }
@@ -232,11 +257,11 @@ absl::StatusOr<Condensed> ViewSolver::Condense(std::int64_t width) {
   return Condensed{CondensedRows(pool_, matrix_, width), TotalVariance() / directions, view_.gaps};
 }
 
-void ViewSolver::WriteState(Sink sink) const {
+void ViewSolver::WriteState(const MatrixView& weights, Sink sink) const {
   ArchiveWriter writer(kStateFormat, sink);
   writer.AddVector("steps", std::vector{steps_});
   for (const auto& [name, matrix] : std::initializer_list<std::pair<const char*, MatrixView>>{
-           {"weights", weights_},
+           {"weights", weights},
            {"coefficients", coefficients_},
            {"scores", scores_},
            {"previous_weights", previous_weights_},
@@ -250,18 +275,21 @@ void ViewSolver::WriteState(Sink sink) const {
 
 // Writing it twice spares the memory for a copy.
 absl::Status ViewSolver::SaveState(PieceSink sink) {
+  if (!view_.sketch.weights.empty()) weights();
   // An older worker needs the weights, and computing them must not change what follows.
   if (!coefficients_.empty()) matrix_.MultiplyTransposed(pool_, coefficients_, weights_);
+  const Matrix widened = coarse_.empty() ? Matrix() : coarse_.Widen(pool_);
+  const MatrixView held = coarse_.empty() ? weights_ : widened;
   std::uint64_t total = 0;
-  WriteState([&](std::string_view piece) { total += piece.size(); });
-  WriteState([&](std::string_view piece) { sink(piece, total); });
+  WriteState(held, [&](std::string_view piece) { total += piece.size(); });
+  WriteState(held, [&](std::string_view piece) { sink(piece, total); });
   return absl::OkStatus();
 }
 
 absl::Status ViewSolver::LoadState(std::string_view state) {
   ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kStateFormat, state));
   ASSIGN_OR_RETURN(steps_, archive.GetNumber<std::int64_t>("steps"));
-  ASSIGN_OR_RETURN(weights_, archive.GetMatrixLike("weights", weights_));
+  ASSIGN_OR_RETURN(weights_, archive.GetMatrixLike("weights", weights()));
   ASSIGN_OR_RETURN(scores_, archive.GetMatrixLike("scores", scores_));
   coefficients_ = {};
   if (archive.Has("coefficients")) {
@@ -334,7 +362,13 @@ absl::StatusOr<ViewResult> ViewSolver::Finish(const MatrixView& transform, Model
   previous_scores_ = {};
   basis_ = {};
   fold_.reset();
-  Multiply(pool_, weights_, weights(), transform);
+  if (coarse_.empty()) {
+    const MatrixView held = weights();
+    Multiply(pool_, held, held, transform);
+  } else {
+    coarse_.Multiply(pool_, transform);
+    weights();
+  }
   Multiply(pool_, scores_, scores_, transform);
   ViewModel model = std::move(view_.model);
   ViewResult finished{{}, ThirdMoments(weights_, matrix_.columns()), PenaltyShares()};

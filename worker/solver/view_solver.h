@@ -8,6 +8,7 @@
 #include "core/base/thread_pool.h"
 #include "io/base/file.h"
 #include "worker/solver/basis.h"
+#include "worker/solver/coarse_weights.h"
 #include "worker/solver/fold_smoother.h"
 #include "worker/solver/prepare_view.h"
 #include "worker/solver/proximal_gradient.h"
@@ -52,7 +53,10 @@ class ViewSolver final : public ViewLink {
  private:
   WeightsReport StepTowards(const WeightsStep& step, const MatrixView& target);
   WeightsReport StepOnOwnRows(const WeightsStep& step, const MatrixView& target);
-  void WriteState(Sink sink) const;
+  bool CanStepCoarsely(const WeightsStep& step) const;
+  WeightsReport StepCoarsely(const WeightsStep& step, double ridge, const MatrixView& target);
+  void CountStep();
+  void WriteState(const MatrixView& weights, Sink sink) const;
   void Publish(Precision precision);
   void Extrapolate(double momentum);
   void RefreshScores();
@@ -70,9 +74,10 @@ class ViewSolver final : public ViewLink {
   const bool wants_penalty_shares_;
   const double largest_norm_;  // Squared.
   const bool center_;
-  Matrix weights_;       // Q_i
-  Matrix scores_;        // P_i
-  Matrix coefficients_;  // If not empty, Q_i is Xᵀ times these, and weights_ is out of date.
+  Matrix weights_;        // Q_i
+  Matrix scores_;         // P_i
+  Matrix coefficients_;   // If not empty, Q_i is Xᵀ times these, and weights_ is out of date.
+  CoarseWeights coarse_;  // If not empty, these are Q_i, and weights_ is empty.
   Basis basis_;
   Matrix previous_weights_;
   Matrix previous_scores_;

@@ -13,13 +13,6 @@
 namespace sumcor {
 namespace {
 
-std::vector<double> RowSquares(const MatrixView& rows) {
-  std::vector<double> squares(rows.rows());
-  for (std::int64_t r = 0; r < rows.rows(); ++r)
-    squares[r] = Dot(rows.Rows(r, r + 1), rows.Rows(r, r + 1));
-  return squares;
-}
-
 // A group's mean has the variance σ² + size · τ². `free` is the share of each row that is left.
 std::vector<double> WeighGroups(const std::vector<double>& squares, const std::vector<double>& free,
                                 const RowList& starts) {

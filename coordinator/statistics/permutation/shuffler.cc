@@ -16,9 +16,8 @@ namespace {
 
 // The rows, shortest first. Those that differ only by rounding keep their order.
 RowList ByLength(const MatrixView& rows) {
-  std::vector<float> lengths(rows.rows());
-  for (std::int64_t r = 0; r < rows.rows(); ++r)
-    lengths[r] = static_cast<float>(Dot(rows.Rows(r, r + 1), rows.Rows(r, r + 1)));
+  const std::vector<double> squares = RowSquares(rows);
+  const std::vector<float> lengths(squares.begin(), squares.end());
   RowList order(rows.rows());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
