@@ -1,5 +1,7 @@
 #include "coordinator/solver/initialization.h"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -123,6 +125,8 @@ absl::Status InitializeDuals(const ViewGroup& group, const SolveSettings& settin
   std::vector<double> deficits(group.size());
   state.consensus = {};
   state.previous_consensus = {};
+  // A fit that is too large for momentum is about to reach its peak.
+  if (settings.coarse && !settings.momentum) malloc_trim(0);
   RETURN_IF_ERROR(SetBases(group, {}));
   state.duals = std::vector<Matrix>(group.size());
   ForEachInOrder(group.compute, group.team, group.size(), [&](std::int64_t i) {
