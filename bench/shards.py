@@ -1,10 +1,13 @@
-"""How much of an embedded fit's memory and CPU time the busiest server of a cluster needs."""
+"""How much of an embedded fit's memory and CPU time the busiest server of a cluster needs.
+
+Usage: shards.py CORPUS [SHARDS...]     fits every CORPUS/train/*.txt, on so many shards
+"""
 
 import sys
 import tempfile
 from pathlib import Path
 
-from common import ROOT, Run, local_cluster, markdown, sumcor
+from common import Run, local_cluster, markdown, sumcor
 
 
 def measure(files: list[Path], shards: int, embedded: Run, model: Path) -> list[object]:
@@ -27,10 +30,9 @@ def measure(files: list[Path], shards: int, embedded: Run, model: Path) -> list[
 
 
 def main() -> None:
-    """Takes the counts of shards to try."""
-    files = sorted((ROOT.parent / "shared" / "data" / "bible" / "train").glob("*.txt"))
+    files = sorted(Path(sys.argv[1], "train").glob("*.txt")) if len(sys.argv) > 1 else []
     if not files:
-        sys.exit("This benchmark needs the bible corpus in ../shared/data.")
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as name:
         model = Path(name, "model")
         embedded = sumcor("fit", *files, "-k", 100, "-o", model)
@@ -38,7 +40,7 @@ def main() -> None:
             f"Embedded: {embedded.megabytes:.0f} MB, {embedded.cpu_seconds:.1f} s of CPU, "
             f"solve_seconds {embedded.result['solve_seconds']:.1f}. Shares of the first two:"
         )
-        rows = [measure(files, int(n), embedded, model) for n in sys.argv[1:] or (0, 1, 2, 4, 8)]
+        rows = [measure(files, int(n), embedded, model) for n in sys.argv[2:] or (0, 1, 2, 4, 8)]
     header = ["shards", "busiest worker", "busiest shard", "coordinator", "`solve_seconds`"]
     print(markdown([header, *rows]))
 

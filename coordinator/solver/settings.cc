@@ -73,10 +73,11 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
                                  ? tuning::kRoughStart
                                  : std::clamp(tuning::kStartPerTolerance * settings.tolerance,
                                               tuning::kFineStart, tuning::kRoughStart);
+  const bool drifts =
+      text && work > tuning::kLargeWork && options.components >= tuning::kManyComponents;
   settings.start_iterations =
-      std::min(options.max_iterations / 2, text && work > tuning::kLargeWork
-                                               ? tuning::kMaxTextStartIterations
-                                               : tuning::kMaxStartIterations);
+      std::min(options.max_iterations / 2,
+               drifts ? tuning::kMaxTextStartIterations : tuning::kMaxStartIterations);
   return settings;
 }
 
