@@ -285,6 +285,36 @@ TEST_P(Kernels, SparseDescent) {
   }
 }
 
+// X = S − u aᵀ, which takes a centred unit vector u out of the columns.
+TEST_P(Kernels, SparseDescentWithALowRankPart) {
+  SparseCase x;
+  Table u = Centred(TableOf(Matrix::Random(41, 1, Precision::kDouble, 4)));
+  const double length = std::sqrt(Times(Transposed(u), u)[0][0]);
+  for (std::vector<double>& row : u) row[0] /= length;
+  const Table a = Times(x.centred, u);
+  const Matrix loads(17, 1, Precision::kFloat);
+  for (int j = 0; j < 17; ++j) {
+    loads.row<float>(j)[0] = static_cast<float>(a[j][0]);
+    x.norms[j] -= a[j][0] * a[j][0];
+    for (int r = 0; r < 41; ++r) x.centred[j][r] -= a[j][0] * u[r][0];
+  }
+  for (const int width : kWidths) {
+    const Penalty penalty{.ridge = 0.1, .l1 = 0.02};
+    const Matrix q = Matrix::Random(17, width, Precision::kFloat, 1);
+    const Matrix residual = Matrix::Random(41, width, Precision::kFloat, 2);
+    Table expected_q = TableOf(q);
+    Table expected_residual = TableOf(residual);
+    const Table sums = Times({std::vector<double>(41, 1), Transposed(u)[0]}, expected_residual);
+    const Matrix totals(5, width, Precision::kFloat);
+    for (int t = 0; t < 2; ++t) std::copy(sums[t].begin(), sums[t].end(), totals.row<float>(t));
+    const LowRankTotals part{loads, 1, totals.Rows(1, 2), totals.Rows(2, 3)};
+    DescendSparse(x.columns(), {0, 17, 0, q.stride()}, penalty.strengths(), q, residual,
+                  {totals.row<float>(0), totals.row<float>(3), totals.row<float>(4), &part});
+    ScalarDescent(x.centred, penalty, expected_q, expected_residual);
+    EXPECT_LT(LargestGap(TableOf(q), expected_q), 1e-5);
+  }
+}
+
 // Each row must be its minimiser to half a unit, given the rounded rows before it.
 void ExpectCoarsePass(const Table& columns, double ridge, const Table& before, const Table& after,
                       Table& residual) {
