@@ -1,6 +1,6 @@
 include(GoogleTest)
 
-add_library(sumcor_test_support STATIC support/data.cc support/kkt.cc)
+add_library(sumcor_test_support STATIC support/data.cc support/kernels.cc support/kkt.cc)
 target_link_libraries(sumcor_test_support PUBLIC sumcor GTest::gmock_main PRIVATE Eigen3::Eigen)
 
 # Everything here is free of gRPC, so it also runs under ThreadSanitizer.
@@ -8,8 +8,9 @@ add_executable(sumcor_tests
   client/evaluate_test.cc client/study_test.cc coordinator/bad_input_test.cc coordinator/baselines_test.cc
   coordinator/optimality_test.cc coordinator/guarantees_test.cc coordinator/penalties_test.cc
   coordinator/rough_fit_test.cc coordinator/schedule_test.cc core/cholesky_test.cc
-  core/factorization_test.cc core/kernels_test.cc core/matrix_test.cc core/options_test.cc
-  core/polar_test.cc core/proximal_test.cc core/resources_test.cc core/team_test.cc
+  core/dense_kernels_test.cc core/descent_kernels_test.cc core/factorization_test.cc
+  core/matrix_test.cc core/options_test.cc core/polar_test.cc core/proximal_test.cc
+  core/resources_test.cc core/sparse_kernels_test.cc core/team_test.cc
   core/thread_pool_test.cc io/model_file_test.cc
   io/table_evidence_test.cc io/table_test.cc io/text_test.cc worker/data_matrix_test.cc worker/sparse_descent_test.cc)
 target_link_libraries(sumcor_tests PRIVATE sumcor_test_support)
