@@ -2,7 +2,6 @@ sumcor_library(sumcor_io
   SOURCES
     graph_file.cc labels.cc npz_writer.cc read.cc read_options.cc write_matrix.cc
     base/compression.cc base/encoding.cc base/file.cc base/reader_checks.cc base/scratch_file.cc
-    base/write_behind.cc
     formats/anndata.cc formats/child_process.cc formats/hdf5_file.cc formats/matlab.cc
     formats/matrix_market.cc formats/npy.cc formats/npz.cc formats/registry.cc formats/svmlight.cc
     formats/tenx.cc formats/text.cc

@@ -22,6 +22,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t kWriteBytes = 1 << 20;
+
 std::string Reason(int error) { return std::generic_category().message(error); }
 
 absl::Status TooLarge() {
@@ -163,7 +165,7 @@ absl::StatusOr<std::unique_ptr<AtomicFile>> AtomicFile::Create(const std::string
 }
 
 AtomicFile::~AtomicFile() {
-  writer_.reset();
+  if (writer_.valid()) writer_.wait();
   if (descriptor_ >= 0) close(descriptor_);
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
@@ -186,11 +188,27 @@ void AtomicFile::Write(std::string_view bytes) {
   written_ += bytes.size();
 }
 
-void AtomicFile::Append(std::string_view bytes) { writer_->Append(bytes); }
+void AtomicFile::WriteBehind() {
+  if (writer_.valid()) writer_.get();
+  std::swap(pending_, behind_);
+  pending_.clear();
+  // With no policy, it runs in get() if there is no thread to be had.
+  writer_ = std::async([this] { Write(behind_); });
+}
+
+void AtomicFile::Append(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::string_view part = bytes.substr(0, kWriteBytes - pending_.size());
+    pending_ += part;
+    bytes.remove_prefix(part.size());
+    if (pending_.size() == kWriteBytes) WriteBehind();
+  }
+}
 
 absl::Status AtomicFile::Commit() {
   const auto check = [&](int result) { error_ = result == 0 ? 0 : errno; };
-  writer_->Finish();
+  if (writer_.valid()) writer_.get();
+  Write(pending_);
   if (!target_.empty()) {
     if (error_ == 0 && durability_ == Durability::kDisk) check(fdatasync(descriptor_));
     if (error_ == 0 && temporary_.empty()) {

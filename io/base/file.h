@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <future>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -12,8 +13,6 @@
 
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
-
-#include "io/base/write_behind.h"
 
 namespace sumcor {
 
@@ -85,14 +84,15 @@ class AtomicFile {
 
  private:
   AtomicFile() = default;
+  void WriteBehind();
   void Write(std::string_view bytes);
 
   std::string path_;       // As given, for messages.
   std::string target_;     // With links followed; empty when writing directly.
   std::string temporary_;  // Empty while the file has no name.
-  // Until it ends, only it may touch the fields below.
-  std::unique_ptr<WriteBehind> writer_ =
-      std::make_unique<WriteBehind>([this](std::string_view bytes) { Write(bytes); });
+  std::string pending_;
+  std::string behind_;        // What writer_ is writing, while the caller makes more.
+  std::future<void> writer_;  // Until it ends, only it may touch the fields below.
   Durability durability_ = Durability::kDisk;
   std::size_t written_ = 0;
   int descriptor_ = -1;
