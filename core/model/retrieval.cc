@@ -65,8 +65,7 @@ struct Side {
   std::vector<double> not_further;
 
   Side(const MatrixView& rows, bool cosine) : closer(rows.rows()), not_further(rows.rows()) {
-    for (std::int64_t r = 0; r < rows.rows(); ++r) {
-      const double squared = RowDot(rows, rows, r);
+    for (const double squared : RowSquares(rows)) {
       const bool scaled = cosine && squared > 0;
       squares.push_back(scaled ? 1 : squared);
       factors.push_back(scaled ? 1 / std::sqrt(squared) : 1);

@@ -17,24 +17,20 @@ namespace sumcor {
 
 inline constexpr std::int64_t kVectorLanes = kVectorBytes / sizeof(float);
 
-// The first lane of each panel of about so many vectors, and the end of the last.
-inline std::vector<std::int64_t> PanelCuts(std::int64_t lanes, std::int64_t vectors) {
-  // A wide panel takes in a lone vector that would be left over.
-  const std::int64_t widest = (vectors >= 4 ? vectors + 1 : vectors) * kVectorLanes;
-  std::vector<std::int64_t> cuts = {0};
-  while (lanes - cuts.back() > widest) cuts.push_back(cuts.back() + vectors * kVectorLanes);
-  cuts.push_back(lanes);
-  return cuts;
-}
-
 class Panels {
  public:
   // A single panel is `whole` itself; several start with these contents.
   Panels(const MatrixView& whole, std::int64_t vectors, Contents contents = Contents::kZeros)
-      : whole_(whole), cuts_(PanelCuts(whole.stride(), vectors)) {
+      : whole_(whole), cuts_{0} {
+    // A wide panel takes in a lone vector that would be left over.
+    const std::int64_t widest = (vectors >= 4 ? vectors + 1 : vectors) * kVectorLanes;
+    while (whole.stride() - cuts_.back() > widest)
+      cuts_.push_back(cuts_.back() + vectors * kVectorLanes);
+    cuts_.push_back(whole.stride());
     if (size() > 1) memory_ = Matrix::Like(whole, contents);
   }
 
+  // The first lane of each, and the end of the last.
   const std::vector<std::int64_t>& cuts() const { return cuts_; }
   std::int64_t size() const { return std::ssize(cuts_) - 1; }
   std::int64_t first_lane(std::int64_t p) const { return cuts_[p]; }

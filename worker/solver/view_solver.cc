@@ -22,6 +22,8 @@ namespace {
 // can still load what a newer one has saved for an older coordinator.
 constexpr ArchiveFormat kStateFormat = {"SUMCORST", 1, "view's checkpoint"};
 
+bool SuitsCoarseWeights(const Penalty& penalty) { return penalty.IsOnlyRidge() && !penalty.graph; }
+
 }  // namespace
 
 ViewSolver::ViewSolver(ThreadPool& pool, PreparedView view, const FitOptions& options)
@@ -144,8 +146,7 @@ void ViewSolver::CountStep() {
 // Momentum would magnify the rounding.
 bool ViewSolver::CanStepCoarsely(const WeightsStep& step) const {
   return step.coarse && step.kind != StepKind::kProximalGradient && step.momentum < 0 &&
-         matrix_.precision() == Precision::kFloat && view_.info.penalty.IsOnlyRidge() &&
-         !view_.info.penalty.graph;
+         matrix_.precision() == Precision::kFloat && SuitsCoarseWeights(view_.info.penalty);
 }
 
 WeightsReport ViewSolver::StepCoarsely(const WeightsStep& step, double ridge,
@@ -193,7 +194,7 @@ absl::StatusOr<Normalized> ViewSolver::Normalize(const MatrixView& rotation, Pre
   const std::int64_t components = scores_.cols();
   const Penalty& penalty = view_.info.penalty;
   const bool in_rows = view_.info.exact && !coefficients_.empty();
-  const bool coarse = !coarse_.empty() && penalty.IsOnlyRidge() && !penalty.graph;
+  const bool coarse = !coarse_.empty() && SuitsCoarseWeights(penalty);
   const MatrixView held = coarse ? MatrixView() : in_rows ? MatrixView(coefficients_) : weights();
   const auto multiply = [&](const MatrixView& factor) {
     coarse ? coarse_.Multiply(pool_, factor) : Multiply(pool_, held, held, factor);
