@@ -1,5 +1,5 @@
 sumcor_library(sumcor
-  SOURCES conform.cc job_json.cc new_samples.cc scoring.cc search.cc model.cc report/feature_plots.cc report/html.cc
+  SOURCES conform.cc fit.cc job_json.cc new_samples.cc scoring.cc search.cc model.cc report/feature_plots.cc report/html.cc
           report/report.cc report/score_plots.cc report/study_tables.cc report/svg.cc
   PUBLIC sumcor_coordinator)
 add_library(sumcor::sumcor ALIAS sumcor)

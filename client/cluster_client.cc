@@ -1,24 +1,28 @@
+#include <algorithm>
 #include <atomic>
+#include <functional>
+#include <stop_token>
+#include <variant>
 
+#include <absl/functional/function_ref.h>
 #include <grpcpp/channel.h>
 
+#include "coordinator/plan/view_penalties.h"
 #include "coordinator/solver/option_checks.h"
-#include "coordinator/solver/view_penalties.h"
 #include "core/base/clock.h"
 #include "core/base/status.h"
 #include "core/base/thread_pool.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
-#include "io/formats/registry.h"
-#include "io/read_options.h"
+#include "core/linalg/simd-inl.h"
 #include "io/store/model_file.h"
-#include "io/store/summary_json.h"
 #include "io/store/view_file.h"
 #include "rpc/channel.h"
 #include "rpc/convert.h"
 #include "rpc/ids.h"
 #include "rpc/payload.h"
 #include "sumcor/client.h"
+#include "sumcor/json.h"
 #include "sumcor/v1/jobs.grpc.pb.h"
 
 namespace sumcor {
@@ -39,6 +43,8 @@ Job FromWire(const v1::Job& wire) {
   job.recoveries = wire.recoveries();
   job.checkpoint_iteration = wire.checkpoint_iteration();
   job.message = wire.message();
+  job.waiting = wire.waiting();
+  job.step = {wire.step().name(), wire.step().text(), wire.step().done(), wire.step().total()};
   if (job.state == JobState::kCancelled)
     job.outcome = absl::CancelledError(fmt::format(
         "job {} was cancelled. To run it again, delete it or use a new idempotency key", job.id));
@@ -49,6 +55,9 @@ Job FromWire(const v1::Job& wire) {
                                fmt::format("job {} failed: {}", job.id, marked));
   }
   job.summary = SummaryFromJson(wire.summary_json());
+  if (const auto& marked = wire.marked_warnings(); job.summary && !marked.empty())
+    job.summary->warnings =
+        Warnings::Of({marked.begin(), marked.end()}, job.summary->warnings.codes());
   return job;
 }
 
@@ -220,7 +229,11 @@ class Client::Connection {
   std::atomic<std::int64_t> answers_ = 0;
 };
 
-absl::StatusOr<Client> Client::Create(const ClientOptions& options) {
+absl::StatusOr<Client> Client::Create(const ClientOptions& given) {
+  ClientOptions options = given;
+  if (!options.token_file.empty()) {
+    ASSIGN_OR_RETURN(options.token, ReadToken(options.token_file));
+  }
   ASSIGN_OR_RETURN(const Address address, Address::Parse(options.coordinator));
   ASSIGN_OR_RETURN(const TlsFiles tls, TlsFiles::Read("", "", options.tls_ca));
   if (!options.token.empty()) RETURN_IF_ERROR(CheckToken(options.token));
@@ -245,7 +258,7 @@ absl::StatusOr<Job> Client::Submit(const std::vector<JobView>& views, const FitO
   v1::SubmitJobRequest request;
   // Without a key, a retry after a lost reply would run the job twice.
   request.set_idempotency_key(idempotency_key.empty() ? RandomId(32) : idempotency_key);
-  *request.mutable_spec()->mutable_options() = ToWire(ListOptions(options));
+  SetOptions(options, *request.mutable_spec());
   return connection_->Submit(views, request, stop);
 }
 
@@ -316,9 +329,7 @@ absl::StatusOr<Job> Client::Watch(const std::string& id,
 
 absl::StatusOr<Model> Client::Download(const std::string& id, const std::stop_token& stop) const {
   return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
-    ASSIGN_OR_RETURN(const auto response, connection_->Unary(&Connection::Stub::GetJob,
-                                                             About<v1::GetJobRequest>(id), stop));
-    const Job job = FromWire(response.job());
+    ASSIGN_OR_RETURN(const Job job, Get(id, stop));
     std::string bytes;
     RETURN_IF_ERROR(
         connection_->Retry(stop, [&](Connection::Stub& stub, grpc::ClientContext& context) {
@@ -333,8 +344,6 @@ absl::StatusOr<Model> Client::Download(const std::string& id, const std::stop_to
     // It has what a model file leaves out.
     if (job.summary && job.summary->views.size() == model->views.size())
       model->summary = *job.summary;
-    const auto& marked = response.job().marked_warnings();
-    model->marked_warnings.assign(marked.begin(), marked.end());
     return Model(std::make_shared<const ModelData>(*std::move(model)));
   });
 }

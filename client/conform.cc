@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <unordered_map>
+#include <variant>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -29,7 +31,7 @@ const Category* FindCategory(const Reading& reading, const std::string& column) 
   return found == reading.categories.end() ? nullptr : &*found;
 }
 
-void FollowReading(const ViewModel& fitted, const std::string& path, ReadOptions& options,
+void FollowReading(const FeatureMap& fitted, const std::string& path, ReadOptions& options,
                    ReadHints& hints) {
   const Reading& reading = fitted.reading;
   const std::string format = FormatOfExtension(path);
@@ -58,15 +60,15 @@ void FollowReading(const ViewModel& fitted, const std::string& path, ReadOptions
 }
 
 // The model's own file had features in rows; so has this one, unless it plainly has not.
-bool NeedsTransposing(const ViewModel& fitted, const View& view) {
-  if (!fitted.reading.transposed || view.reading.transposed || ColumnsOf(view) == 0) return false;
+bool NeedsTransposing(const FeatureMap& fitted, const View& view) {
+  if (!fitted.reading.transposed || view.reading.transposed || view.cols() == 0) return false;
   if (fitted.feature_names.empty() || view.row_ids.empty())
     return view.rows() == fitted.features + std::ssize(fitted.reading.id_features);
   return Has(view.row_ids, fitted.feature_names[0]);
 }
 
 // Labels that came as numbers or as lines of text.
-absl::StatusOr<View> WithCategories(const ViewModel& fitted, View view) {
+absl::StatusOr<View> WithCategories(const FeatureMap& fitted, View view) {
   const std::vector<Category>& categories = fitted.reading.categories;
   std::map<std::int64_t, std::vector<std::string>> labels;
   const bool one_column =
@@ -81,19 +83,19 @@ absl::StatusOr<View> WithCategories(const ViewModel& fitted, View view) {
     view.feature_names = {categories[0].column};
   }
   // Unnamed columns as many as the model's features are its indicators already.
-  const bool encoded = view.feature_names.empty() && ColumnsOf(view) == fitted.features;
+  const bool encoded = view.feature_names.empty() && view.cols() == fitted.features;
   for (const Category& category : categories) {
-    if (encoded || KindOf(view) != "dense" ||
+    if (encoded || view.kind() != ViewKind::kDense ||
         FindCategory(view.reading, category.column) != nullptr)
       continue;
-    const std::int64_t column = FindColumn(view.feature_names, ColumnsOf(view), category.column);
+    const std::int64_t column = FindColumn(view.feature_names, view.cols(), category.column);
     if (column >= 0) labels[column];
   }
   return EncodeCategories(std::move(view), labels);
 }
 
 // The model's indicators of the levels that the view's categories merely do not have.
-std::set<std::string> AbsentLevels(const ViewModel& fitted, const View& view) {
+std::set<std::string> AbsentLevels(const FeatureMap& fitted, const View& view) {
   std::set<std::string> names;
   for (const Category& category : fitted.reading.categories) {
     if (FindCategory(view.reading, category.column) == nullptr) continue;
@@ -104,24 +106,24 @@ std::set<std::string> AbsentLevels(const ViewModel& fitted, const View& view) {
 }
 
 // For each of the model's features, its column in `view`, or −1 for zeros.
-absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const ViewModel& fitted, const View& view) {
+absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const FeatureMap& fitted, const View& view) {
   std::vector<std::int64_t> columns(fitted.features);
   if (fitted.feature_names.empty() || view.feature_names.empty()) {
     const int first_index = view.reading.first_index;
-    if (first_index < 0 && ColumnsOf(view) != fitted.features) {
+    if (first_index < 0 && view.cols() != fitted.features) {
       return BadInput("{} has {}, but was fitted on {}. Give the same columns", Label(view),
-                      Count(ColumnsOf(view), "column"), fitted.features);
+                      Count(view.cols(), "column"), fitted.features);
     }
     const int shift = first_index >= 0 && fitted.reading.first_index >= 0
                           ? fitted.reading.first_index - first_index
                           : 0;
     for (std::int64_t c = 0; c < fitted.features; ++c)
-      columns[c] = c + shift < ColumnsOf(view) ? c + shift : -1;
+      columns[c] = c + shift < view.cols() ? c + shift : -1;
     return columns;
   }
   // Columns with one name keep their order.
   std::unordered_map<std::string_view, std::vector<std::int64_t>> named;
-  for (std::int64_t c = ColumnsOf(view) - 1; c >= 0; --c) named[view.feature_names[c]].push_back(c);
+  for (std::int64_t c = view.cols() - 1; c >= 0; --c) named[view.feature_names[c]].push_back(c);
   // 400 and 400.0 name one wavelength.
   decltype(named) numbered;
   if (view.feature_names != fitted.feature_names) {
@@ -151,7 +153,7 @@ absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const ViewModel& fitted, 
 
 // A missing label is missing in every indicator, and an unseen one takes their means. `view` is
 // `given` in the model's columns.
-void FillUnknownLevels(const ViewModel& fitted, const View& given, View& view) {
+void FillUnknownLevels(const FeatureMap& fitted, const View& given, View& view) {
   const auto* labels = std::get_if<DenseMatrix>(&given.data);
   if (labels == nullptr || given.reading.categories.empty()) return;
   auto& matrix = std::get<DenseMatrix>(view.data);
@@ -185,9 +187,11 @@ void FillUnknownLevels(const ViewModel& fitted, const View& given, View& view) {
     std::vector<std::string> unseen = seen->levels;
     std::erase_if(unseen, [&](const std::string& level) { return Has(known.levels, level); });
     if (rows == 0) continue;
-    view.notes.push_back(fmt::format(
-        "column {} has levels that the model has not seen, {}. In {}, it counts as the mean",
-        Quote(known.column), QuoteSome(unseen), Count(rows, "row")));
+    view.notes.Add(
+        code::kIncompleteScores,
+        fmt::format(
+            "column {} has levels that the model has not seen, {}. In {}, it counts as the mean",
+            Quote(known.column), QuoteSome(unseen), Count(rows, "row")));
   }
   matrix.values = std::move(values);
 }
@@ -204,7 +208,7 @@ absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_vi
                   Quote(name), QuoteSome(names));
 }
 
-absl::StatusOr<const ViewModel*> FindInput(const ModelData& model, std::string_view name) {
+absl::StatusOr<const FeatureMap*> FindInput(const ModelData& model, std::string_view name) {
   if (model.covariates && model.covariates->name == name) return &*model.covariates;
   return FindView(model, name);
 }
@@ -224,7 +228,7 @@ absl::StatusOr<std::vector<View>> ReadForModel(const ModelData& model, const std
   return views;
 }
 
-void FollowIds(const ViewModel& fitted, View& view) {
+void FollowIds(const FeatureMap& fitted, View& view) {
   const Reading& reading = fitted.reading;
   const auto* matrix = std::get_if<DenseMatrix>(&view.data);
   if (matrix == nullptr) return;
@@ -251,7 +255,7 @@ void FollowIds(const ViewModel& fitted, View& view) {
   if (!choice.changes_nothing()) ApplyIdChoice(choice, columns, view);
 }
 
-std::vector<IdColumn> UnusedIdColumns(const ViewModel& fitted, const View& view) {
+std::vector<IdColumn> UnusedIdColumns(const FeatureMap& fitted, const View& view) {
   std::vector<IdColumn> columns = FindIdColumns(view);
   std::erase_if(columns, [&](const IdColumn& column) {
     return column.feature >= 0 && (fitted.feature_names.empty() || view.feature_names.empty() ||
@@ -261,11 +265,11 @@ std::vector<IdColumn> UnusedIdColumns(const ViewModel& fitted, const View& view)
   return columns;
 }
 
-absl::StatusOr<View> Conform(const ViewModel& fitted, View view) {
+absl::StatusOr<View> Conform(const FeatureMap& fitted, View view) {
   RETURN_IF_ERROR(CheckLayout(view));
   FollowIds(fitted, view);
   ASSIGN_OR_RETURN(view, WithCategories(fitted, std::move(view)));
-  const bool text = std::holds_alternative<Text>(view.data);
+  const bool text = view.kind() == ViewKind::kText;
   if (text != fitted.text.has_value()) {
     return BadInput("{} holds {}, but was fitted on {}. Give the same kind of data", Label(view),
                     text ? "text" : "numbers", text ? "numbers" : "text");
@@ -273,8 +277,8 @@ absl::StatusOr<View> Conform(const ViewModel& fitted, View view) {
   if (text) return view;
   if (view.missing == Missing::kRefuse) view.missing = fitted.missing;
   ASSIGN_OR_RETURN(const std::vector<std::int64_t> columns, MatchColumns(fitted, view));
-  const bool as_is = std::ssize(columns) == ColumnsOf(view) && columns[0] == 0 &&
-                     columns.back() >= 0 && std::is_sorted(columns.begin(), columns.end());
+  const bool as_is = std::ssize(columns) == view.cols() && columns[0] == 0 && columns.back() >= 0 &&
+                     std::is_sorted(columns.begin(), columns.end());
   if (!as_is) {
     const View given = std::exchange(view, SelectColumns(view, columns));
     FillUnknownLevels(fitted, given, view);

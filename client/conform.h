@@ -9,6 +9,7 @@
 #include <absl/status/statusor.h>
 
 #include "core/matching/id_columns.h"
+#include "core/model/feature_map.h"
 #include "core/model/model.h"
 #include "io/base/read_hints.h"
 #include "sumcor/read.h"
@@ -18,21 +19,21 @@ namespace sumcor {
 absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_view name);
 
 // That, or the table of covariates.
-absl::StatusOr<const ViewModel*> FindInput(const ModelData& model, std::string_view name);
+absl::StatusOr<const FeatureMap*> FindInput(const ModelData& model, std::string_view name);
 
 // Where `options` are silent, reads a file as the model's view of the same name was read.
 absl::StatusOr<std::vector<View>> ReadForModel(const ModelData& model, const std::string& path,
                                                ReadOptions options, ReadHints hints);
 
 // Takes as IDs the column that the fit took, if the view has it.
-void FollowIds(const ViewModel& fitted, View& view);
+void FollowIds(const FeatureMap& fitted, View& view);
 
 // Those that are not features of the model.
-std::vector<IdColumn> UnusedIdColumns(const ViewModel& fitted, const View& view);
+std::vector<IdColumn> UnusedIdColumns(const FeatureMap& fitted, const View& view);
 
 // The view in the model's columns, and under the model's rule for missing values if it has none.
 // Its notes gain the levels that the model has not seen.
-absl::StatusOr<View> Conform(const ViewModel& fitted, View view);
+absl::StatusOr<View> Conform(const FeatureMap& fitted, View view);
 
 }  // namespace sumcor
 

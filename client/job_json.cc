@@ -1,9 +1,8 @@
-#include "client/job_json.h"
-
 #include <nlohmann/json.hpp>
 
-#include "io/store/summary_json.h"
 #include "rpc/job_state_names.h"
+#include "sumcor/client.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 namespace {
@@ -17,7 +16,13 @@ nlohmann::json JsonOf(const Job& job) {
                          {"progress", nlohmann::json::parse(ToJson(job.progress))},
                          {"recoveries", job.recoveries},
                          {"checkpoint_iteration", job.checkpoint_iteration},
-                         {"message", job.message}};
+                         {"message", job.message},
+                         {"waiting", job.waiting},
+                         {"step",
+                          {{"name", job.step.name},
+                           {"text", job.step.text},
+                           {"done", job.step.done},
+                           {"total", job.step.total}}}};
   if (job.summary) json["summary"] = nlohmann::json::parse(ToJson(*job.summary));
   return json;
 }

@@ -1,14 +1,15 @@
 #include "core/model/model.h"
 
+#include <array>
+
 #include "client/conform.h"
 #include "client/scoring.h"
 #include "client/search.h"
-#include "coordinator/fit_in_process.h"
-#include "coordinator/statistics/matching.h"
+#include "core/base/interruption.h"
 #include "core/base/status.h"
 #include "core/model/intervals.h"
-#include "io/formats/registry.h"
 #include "io/read.h"
+#include "io/read_files.h"
 #include "io/store/model_file.h"
 #include "sumcor/sumcor.h"
 
@@ -25,65 +26,69 @@ absl::StatusOr<DenseMatrix> Export(const ModelData& model, std::string_view view
   });
 }
 
-absl::StatusOr<DenseMatrix> Scores(const ModelData& model, const View& view, const View* covariates,
-                                   std::vector<std::string>& warnings) {
-  return CatchingBadAlloc([&]() -> absl::StatusOr<DenseMatrix> {
-    ThreadPool pool(0);
-    ASSIGN_OR_RETURN(const Matrix scores, ScoreView(pool, model, view, covariates, warnings));
-    Unmark(warnings);
-    return ToDense(scores);
+template <typename Work>
+auto Under(const Control& control, Work work) {
+  return CatchingBadAlloc([&] {
+    const InterruptionScope scope(&control.stop);
+    ThreadPool pool(control.threads);
+    return CatchingInterruption([&] { return work(pool); });
   });
 }
 
-// For a result that has warnings.
-template <typename Work>
-auto WithPool(Work work) {
-  return CatchingBadAlloc([&] {
-    ThreadPool pool(0);
-    auto result = work(pool);
-    if (result.ok()) Unmark(result->warnings);
-    return result;
-  });
+absl::StatusOr<DenseMatrix> ValuesAndWarnings(const absl::StatusOr<Table>& table,
+                                              std::vector<std::string>& warnings) {
+  RETURN_IF_ERROR(table.status());
+  warnings.insert(warnings.end(), table->warnings.begin(), table->warnings.end());
+  return table->values;
 }
 
 }  // namespace
 
-absl::StatusOr<Model> Fit(std::vector<View> views, const FitOptions& options,
-                          const FitControl& control) {
-  return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
-    ASSIGN_OR_RETURN(ModelData data, FitInProcess(std::move(views), options, control));
-    return Model(std::make_shared<const ModelData>(std::move(data)));
-  });
-}
-
-absl::StatusOr<Inspection> Inspect(std::vector<View> views) {
-  ASSIGN_OR_RETURN(
-      Inspection inspection,
-      CatchingBadAlloc([&] { return InspectInProcess(std::move(views)); }, kOutOfMemoryReading));
-  Unmark(inspection);
-  return inspection;
-}
-
 absl::StatusOr<Model> Model::Load(const std::string& path) {
-  return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
-    const absl::StatusOr<Bytes> bytes = ReadFile(path);
-    absl::StatusOr<ModelData> data = bytes.ok() ? ParseModel(bytes->view()) : bytes.status();
-    if (!data.ok()) return At(path, data.status());
-    return Model(std::make_shared<const ModelData>(*std::move(data)));
-  });
+  const absl::StatusOr<Bytes> bytes = CatchingBadAlloc([&] { return ReadFile(path); });
+  absl::StatusOr<Model> model = bytes.ok() ? FromBytes(bytes->view()) : bytes.status();
+  return model.ok() ? model : At(path, model.status());
 }
 
-absl::Status Model::Save(const std::string& path) const {
-  return CatchingBadAlloc(
-      [&] { return WriteFile(path, [&](Sink sink) { WriteModel(*data_, sink); }); });
+absl::StatusOr<Model> Model::FromBytes(std::string_view bytes) {
+  ASSIGN_OR_RETURN(ModelData data, CatchingBadAlloc([&] { return ParseModel(bytes); }));
+  return Model(std::make_shared<const ModelData>(std::move(data)));
+}
+
+std::string Model::ToBytes() const {
+  std::string bytes;
+  WriteModel(*data_, [&](std::string_view part) { bytes += part; });
+  return bytes;
+}
+
+absl::Status Model::Save(const std::string& path, const Control& control) const {
+  return CatchingBadAlloc([&] {
+    return WriteFile(
+        path, [&](Sink sink) { WriteModel(*data_, sink, control.on_step); }, control.stop);
+  });
 }
 
 const Summary& Model::summary() const { return data_->summary; }
 
 absl::StatusOr<View> Model::Read(const std::string& path, const ReadOptions& options) const {
-  ASSIGN_OR_RETURN(View view, OnlyView(ReadForModel(*data_, path, options, {})));
-  Unmark(view.notes);
-  return view;
+  return OnlyView(ReadFiles({{path, options}}));
+}
+
+absl::StatusOr<std::vector<View>> Model::ReadFiles(const std::vector<InputFile>& files) const {
+  return ReadEach(files, files.size() == 1 ? 1 : 0,
+                  [&](const auto&... given) { return ReadForModel(*data_, given...); });
+}
+
+absl::StatusOr<std::string> Model::CovariatesName() const {
+  if (data_->covariates) return data_->covariates->name;
+  return BadInput(
+      "the model was fitted without covariates. Leave out ‹--covariates›, or fit it again with "
+      "them");
+}
+
+std::vector<Category> Model::Categories(std::string_view view) const {
+  const absl::StatusOr<const FeatureMap*> fitted = FindInput(*data_, view);
+  return fitted.ok() ? (*fitted)->reading.categories : std::vector<Category>();
 }
 
 absl::StatusOr<DenseMatrix> Model::Transform(const View& view) const {
@@ -93,20 +98,34 @@ absl::StatusOr<DenseMatrix> Model::Transform(const View& view) const {
 
 absl::StatusOr<DenseMatrix> Model::Transform(const View& view,
                                              std::vector<std::string>& warnings) const {
-  return Scores(*data_, view, nullptr, warnings);
+  return ValuesAndWarnings(Scores(view), warnings);
 }
 
 absl::StatusOr<DenseMatrix> Model::Transform(const View& view, const View& covariates,
                                              std::vector<std::string>& warnings) const {
-  return Scores(*data_, view, &covariates, warnings);
+  return ValuesAndWarnings(Scores(view, &covariates), warnings);
 }
 
-absl::StatusOr<Table> Model::SharedScores(const std::vector<View>& views) const {
-  return WithPool([&](ThreadPool& pool) { return SharedScoresOf(pool, *data_, views); });
+absl::StatusOr<Table> Model::Scores(const View& view, const View* covariates,
+                                    const Control& control) const {
+  return Under(control, [&](ThreadPool& pool) -> absl::StatusOr<Table> {
+    if (covariates != nullptr) RETURN_IF_ERROR(CovariatesName().status());
+    Table table{view.row_ids, ComponentNames(std::ssize(summary().correlations)), {}};
+    ASSIGN_OR_RETURN(const Matrix scores,
+                     ScoreView(pool, *data_, view, covariates, table.warnings));
+    table.values = ToDense(scores);
+    return table;
+  });
 }
 
-absl::StatusOr<Table> Model::Predict(const std::vector<View>& views, std::string_view view) const {
-  return WithPool([&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view); });
+absl::StatusOr<Table> Model::SharedScores(const std::vector<View>& views,
+                                          const Control& control) const {
+  return Under(control, [&](ThreadPool& pool) { return SharedScoresOf(pool, *data_, views); });
+}
+
+absl::StatusOr<Table> Model::Predict(const std::vector<View>& views, std::string_view view,
+                                     const Control& control) const {
+  return Under(control, [&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view); });
 }
 
 absl::StatusOr<DenseMatrix> Model::Weights(std::string_view view) const {
@@ -142,14 +161,28 @@ absl::StatusOr<std::vector<std::string>> Model::FeatureNames(std::string_view vi
   return fitted->feature_names;
 }
 
-absl::StatusOr<Evaluation> Model::Evaluate(const std::vector<View>& views) const {
-  return WithPool([&](ThreadPool& pool) { return EvaluateViews(pool, *data_, views); });
+absl::StatusOr<Evaluation> Model::Evaluate(const std::vector<View>& views,
+                                           const Control& control) const {
+  return Under(control, [&](ThreadPool& pool) {
+    return EvaluateViews(pool, *data_, views, true, control.on_step);
+  });
+}
+
+absl::StatusOr<Evaluation> Model::Correlate(const std::vector<View>& views,
+                                            const Control& control) const {
+  return Under(control,
+               [&](ThreadPool& pool) { return EvaluateViews(pool, *data_, views, false); });
+}
+
+absl::StatusOr<Evaluation> Model::CorrelateMoments(const Moments& moments) const {
+  return Under({}, [&](ThreadPool& pool) { return EvaluateMoments(pool, *data_, moments); });
 }
 
 absl::StatusOr<Matches> Model::Search(const View& queries, const View& corpus,
-                                      const SearchOptions& options) const {
-  return WithPool(
-      [&](ThreadPool& pool) { return SearchViews(pool, *data_, queries, corpus, options); });
+                                      const SearchOptions& options, const Control& control) const {
+  return Under(control, [&](ThreadPool& pool) {
+    return SearchViews(pool, *data_, queries, corpus, options, control.on_step);
+  });
 }
 
 std::string_view Version() { return SUMCOR_VERSION; }

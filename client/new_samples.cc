@@ -8,19 +8,18 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view_checks.h"
-#include "io/text/text_features.h"
 
 namespace sumcor {
 namespace {
 
 struct Conformed {
-  const ViewModel* fitted = nullptr;
+  const FeatureMap* fitted = nullptr;
   View view;
   RowInfo rows;
 };
 
-absl::StatusOr<const ViewModel*> Named(const View& view,
-                                       const absl::StatusOr<const ViewModel*>& found) {
+template <typename Found>
+Found Named(const View& view, const Found& found) {
   return found.ok() || view.source.empty() ? found : At(view.source, found.status());
 }
 
@@ -33,15 +32,10 @@ absl::StatusOr<Conformed> ConformTo(const ModelData& model, const View& given) {
 }
 
 // Takes the view's data.
-absl::StatusOr<Matrix> ScoreConformed(ThreadPool& pool, Conformed& given,
+absl::StatusOr<Matrix> ScoreConformed(ThreadPool& pool, const ViewModel& fitted, Conformed& given,
                                       const MatrixView& covariates) {
-  const ViewModel& fitted = *given.fitted;
-  View view = std::move(given.view);
-  if (fitted.text) {
-    ASSIGN_OR_RETURN(view.data, ApplyTextFeatures(std::get<Text>(view.data), *fitted.text,
-                                                  fitted.feature_names));
-  }
-  return Score(pool, fitted, Normalize(std::move(view), fitted.normalization), covariates);
+  ASSIGN_OR_RETURN(const NormalizedView rows, fitted.Apply(std::move(given.view)));
+  return fitted.Project(pool, rows, covariates, fitted.weights);
 }
 
 absl::Status PutCovariatesLast(const ModelData& model, std::vector<const View*>& views) {
@@ -70,8 +64,7 @@ absl::StatusOr<Alignment> AlignConformed(std::vector<Conformed>& views, const Sa
     if (choice.ids < 0 || info.origin.by_position) return absl::OkStatus();
     const IdColumn& ids = info.id_columns[choice.ids];
     info.ids = ids.values;
-    info.origin.ids = ids.Place();
-    info.origin.id_name = ids.name;
+    ids.Describe(info.origin);
     return absl::OkStatus();
   });
 }
@@ -93,10 +86,8 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
   NewSamples samples;
   ASSIGN_OR_RETURN(samples.alignment, AlignConformed(given, {keep, model.covariates.has_value()}));
   samples.warnings = samples.alignment.warnings;
-  for (const Conformed& view : given) {
-    for (const std::string& note : view.rows.notes)
-      samples.warnings.push_back(Label(view.rows.name, "") + ": " + note);
-  }
+  for (const Conformed& view : given)
+    samples.warnings.Add(view.rows.notes, Label(view.rows.name, "") + ": ");
 
   const RowList all = samples.alignment.AllSamples();
   if (model.covariates) {
@@ -105,13 +96,15 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
     given.pop_back();
   }
   for (const Conformed& view : given)
-    samples.views.push_back(static_cast<int>(view.fitted - model.views.data()));
+    samples.views.push_back(
+        static_cast<int>(*FindView(model, view.fitted->name) - model.views.data()));
   samples.scores.resize(given.size());
   RETURN_IF_ERROR(pool.TryFor(std::ssize(given), [&](std::int64_t i) -> absl::Status {
     const RowList rows = samples.alignment.RowsOf(i, all);
     const Matrix covariates =
         model.covariates ? PlaceRows(samples.covariates, rows, given[i].rows.rows) : Matrix();
-    ASSIGN_OR_RETURN(const Matrix scores, ScoreConformed(pool, given[i], covariates));
+    ASSIGN_OR_RETURN(const Matrix scores,
+                     ScoreConformed(pool, model.views[samples.views[i]], given[i], covariates));
     samples.scores[i] = PickRows(scores, rows);
     return absl::OkStatus();
   }));
@@ -119,11 +112,11 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
 }
 
 absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const View& view,
-                                 std::vector<std::string>& warnings) {
-  RETURN_IF_ERROR(Named(view, FindView(model, view.name)).status());
+                                 Warnings& warnings) {
+  ASSIGN_OR_RETURN(const ViewModel* const fitted, Named(view, FindView(model, view.name)));
   ASSIGN_OR_RETURN(Conformed given, ConformTo(model, view));
-  ASSIGN_OR_RETURN(Matrix scores, ScoreConformed(pool, given, {}));
-  warnings.insert(warnings.end(), given.rows.notes.begin(), given.rows.notes.end());
+  ASSIGN_OR_RETURN(Matrix scores, ScoreConformed(pool, *fitted, given, {}));
+  warnings.Add(given.rows.notes);
   // Unless the fit knew absent samples, a blank line is as one with no known word.
   const RowList absent =
       given.fitted->text && !model.summary.absent_kept ? RowList() : given.rows.absent;
@@ -135,12 +128,12 @@ absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const
     for (const std::int64_t r : *rows) std::fill_n(scores.row<double>(r), scores.cols(), NAN);
   }
   if (!absent.empty())
-    warnings.push_back(
-        fmt::format("{} with no value at all got NaN", Count(std::ssize(absent), "row")));
+    warnings.Add(code::kIncompleteScores,
+                 fmt::format("{} with no value at all got NaN", Count(std::ssize(absent), "row")));
   if (!incomplete.empty()) {
-    warnings.push_back(
-        fmt::format("{} with missing values got NaN. ‹--missing mean› would score them",
-                    Count(std::ssize(incomplete), "row")));
+    warnings.Add(code::kIncompleteScores,
+                 fmt::format("{} with missing values got NaN. ‹--missing mean› would score them",
+                             Count(std::ssize(incomplete), "row")));
   }
   return scores;
 }

@@ -9,6 +9,7 @@
 
 #include "core/matching/alignment.h"
 #include "core/model/model.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -17,7 +18,7 @@ struct NewSamples {
   Alignment alignment;
   std::vector<Matrix> scores;  // For each of `views`: samples × K, and zero where it lacks one.
   Matrix covariates;           // For each sample; NaN if it has none.
-  std::vector<std::string> warnings;
+  Warnings warnings;
 
   Presence Present() const { return alignment.PresenceOf(views.size(), alignment.AllSamples()); }
 };
@@ -28,7 +29,7 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
 
 // One row of scores for each of the view's, as if its covariates were their means.
 absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const View& view,
-                                 std::vector<std::string>& warnings);
+                                 Warnings& warnings);
 
 }  // namespace sumcor
 

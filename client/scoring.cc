@@ -3,16 +3,21 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "client/conform.h"
 #include "client/new_samples.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/steps.h"
+#include "core/data/covariance.h"
+#include "core/data/moments.h"
 #include "core/data/view_checks.h"
+#include "core/model/accuracy.h"
 #include "core/model/agreement.h"
-#include "core/model/prediction.h"
+#include "core/model/predictor.h"
 #include "core/model/retrieval.h"
-#include "io/write_matrix.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -35,10 +40,10 @@ SharedScores MeanOf(ThreadPool& pool, NewSamples& samples) {
     partial += count > 0 && count < std::ssize(shared.present) ? 1 : 0;
   }
   if (partial > 0) {
-    samples.warnings.push_back(
-        fmt::format("{} of {} {} only some of the views, and {} scored from those", partial,
-                    Count(samples.alignment.samples, "sample"), partial == 1 ? "has" : "have",
-                    partial == 1 ? "was" : "were"));
+    samples.warnings.Add(code::kIncompleteScores,
+                         fmt::format("{} of {} {} only some of the views, and {} scored from those",
+                                     partial, Count(samples.alignment.samples, "sample"),
+                                     partial == 1 ? "has" : "have", partial == 1 ? "was" : "were"));
   }
   return shared;
 }
@@ -86,14 +91,14 @@ absl::StatusOr<Pairing> PairingOf(const ModelData& model, const NewSamples& samp
       components + 2, Count(components, "component"));
 }
 
-std::array<PairRetrieval, 2> RetrievalOf(ThreadPool& pool, const NewSamples& samples, int a,
-                                         int b) {
+std::array<PairRetrieval, 2> RetrievalOf(ThreadPool& pool, const NewSamples& samples, int a, int b,
+                                         const OnCount& on_count) {
   RowList both = samples.alignment.AllSamples();
   std::erase_if(both, [&](std::int64_t s) {
     return !samples.alignment.Has(a, s) || !samples.alignment.Has(b, s);
   });
   return MeasureRetrieval(pool, PickRows(samples.scores[a], both),
-                          PickRows(samples.scores[b], both));
+                          PickRows(samples.scores[b], both), on_count);
 }
 
 void AddShare(const Retrieval& part, double share, Retrieval& total) {
@@ -103,25 +108,18 @@ void AddShare(const Retrieval& part, double share, Retrieval& total) {
 
 }  // namespace
 
-absl::StatusOr<std::string> CovariatesName(const ModelData& model) {
-  if (model.covariates) return model.covariates->name;
-  return BadInput(
-      "the model was fitted without covariates. Leave out ‹--covariates›, or fit it again with "
-      "them");
-}
-
 absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const View& view,
-                                 const View* covariates, std::vector<std::string>& warnings) {
+                                 const View* covariates, Warnings& warnings) {
   if (covariates == nullptr && !model.covariates) return ScoreRows(pool, model, view, warnings);
   std::vector<const View*> given = {&view};
   View table;
   if (covariates != nullptr) {
     table = *covariates;
-    ASSIGN_OR_RETURN(table.name, CovariatesName(model));
+    table.name = model.covariates.value().name;
     given.push_back(&table);
   }
   ASSIGN_OR_RETURN(const NewSamples samples, ScoreSamples(pool, model, given, SampleRule::kAll));
-  warnings.insert(warnings.end(), samples.warnings.begin(), samples.warnings.end());
+  warnings.Add(samples.warnings);
   Matrix scores(view.rows(), samples.scores[0].cols());
   for (std::int64_t r = 0; r < scores.rows(); ++r)
     std::fill_n(scores.row<double>(r), scores.cols(), NAN);
@@ -156,7 +154,9 @@ absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
     return BadInput("the model has no outcome, so name the view to predict with ‹--view›");
   ASSIGN_OR_RETURN(const ViewModel* const wanted,
                    FindView(model, target.empty() ? model.summary.outcome : target));
-  RETURN_IF_ERROR(CheckPredictable(*wanted, 1));
+  const Predictor predictor{model.diagnostics, static_cast<int>(wanted - model.views.data()),
+                            *wanted};
+  RETURN_IF_ERROR(predictor.Check(1));
   std::vector<const View*> given = Pointers(views);
   const bool was_given =
       std::erase_if(given, [&](const View* view) { return view->name == wanted->name; }) > 0;
@@ -164,27 +164,28 @@ absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
     return BadInput("{} cannot be predicted from itself. Give the other views",
                     Label(wanted->name, ""));
   ASSIGN_OR_RETURN(NewSamples samples, ScoreSamples(pool, model, given, SampleRule::kAll));
-  RETURN_IF_ERROR(CheckPredictable(*wanted, samples.alignment.samples));
+  RETURN_IF_ERROR(predictor.Check(samples.alignment.samples));
   const SharedScores shared = MeanOf(pool, samples);
-  Table table = InOwnColumns(
-      *wanted, PredictView(pool, model.diagnostics, static_cast<int>(wanted - model.views.data()),
-                           *wanted, shared, samples.covariates));
+  Table table = InOwnColumns(*wanted, predictor.Predict(pool, shared, samples.covariates));
   table.row_ids = std::move(samples.alignment.ids);
   table.warnings = std::move(samples.warnings);
   if (was_given)
-    table.warnings.push_back(fmt::format("{} was given too, and was not used to predict itself",
-                                         Label(wanted->name, "")));
+    table.warnings.Add(code::kUnusedInput,
+                       fmt::format("{} was given too, and was not used to predict itself",
+                                   Label(wanted->name, "")));
   if (const Normalization::Kind kind = wanted->normalization.kind; kind != Normalization::kNone) {
-    table.warnings.push_back(fmt::format(
-        "{} was normalised, so the predictions are {}", Label(wanted->name, ""),
-        kind == Normalization::kTfIdf ? "tf-idf weights" : "counts for a row of the usual total"));
+    table.warnings.Add(
+        code::kOtherUnits,
+        fmt::format("{} was normalised, so the predictions are {}", Label(wanted->name, ""),
+                    kind == Normalization::kTfIdf ? "tf-idf weights"
+                                                  : "counts for a row of the usual total"));
   }
   return table;
 }
 
 absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& model,
                                          const std::vector<View>& views, bool retrieval,
-                                         const std::stop_token& stop) {
+                                         const OnStep& on_step) {
   std::vector<std::string> names = NamesOf(views);
   if (model.covariates) std::erase(names, model.covariates->name);
   RETURN_IF_ERROR(CheckViewNames(names));
@@ -210,9 +211,10 @@ absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& mode
     for (int b = a + 1; b < pairing.size(); ++b) {
       const PairSummary& pair = *next++;
       if (pair.correlations.empty()) continue;
-      if (stop.stop_requested()) return absl::CancelledError("interrupted");
+      const OnCount counting = Counting(
+          on_step, "retrieval", fmt::format("retrieval between {} and {}: part", pair.a, pair.b));
       const auto [there, back] =
-          retrieval ? RetrievalOf(pool, samples, a, b) : std::array<PairRetrieval, 2>();
+          retrieval ? RetrievalOf(pool, samples, a, b, counting) : std::array<PairRetrieval, 2>();
       evaluation.pairs.push_back({pair.a, pair.b, there.euclidean, there.cosine, pair.rows,
                                   pair.correlations, there.csls});
       evaluation.pairs.push_back(
@@ -225,6 +227,25 @@ absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& mode
     AddShare(pair.cosine, share, evaluation.cosine);
     AddShare(pair.csls, share, evaluation.csls);
   }
+  return evaluation;
+}
+
+absl::StatusOr<Evaluation> EvaluateMoments(ThreadPool& pool, const ModelData& model,
+                                           const Moments& moments) {
+  RETURN_IF_ERROR(CheckMoments(moments));
+  const Covariance whole =
+      std::accumulate(moments.folds.begin(), moments.folds.end(), Covariance(), Merged);
+  if (whole.rows < 2) return BadInput("there are fewer than 2 complete rows, too few to correlate");
+  std::vector<View> views = moments.layouts;
+  std::vector<std::int64_t> widths(views.size());
+  std::ranges::transform(views, widths.begin(), &View::cols);
+  const auto rows =
+      StandInRows(pool, whole, widths, static_cast<int>(model.summary.correlations.size()));
+  std::ranges::transform(views, rows, views.begin(), WithRows);
+  ASSIGN_OR_RETURN(Evaluation evaluation, EvaluateViews(pool, model, views, false));
+  evaluation.rows = whole.rows;
+  for (PairEvaluation& pair : evaluation.pairs) pair.rows = whole.rows;
+  evaluation.warnings.Add(WarningsOf(moments));
   return evaluation;
 }
 

@@ -1,4 +1,4 @@
-// Applying a model to new data. Warnings keep their marks.
+// Applying a model to new data.
 #ifndef SUMCOR_CLIENT_SCORING_H_
 #define SUMCOR_CLIENT_SCORING_H_
 
@@ -10,13 +10,16 @@
 #include <absl/status/statusor.h>
 
 #include "core/model/model.h"
+#include "sumcor/control.h"
+#include "sumcor/moments.h"
 #include "sumcor/table.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
 // rows × K, in double precision. `covariates` may be null.
 absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const View& view,
-                                 const View* covariates, std::vector<std::string>& warnings);
+                                 const View* covariates, Warnings& warnings);
 
 absl::StatusOr<Table> SharedScoresOf(ThreadPool& pool, const ModelData& model,
                                      const std::vector<View>& views);
@@ -25,13 +28,11 @@ absl::StatusOr<Table> SharedScoresOf(ThreadPool& pool, const ModelData& model,
 absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
                                   const std::vector<View>& views, std::string_view target);
 
-// Retrieval takes time in the square of the rows, so it can be left out, or stopped between pairs.
 absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& model,
-                                         const std::vector<View>& views, bool retrieval = true,
-                                         const std::stop_token& stop = {});
-
-// The name under which the model takes covariates. Fails if it has none.
-absl::StatusOr<std::string> CovariatesName(const ModelData& model);
+                                         const std::vector<View>& views, bool retrieval,
+                                         const OnStep& on_step = nullptr);
+absl::StatusOr<Evaluation> EvaluateMoments(ThreadPool& pool, const ModelData& model,
+                                           const Moments& moments);
 
 }  // namespace sumcor
 

@@ -5,13 +5,15 @@
 #include <absl/status/statusor.h>
 
 #include "core/model/model.h"
+#include "sumcor/control.h"
 #include "sumcor/search.h"
 
 namespace sumcor {
 
-// Warnings keep their marks. Covariates count as their means.
+//  Covariates count as their means.
 absl::StatusOr<Matches> SearchViews(ThreadPool& pool, const ModelData& model, const View& queries,
-                                    const View& corpus, const SearchOptions& options);
+                                    const View& corpus, const SearchOptions& options,
+                                    const OnStep& on_step);
 
 }  // namespace sumcor
 

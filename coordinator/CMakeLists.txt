@@ -1,18 +1,19 @@
 sumcor_library(sumcor_coordinator
   SOURCES
-    fit.cc fit_from_moments.cc fit_in_process.cc
+    describe.cc fit.cc
+    plan/fit_plan.cc plan/fit_split.cc plan/groups.cc plan/matching.cc plan/moment_set.cc
+    plan/problem.cc plan/revisit_rows.cc plan/splits.cc plan/training_set.cc plan/tuning.cc
+    plan/view_penalties.cc
     result/build_model.cc result/canonical_axes.cc result/diagnostics.cc result/dominance.cc
     result/overfitting.cc result/score_covariance.cc result/warnings.cc
     solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/loop_memory.cc
     solver/maxvar_operator.cc solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc
     solver/schedule.cc solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc
-    solver/view_group.cc solver/view_penalties.cc solver/warm_start.cc
+    solver/view_group.cc solver/rounds.cc solver/warm_start.cc
     solver/baselines/lascca_discca.cc solver/baselines/mvlsa.cc
-    statistics/aligned_views.cc statistics/bootstrap.cc statistics/choose_strengths.cc
+     statistics/bootstrap.cc statistics/choose_strengths.cc
     statistics/cross_validation.cc statistics/feature_count_search.cc statistics/fold_scores.cc
-    statistics/groups.cc statistics/matching.cc statistics/outcome.cc statistics/permutation_test.cc
-    statistics/reduction.cc statistics/ridge_tuning.cc statistics/round_log.cc statistics/splits.cc
-    statistics/study.cc statistics/tuning.cc
+    statistics/held_out.cc statistics/permutation_test.cc statistics/ridge_tuning.cc
     statistics/permutation/remainder.cc statistics/permutation/row_weights.cc
     statistics/permutation/shuffled_views.cc statistics/permutation/shuffler.cc
     statistics/permutation/statistic.cc
@@ -25,6 +26,6 @@ if(with_servers)
       server/peer_pool.cc server/placement.cc server/remote_view.cc server/shard_service.cc
       server/shard_team.cc server/worker_calls.cc)
   target_link_libraries(sumcor-coordinator
-                        PRIVATE sumcor_coordinator sumcor_server SQLite::SQLite3 OpenSSL::Crypto)
+                        PRIVATE sumcor_coordinator sumcor_fields SQLite::SQLite3 OpenSSL::Crypto)
   sumcor_merge_sources(sumcor-coordinator)
 endif()

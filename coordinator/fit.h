@@ -2,16 +2,17 @@
 #ifndef SUMCOR_COORDINATOR_FIT_H_
 #define SUMCOR_COORDINATOR_FIT_H_
 
-#include <vector>
-
 #include "coordinator/result/build_model.h"
 #include "coordinator/solver/runtime.h"
+#include "sumcor/moments.h"
+#include "worker/link/view_source.h"
 
 namespace sumcor {
 
-// Every member of a team runs it; the leader's result is the whole one.
-absl::StatusOr<FitResult> RunFit(const std::vector<ViewSource*>& sources, const FitOptions& asked,
-                                 const FitRuntime& runtime);
+// Every member of a team runs it; the leader's result is the whole one. With `moments`, the inputs
+// are their layouts, without rows.
+absl::StatusOr<FitResult> FitSources(const ViewSources& inputs, const FitOptions& options,
+                                     const FitRuntime& runtime, const Moments* moments = nullptr);
 
 }  // namespace sumcor
 

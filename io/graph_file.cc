@@ -5,7 +5,6 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "core/data/view.h"
 #include "core/data/view_checks.h"
 #include "io/base/encoding.h"
 #include "io/table/cells.h"
@@ -13,7 +12,7 @@
 namespace sumcor {
 
 absl::StatusOr<std::vector<Edge>> ParseGraph(const Bytes& bytes, const View& view) {
-  if (ColumnsOf(view) == 0)
+  if (view.cols() == 0)
     return BadInput("a graph joins numeric columns, but the view is text. Leave out ‹--graph›");
   ASSIGN_OR_RETURN(const std::string text, DecodeList(bytes));
   std::map<std::string, std::int32_t> numbers;
@@ -23,7 +22,7 @@ absl::StatusOr<std::vector<Edge>> ParseGraph(const Bytes& bytes, const View& vie
     if (const auto named = numbers.find(cell.Unescaped()); named != numbers.end())
       return named->second;
     const std::int32_t number = ParseNumber<std::int32_t>(cell.text).value_or(0);
-    return number >= 1 && number <= ColumnsOf(view) ? std::optional(number - 1) : std::nullopt;
+    return number >= 1 && number <= view.cols() ? std::optional(number - 1) : std::nullopt;
   };
 
   std::vector<Edge> edges;
@@ -43,10 +42,10 @@ absl::StatusOr<std::vector<Edge>> ParseGraph(const Bytes& bytes, const View& vie
     if (!a || !b) {
       return BadInput(
           "line {}: {} is no column of the view. Use its name, or its number from 1 to {}",
-          row.line, Quote(row.cells[a ? 1 : 0].text), ColumnsOf(view));
+          row.line, Quote(row.cells[a ? 1 : 0].text), view.cols());
     }
     edges.push_back({*a, *b, weight.value_or(-1)});
-    if (!IsValid(edges.back(), ColumnsOf(view))) {
+    if (!IsValid(edges.back(), view.cols())) {
       return BadInput("line {}: the weight {} must be a number from 0 to 1e9", row.line,
                       Quote(row.cells[2].text));
     }

@@ -1,5 +1,3 @@
-#include "io/npz_writer.h"
-
 #include <unistd.h>
 
 #include <cstdio>
@@ -8,6 +6,7 @@
 
 #include "core/base/status.h"
 #include "io/formats/npy.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 

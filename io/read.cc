@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -15,7 +16,7 @@
 #include "io/formats/npy.h"
 #include "io/formats/registry.h"
 #include "io/graph_file.h"
-#include "io/read_options.h"
+#include "io/read.h"
 #include "io/table/delimiter.h"
 #include "sumcor/categories.h"
 
@@ -28,7 +29,7 @@ absl::StatusOr<std::vector<View>> Parse(Container file, const ReadOptions& optio
   ASSIGN_OR_RETURN(file.bytes, Decompress(file.bytes));
   if (file.bytes.size == 0) return BadInput("the file is empty. Write it again");
   ASSIGN_OR_RETURN(const Format* format, FindFormat(file, options.format));
-  std::vector<std::string> notes;
+  Warnings notes;
   if (format == nullptr || format->textual) {
     ASSIGN_OR_RETURN(file.bytes, DecodeText(file.bytes, options.encoding, notes));
   }
@@ -42,9 +43,10 @@ absl::StatusOr<std::vector<View>> Parse(Container file, const ReadOptions& optio
   tabular = format->tabular;
   ASSIGN_OR_RETURN(std::vector<View> views, format->read(file, options));
   for (View& view : views) {
-    view.notes.insert(view.notes.begin(), notes.begin(), notes.end());
+    view.notes.Add(std::exchange(view.notes, notes));
     if (format->name == "upload") continue;
     view.reading.format = format->name;
+    view.origin.format_guessed = format->textual && FormatOfExtension(file.path).empty();
     view.origin.ids_open = options.ids != Ids::kYes && options.ids != Ids::kNo &&
                            options.row_ids.empty() && view.reading.id_column.empty() &&
                            (tabular || view.row_ids.empty());
@@ -64,7 +66,8 @@ void DropColumns(const std::vector<std::string>& unwanted, View& view) {
   }
   if (kept.size() < view.feature_names.size()) view = SelectColumns(view, kept);
   if (!view.reading.dropped_columns.empty())
-    view.notes.push_back("left out the columns " + QuoteSome(view.reading.dropped_columns));
+    view.notes.Add(code::kLeftOutColumns,
+                   "left out the columns " + QuoteSome(view.reading.dropped_columns));
 }
 
 // The first field of each line.
@@ -85,10 +88,10 @@ absl::Status ReadNames(const Container& file, const std::string& path, std::int6
 
 // For a matrix, what a table's reader does with --id-column and --categorical.
 absl::Status UseNamedColumns(const ReadOptions& options, const ReadHints& hints, View& view) {
-  if (KindOf(view) == "text") return absl::OkStatus();
+  if (view.kind() == ViewKind::kText) return absl::OkStatus();
   const auto find = [&](const std::string& name) -> absl::StatusOr<std::int64_t> {
-    const bool dense = KindOf(view) == "dense";
-    const std::int64_t column = dense ? FindColumn(view.feature_names, ColumnsOf(view), name) : -1;
+    const bool dense = view.kind() == ViewKind::kDense;
+    const std::int64_t column = dense ? FindColumn(view.feature_names, view.cols(), name) : -1;
     const auto& optional = hints.optional_columns;
     if (column >= 0 || std::count(optional.begin(), optional.end(), name) > 0) return column;
     return BadInput("it has no {}column {}. Check its spelling", dense ? "" : "dense ",
@@ -122,16 +125,17 @@ absl::Status Adjust(const Container& file, const ReadOptions& options, bool tabu
   // What follows relies on arrays that fit together; values are checked where they are used.
   RETURN_IF_ERROR(CheckLayout(view));
   if (options.transpose && !tabular) {
-    if (KindOf(view) == "text")
+    if (view.kind() == ViewKind::kText)
       return BadInput(
           "{}: text cannot be transposed. Leave out ‹--transpose›, or give ‹--format table›",
           file.path);
     view = Transposed(std::move(view));
   }
-  RETURN_IF_ERROR(ReadNames(file, options.feature_names, ColumnsOf(view), view.feature_names));
+  RETURN_IF_ERROR(ReadNames(file, options.feature_names, view.cols(), view.feature_names));
   RETURN_IF_ERROR(ReadNames(file, options.row_ids, view.rows(), view.row_ids));
   if (!options.row_ids.empty()) {
     view.origin.ids = view.origin.id_name = options.row_ids;
+    view.origin.ids_in_column = false;
   }
   if (!tabular) RETURN_IF_ERROR(At(file.path, UseNamedColumns(options, file.hints, view)));
   if (options.ids == Ids::kIgnore) {
@@ -168,8 +172,7 @@ absl::StatusOr<std::vector<View>> ParseAndAdjust(const Container& file,
 // view shows that, since a file may have its samples in columns, or in the lines of a long table.
 absl::StatusOr<std::vector<View>> ParseViews(const Container& file, const ReadOptions& options) {
   absl::StatusOr<std::vector<View>> strict = ParseAndAdjust(file, options);
-  if (options.missing != Missing::kRefuse ||
-      MarkedMessage(strict.status()).find("‹--missing mean›") == std::string::npos)
+  if (options.missing != Missing::kRefuse || CodeOf(strict.status()) != code::kMissingCells)
     return strict;
   ReadOptions lenient = options;
   lenient.missing = Missing::kMean;
@@ -244,9 +247,7 @@ absl::StatusOr<std::vector<View>> ReadViews(const std::string& path, const ReadO
 }
 
 absl::StatusOr<std::vector<View>> ReadViews(const std::string& path, const ReadOptions& options) {
-  ASSIGN_OR_RETURN(std::vector<View> views, ReadViews(path, options, {}));
-  for (View& view : views) Unmark(view.notes);
-  return views;
+  return ReadViews(path, options, {});
 }
 
 absl::StatusOr<View> ReadView(const std::string& path, const ReadOptions& options) {

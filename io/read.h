@@ -1,4 +1,4 @@
-// Reading views, beyond what sumcor/read.h offers. Here the views' notes keep their marks.
+// Reading views, beyond what sumcor/read.h offers.
 #ifndef SUMCOR_IO_READ_H_
 #define SUMCOR_IO_READ_H_
 
@@ -20,8 +20,7 @@ absl::StatusOr<std::vector<View>> ReadViews(const std::string& path, const ReadO
                                             const ReadHints& hints);
 absl::StatusOr<View> OnlyView(absl::StatusOr<std::vector<View>> views);
 
-// FILE and VARIABLE of FILE:VARIABLE. A path that exists is a file, whatever colons it holds.
-std::pair<std::string, std::string> SplitVariable(const std::string& argument);
+bool IsDelimiter(char c);
 
 }  // namespace sumcor
 

@@ -1,11 +1,11 @@
-#include "io/read_options.h"
-
+#include <algorithm>
 #include <cctype>
 #include <map>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "io/read.h"
 
 namespace sumcor {
 namespace {

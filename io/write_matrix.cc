@@ -1,5 +1,3 @@
-#include "io/write_matrix.h"
-
 #include <cmath>
 #include <cstdio>
 #include <filesystem>
@@ -9,6 +7,7 @@
 #include "core/base/strings.h"
 #include "io/base/file.h"
 #include "io/formats/npy.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -47,6 +46,12 @@ void WriteTable(const Table& table, char delimiter, const std::string& row_title
 }
 
 }  // namespace
+
+absl::Status CheckWritable(const std::string& path) {
+  std::error_code ignored;
+  return path == "-" || std::filesystem::is_fifo(path, ignored) ? absl::OkStatus()
+                                                                : AtomicFile::Create(path).status();
+}
 
 absl::Status CheckMatrixPath(const std::string& path) {
   const std::string extension = ExtensionOf(path);

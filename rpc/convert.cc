@@ -2,7 +2,7 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "io/read_options.h"
+#include "core/problem/stored_options.h"
 #include "rpc/job_state_names.h"
 
 namespace sumcor {
@@ -47,12 +47,35 @@ OptionList FromWire(const WireOptions& options) {
   return list;
 }
 
+void SetOptions(const FitOptions& options, v1::JobSpec& spec) {
+  OptionList list = ListOptions(options);
+  std::erase_if(list, [](const auto& option) { return option.first == "plan-version"; });
+  *spec.mutable_options() = ToWire(list);
+  spec.set_plan_version(options.plan_version);
+}
+
+absl::StatusOr<FitOptions> OptionsOf(const v1::JobSpec& spec) {
+  OptionList list = FromWire(spec.options());
+  if (spec.plan_version() != 0)
+    list.emplace_back("plan-version", std::to_string(spec.plan_version()));
+  return ParseStoredOptions(list);
+}
+
 absl::StatusOr<ReadOptions> ReadOptionsOf(const v1::ViewSpec& view) {
   ReadOptions options{.name = view.name()};
   for (const v1::Option& option : view.read_options()) {
     RETURN_IF_ERROR(SetReadOption(option.name(), option.value(), options));
   }
   return options;
+}
+
+v1::JobStep ToWire(const Step& step) {
+  v1::JobStep wire;
+  wire.set_name(step.name);
+  wire.set_text(step.text);
+  wire.set_done(step.done);
+  wire.set_total(step.total);
+  return wire;
 }
 
 v1::JobProgress ToWire(const Progress& progress) {

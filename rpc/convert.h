@@ -8,7 +8,8 @@
 #include <absl/status/statusor.h>
 #include <grpcpp/support/status.h>
 
-#include "core/problem/option_table.h"
+#include "sumcor/control.h"
+#include "sumcor/option_table.h"
 #include "sumcor/read.h"
 #include "sumcor/summary.h"
 #include "sumcor/v1/jobs.pb.h"
@@ -16,7 +17,7 @@
 namespace sumcor {
 
 grpc::Status ToGrpc(const absl::Status& status);
-// For a worker: the details keep the marks of core/base/wording.h.
+// For a worker: the details keep the marks of sumcor/warnings.h.
 grpc::Status ToMarkedGrpc(const absl::Status& status);
 absl::Status FromGrpc(const grpc::Status& status);
 
@@ -26,8 +27,11 @@ std::string WireText(std::string_view text);
 using WireOptions = google::protobuf::RepeatedPtrField<v1::Option>;
 WireOptions ToWire(const OptionList& options);
 OptionList FromWire(const WireOptions& options);
+void SetOptions(const FitOptions& options, v1::JobSpec& spec);
+absl::StatusOr<FitOptions> OptionsOf(const v1::JobSpec& spec);
 absl::StatusOr<ReadOptions> ReadOptionsOf(const v1::ViewSpec& view);
 
+v1::JobStep ToWire(const Step& step);
 v1::JobProgress ToWire(const Progress& progress);
 Progress FromWire(const v1::JobProgress& wire);
 

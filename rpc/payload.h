@@ -16,6 +16,9 @@ namespace sumcor {
 // Far below gRPC's limit of 4 MiB, and small enough to stay in the cache between its copies.
 inline constexpr std::uint64_t kChunkBytes = 256 << 10;
 
+// Rises with each change to worker.proto that a coordinator relies on.
+inline constexpr std::uint32_t kProtocolVersion = 3;
+
 // A worker's message when one of a view's streams from the shards has ended.
 inline constexpr const char* kShardLeft = "lost its connection to a shard";
 

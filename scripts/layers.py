@@ -9,11 +9,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # A file may include those of its own folder and of any earlier one.
 ORDER = """
-core/base core/linalg core/data core/matching core/problem core/model
-io/base io/text io/store io/table io/xlsx io/formats io
+core/base core/linalg core/data core/matching core/problem core/text core/model
+io/base io/store io/table io/xlsx io/formats io
 rpc
-worker/matrix worker worker/solver worker/server
-coordinator/solver coordinator/result coordinator/statistics
+worker/matrix worker worker/solver worker/link worker/server
+coordinator/solver coordinator/result coordinator/plan coordinator/statistics
 coordinator coordinator/server
 client client/report client/cli client/python
 """

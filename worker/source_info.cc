@@ -2,8 +2,8 @@
 
 #include "core/base/status.h"
 #include "io/store/archive.h"
-#include "io/store/summary_json.h"
 #include "io/store/view_file.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 namespace {
@@ -12,16 +12,16 @@ constexpr ArchiveFormat kInfoFormat = {"SUMCORSI", 1, "view's description"};
 
 std::string PrefixOf(std::size_t id_column) { return fmt::format("id_column{}/", id_column); }
 
-// A worker of the first release sends none of this.
 absl::Status GetClues(const Archive& archive, SourceInfo& info) {
-  if (!archive.Has("inspected")) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const std::string_view json, archive.GetBytes("inspected"));
   ASSIGN_OR_RETURN(info.origin, GetOrigin(archive));
   ASSIGN_OR_RETURN(info.absent, archive.GetVector<std::int64_t>("absent"));
-  ASSIGN_OR_RETURN(info.notes, archive.GetStrings("notes"));
+  ASSIGN_OR_RETURN(info.notes, GetNotes(archive));
   ASSIGN_OR_RETURN(info.column_names, archive.GetStrings("column_names"));
-  const std::optional<Inspection> inspection = InspectionFromJson(*archive.GetBytes("inspected"));
+  const std::optional<Inspection> inspection = InspectionFromJson(json);
   if (!inspection || inspection->views.size() != 1) return archive.Damaged("inspected");
   info.inspected = inspection->views[0];
+  info.kind = KindNamed(info.inspected.kind);
   for (std::string prefix; archive.Has((prefix = PrefixOf(info.id_columns.size())) + "name");) {
     ASSIGN_OR_RETURN(const auto numbers, archive.GetVector<std::int32_t>(prefix + "numbers"));
     ASSIGN_OR_RETURN(std::vector<std::string> values, archive.GetStrings(prefix + "values"));
@@ -45,7 +45,7 @@ std::string Serialize(const SourceInfo& info) {
     writer.AddVector("fingerprint", std::vector{info.fingerprint});
     writer.AddVector("absent", info.absent);
     AddOrigin(writer, info.origin);
-    writer.AddStrings("notes", info.notes);
+    AddNotes(writer, info.notes);
     writer.AddStrings("column_names", info.column_names);
     writer.AddBytes("inspected", ToJson(Inspection{{info.inspected}, 0, {}, {}}));
     for (std::size_t i = 0; i < info.id_columns.size(); ++i) {
@@ -58,9 +58,9 @@ std::string Serialize(const SourceInfo& info) {
   });
 }
 
-absl::StatusOr<SourceInfo> ParseSourceInfo(std::string_view bytes) {
+absl::Status Parse(std::string_view bytes, SourceInfo& info) {
   ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kInfoFormat, bytes));
-  SourceInfo info;
+  info = {};
   ASSIGN_OR_RETURN(info.name, archive.GetBytes("name"));
   ASSIGN_OR_RETURN(info.source, archive.GetBytes("source"));
   ASSIGN_OR_RETURN(info.rows, archive.GetNumber<std::int64_t>("rows"));
@@ -69,8 +69,7 @@ absl::StatusOr<SourceInfo> ParseSourceInfo(std::string_view bytes) {
   ASSIGN_OR_RETURN(info.trailing_blanks, archive.GetNumber<std::int64_t>("trailing_blanks"));
   ASSIGN_OR_RETURN(info.fingerprint, archive.GetNumber<std::uint64_t>("fingerprint"));
   if (!info.ids.empty() && std::ssize(info.ids) != info.rows) return archive.Damaged("ids");
-  RETURN_IF_ERROR(GetClues(archive, info));
-  return info;
+  return GetClues(archive, info);
 }
 
 }  // namespace sumcor

@@ -17,7 +17,7 @@ struct SourceInfo : RowInfo {
 };
 
 std::string Serialize(const SourceInfo& info);
-absl::StatusOr<SourceInfo> ParseSourceInfo(std::string_view bytes);
+absl::Status Parse(std::string_view bytes, SourceInfo& info);
 
 }  // namespace sumcor
 

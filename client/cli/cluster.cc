@@ -8,11 +8,10 @@
 #include "client/cli/display.h"
 #include "client/cli/fit_steps.h"
 #include "client/cli/summary_text.h"
-#include "client/job_json.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "rpc/channel.h"
+#include "sumcor/client.h"
 
 namespace sumcor {
 namespace {
@@ -25,13 +24,12 @@ std::string Setting(const Arguments& arguments, const std::string& flag, const c
 }
 
 absl::StatusOr<Client> ClientOf(const Arguments& arguments) {
-  ClientOptions options{Setting(arguments, "coordinator", "SUMCOR_COORDINATOR", "127.0.0.1:7070"),
-                        Setting(arguments, "tls-ca", "SUMCOR_TLS_CA"),
-                        Setting(arguments, "token-file", "SUMCOR_TOKEN"),
-                        arguments.Has("insecure")};
-  if (arguments.Has("token-file")) {
-    ASSIGN_OR_RETURN(options.token, ReadToken(options.token));
-  }
+  ClientOptions options{
+      Setting(arguments, "coordinator", "SUMCOR_COORDINATOR", "127.0.0.1:7070"),
+      Setting(arguments, "tls-ca", "SUMCOR_TLS_CA"),
+      arguments.Has("token-file") ? "" : Setting(arguments, "token-file", "SUMCOR_TOKEN"),
+      arguments.Has("insecure")};
+  options.token_file = arguments.Get("token-file");
   ASSIGN_OR_RETURN(options.reconnect_seconds,
                    arguments.Seconds("reconnect-seconds", options.reconnect_seconds, 0));
   return Client::Create(options);
@@ -151,7 +149,7 @@ absl::Status FitOnCluster(const Arguments& arguments, const std::vector<Input>& 
                                           },
                                           stop));
   display.Clear();
-  RETURN_IF_ERROR(model.Save(arguments.Get("output")));
+  RETURN_IF_ERROR(model.Save(arguments.Get("output"), {stop}));
   PrintFit(model.summary(), arguments);
   return absl::OkStatus();
 }

@@ -9,8 +9,6 @@
 #include <fmt/core.h>
 
 #include "core/base/message_text.h"
-#include "core/base/strings.h"
-#include "core/base/wording.h"
 
 namespace sumcor {
 namespace {
@@ -25,7 +23,8 @@ std::string FirstOf(const std::vector<std::string>& names, std::int64_t count) {
 
 }  // namespace
 
-ProgressDisplay::ProgressDisplay() : terminal_(isatty(STDERR_FILENO) != 0) {}
+ProgressDisplay::ProgressDisplay(double quiet_seconds)
+    : terminal_(isatty(STDERR_FILENO) != 0), next_seconds_(quiet_seconds) {}
 
 void ProgressDisplay::Show(const Progress& progress) {
   std::string line = fmt::format("iteration {}  {:.1f} s  captured ~{:.2f}%  ", progress.iteration,
@@ -49,7 +48,7 @@ void ProgressDisplay::Show(std::string line) {
 
 void ProgressDisplay::Show(const Job& job) {
   const std::string message = job.state == JobState::kQueued ? "waiting in the queue" : job.message;
-  const bool waiting = message.starts_with("waiting");
+  const bool waiting = job.state == JobState::kQueued || job.waiting;
   if (std::exchange(message_, message) != message && waiting) {
     Clear();
     fmt::print(stderr, "{}\n", message);
@@ -79,9 +78,9 @@ std::string FormatTable(const std::vector<std::vector<std::string>>& rows) {
   return text;
 }
 
-std::string FormatWarnings(const std::vector<std::string>& warnings) {
+std::string FormatWarnings(const Warnings& warnings) {
   std::string text;
-  for (const std::string& warning : warnings) text += "warning: " + Unmarked(warning) + "\n";
+  for (const std::string& warning : warnings) text += "warning: " + warning + "\n";
   return text;
 }
 
@@ -93,7 +92,7 @@ std::string FormatInspection(const Inspection& inspection) {
         {"  rows", std::to_string(view.rows)},
         {"  IDs",
          view.ids.empty() ? "none" : Printable(view.ids) + FirstOf(view.first_ids, view.rows)}};
-    if (view.kind != "text") {
+    if (KindNamed(view.kind) != ViewKind::kText) {
       rows.push_back({"  features", fmt::format("{}, {}{}", view.features, view.kind,
                                                 FirstOf(view.first_features, view.features))});
     }

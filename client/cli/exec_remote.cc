@@ -1,10 +1,12 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <fstream>
+#include <stop_token>
+
+#include <fmt/core.h>
 
 #include "client/cli/cluster.h"
-#include "core/base/status.h"
-#include "io/base/file.h"
 
 namespace sumcor {
 namespace {
@@ -14,13 +16,14 @@ absl::Status Delegate() {
   std::error_code error;
   const std::string program =
       std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("sumcor-remote");
-  const absl::StatusOr<Bytes> line = ReadFile("/proc/self/cmdline");
-  if (!line.ok() || error)
+  std::ifstream file("/proc/self/cmdline");
+  std::string line(std::istreambuf_iterator<char>(file), {});
+  if (line.empty() || error)
     return absl::InternalError(
         "cannot find sumcor-remote without /proc. Run it in place of sumcor");
   std::vector<char*> words;
-  for (std::size_t at = 0; at < line->size; at = line->view().find('\0', at) + 1)
-    words.push_back(line->data + at);
+  for (std::size_t at = 0; at < line.size(); at = line.find('\0', at) + 1)
+    words.push_back(&line[at]);
   words.push_back(nullptr);
   execv(program.c_str(), words.data());
   return absl::InternalError(

@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <chrono>
 #include <filesystem>
+#include <stop_token>
 
 #include "client/cli/cluster.h"
 #include "client/cli/commands.h"
@@ -7,9 +9,8 @@
 #include "client/cli/fit_steps.h"
 #include "client/cli/inputs.h"
 #include "client/cli/interrupt.h"
-#include "coordinator/fit_in_process.h"
 #include "core/base/status.h"
-#include "core/problem/option_table.h"
+#include "sumcor/option_table.h"
 
 namespace sumcor {
 namespace {
@@ -56,14 +57,6 @@ absl::Status CheckPlace(const Arguments& arguments, const std::vector<Input>& in
   return absl::OkStatus();
 }
 
-// Empty for a pipe or a device.
-std::string FolderOfFile(const std::string& path) {
-  namespace fs = std::filesystem;
-  std::error_code ignored;
-  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) return "";
-  return fs::weakly_canonical(fs::absolute(path, ignored), ignored).parent_path();
-}
-
 absl::Status FitHere(const Arguments& arguments, const std::vector<Input>& inputs,
                      const FitOptions& options, const std::stop_token& stop) {
   ProgressDisplay display;
@@ -73,22 +66,19 @@ absl::Status FitHere(const Arguments& arguments, const std::vector<Input>& input
   }
   if (!arguments.Has("quiet")) {
     control.on_progress = [&](const Progress& progress) { display.Show(progress); };
-    control.on_stage = [&](const std::string& stage) { display.Show(stage); };
+    control.on_step = display.Steps();
   }
   ASSIGN_OR_RETURN(std::vector<View> views, ReadForFit(arguments, inputs, options.threads));
   const std::string output = arguments.Get("output");
-  absl::StatusOr<FitResult> fit =
-      FitInParts(std::move(views), options, control, FolderOfFile(output));
+  const absl::StatusOr<Summary> summary = FitToFile(std::move(views), options, output, control);
   display.Clear();
-  if (stop.stop_requested()) {
+  if (!summary.ok() && stop.stop_requested()) {
     return absl::CancelledError(fmt::format(
         "interrupted, so {} was not written{}", output,
         control.checkpoint.empty() ? "" : ". The same command goes on from the checkpoint"));
   }
-  RETURN_IF_ERROR(fit.status());
-  RETURN_IF_ERROR(
-      CatchingBadAlloc([&] { return std::move(fit->views).WriteModelFile(fit->model, output); }));
-  PrintFit(fit->model.summary, arguments);
+  RETURN_IF_ERROR(summary.status());
+  PrintFit(*summary, arguments);
   std::error_code ignored;
   std::filesystem::remove(control.checkpoint, ignored);
   return absl::OkStatus();

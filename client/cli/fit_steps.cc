@@ -2,13 +2,10 @@
 
 #include <algorithm>
 
-#include "client/cli/display.h"
 #include "client/cli/summary_text.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "core/data/view.h"
-#include "io/formats/registry.h"
-#include "io/store/summary_json.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 
@@ -23,17 +20,17 @@ std::optional<WorkerFile> AsWorkerFile(const Input& input) {
 
 absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
                                              const std::vector<Input>& inputs, int threads) {
-  ASSIGN_OR_RETURN(std::vector<View> views, ReadInputs(inputs, threads));
+  ASSIGN_OR_RETURN(std::vector<View> views, ReadFiles({inputs.begin(), inputs.end()}, threads));
   std::vector<std::string> dropped;
   for (const View& view : views) {
     dropped.insert(dropped.end(), view.reading.dropped_columns.begin(),
                    view.reading.dropped_columns.end());
     const std::string& format = view.reading.format;
-    if (!arguments.Has("quiet") && FormatOfExtension(view.source).empty() &&
+    if (!arguments.Has("quiet") && view.origin.format_guessed &&
         (format == "text" || format == "table" || format == "svmlight")) {
       fmt::print(stderr, "{}: read as {}, {}\n", view.source, format,
                  format == "text" ? Count(view.rows(), "line")
-                                  : fmt::format("{} × {}", view.rows(), ColumnsOf(view)));
+                                  : fmt::format("{} × {}", view.rows(), view.cols()));
     }
   }
   for (const Input& input : inputs) {

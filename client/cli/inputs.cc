@@ -2,17 +2,10 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <tuple>
 
-#include "client/conform.h"
-#include "client/scoring.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "core/base/strings.h"
-#include "core/base/thread_pool.h"
-#include "core/data/view.h"
-#include "io/formats/registry.h"
-#include "io/read.h"
-#include "io/read_options.h"
 
 namespace sumcor {
 namespace {
@@ -20,7 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 
 Input ParseInput(const std::string& argument) {
-  Input input{argument, "", {}};
+  Input input{{argument}, ""};
   std::error_code ignored;
   // A path may hold "=" or ":" too, as in year=2024/a.csv.
   const std::size_t equals = argument.find('=');
@@ -59,54 +52,11 @@ absl::Status Apply(const ReadOptionSpec& spec, const std::string& argument, bool
     RETURN_IF_ERROR(
         SetReadOption(spec.name, setting.substr(named ? equals + 1 : 0), input.options));
     // A column that is named for every view need only be in one.
-    std::vector<std::string>& optional = input.hints.optional_columns;
+    std::vector<std::string>& optional = input.optional_columns;
     if (column && !named) optional.push_back(setting);
     if (column && named) std::erase(optional, setting.substr(equals + 1));
   }
   return absl::OkStatus();
-}
-
-absl::Status CheckColumnsWereFound(const std::vector<Input>& inputs,
-                                   const std::vector<View>& views) {
-  for (const Input& input : inputs) {
-    for (const std::string& name : input.hints.optional_columns) {
-      const auto& categorical = input.options.categorical;
-      const bool ids = name == input.options.id_column;
-      if (ParseNumber<int>(name) ||
-          (!ids && std::count(categorical.begin(), categorical.end(), name) == 0))
-        continue;
-      const auto has = [&](const View& view) {
-        const std::vector<Category>& categories = view.reading.categories;
-        return ids ? view.reading.id_column == name
-                   : std::any_of(categories.begin(), categories.end(),
-                                 [&](const Category& category) { return category.column == name; });
-      };
-      if (std::none_of(views.begin(), views.end(), has)) {
-        return BadInput(
-            "--{} {} is no column of any view. Check its spelling; `sumcor inspect` shows how each "
-            "file is read",
-            ids ? "id-column" : "categorical", Quote(name));
-      }
-    }
-  }
-  return absl::OkStatus();
-}
-
-using Reader = absl::FunctionRef<absl::StatusOr<std::vector<View>>(const Input&)>;
-
-absl::StatusOr<std::vector<View>> ReadEach(const std::vector<Input>& inputs, int threads,
-                                           Reader read) {
-  ThreadPool pool(threads);
-  std::vector<std::vector<View>> parts(inputs.size());
-  RETURN_IF_ERROR(pool.TryFor(std::ssize(inputs), [&](std::int64_t i) -> absl::Status {
-    ASSIGN_OR_RETURN(parts[i], read(inputs[i]));
-    return absl::OkStatus();
-  }));
-  std::vector<View> views;
-  for (std::vector<View>& part : parts)
-    std::move(part.begin(), part.end(), std::back_inserter(views));
-  RETURN_IF_ERROR(CheckColumnsWereFound(inputs, views));
-  return views;
 }
 
 }  // namespace
@@ -150,26 +100,20 @@ absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
   return inputs;
 }
 
-absl::StatusOr<std::vector<View>> ReadInputs(const std::vector<Input>& inputs, int threads) {
-  return ReadEach(inputs, threads, [](const Input& input) {
-    return ReadViews(input.path, input.options, input.hints);
-  });
-}
-
 absl::StatusOr<std::vector<View>> ReadInputsFor(const Model& model, const Arguments& arguments) {
   ASSIGN_OR_RETURN(const std::string covariates,
-                   arguments.Has("covariates") ? CovariatesName(model.data()) : std::string());
+                   arguments.Has("covariates") ? model.CovariatesName() : std::string());
   ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments, covariates));
-  return ReadEach(inputs, 0, [&](const Input& input) {
-    return ReadForModel(model.data(), input.path, input.options, input.hints);
-  });
+  return model.ReadFiles({inputs.begin(), inputs.end()});
 }
 
 absl::StatusOr<View> ReadInputFor(const Model& model, const Arguments& arguments) {
   ASSIGN_OR_RETURN(std::vector<View> views, ReadInputsFor(model, arguments));
   if (views.size() == 1) return std::move(views[0]);
+  std::vector<std::string> names(views.size());
+  std::ranges::transform(views, names.begin(), &View::name);
   return BadInput("{} holds the views {}. Name one, as in NAME=FILE", views[0].source,
-                  QuoteSome(NamesOf(views)));
+                  QuoteSome(names));
 }
 
 absl::Status CheckOutput(const std::string& output, const Arguments& arguments) {
@@ -186,8 +130,7 @@ absl::Status CheckOutput(const std::string& output, const Arguments& arguments) 
           "the output {} is also an input, and would be overwritten. Give -o another name", output);
     }
   }
-  if (output == "-" || fs::is_fifo(output, ignored)) return absl::OkStatus();
-  return AtomicFile::Create(output).status();
+  return CheckWritable(output);
 }
 
 }  // namespace sumcor

@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "io/base/read_hints.h"
 #include "io/command_line.h"
 #include "sumcor/sumcor.h"
 
@@ -14,11 +13,9 @@ namespace sumcor {
 // Marks a file that is on a worker.
 inline constexpr std::string_view kWorkerPrefix = "worker:";
 
-struct Input {
-  std::string path;
+// Its options have the name only if the user gave one.
+struct Input : InputFile {
   std::string name;
-  ReadOptions options;  // With the name only if the user gave one.
-  ReadHints hints = {};
 };
 
 std::vector<Flag> WithReadFlags(std::vector<Flag> flags);
@@ -27,8 +24,6 @@ std::vector<Flag> WithReadFlags(std::vector<Flag> flags);
 // A model that has those gives their name.
 absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
                                                const std::string& covariates_name = "");
-
-absl::StatusOr<std::vector<View>> ReadInputs(const std::vector<Input>& inputs, int threads);
 
 // Reads views as the model's own were read, where no flag says otherwise. Covariates come last.
 absl::StatusOr<std::vector<View>> ReadInputsFor(const Model& model, const Arguments& arguments);

@@ -6,8 +6,7 @@
 #include "client/cli/fit_steps.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "core/data/view.h"
-#include "io/store/summary_json.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 namespace {
@@ -32,9 +31,10 @@ absl::Status RunInspect(Arguments arguments) {
       (arguments.Has("coordinator") ? InspectOnCluster : InspectHere)(arguments, inputs));
   for (const InspectedView& view : inspection.views) {
     if (view.missing_cells == 0 || arguments.Has("missing")) continue;
-    inspection.warnings.push_back(
-        fmt::format("{}: a fit needs --missing mean or --missing drop for its {}",
-                    Label(view.name, ""), Count(view.missing_cells, "missing cell")));
+    inspection.warnings.Add(
+        code::kMissingCells,
+        fmt::format("view {}: a fit needs --missing mean or --missing drop for its {}",
+                    Quote(view.name), Count(view.missing_cells, "missing cell")));
   }
   fmt::print("{}",
              arguments.Has("json") ? ToJson(inspection) + "\n" : FormatInspection(inspection));

@@ -6,12 +6,9 @@
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
 #include "client/cli/summary_text.h"
-#include "client/report/report.h"
-#include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "io/formats/registry.h"
-#include "io/store/summary_json.h"
-#include "io/write_matrix.h"
+#include "sumcor/json.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -46,10 +43,7 @@ absl::Status RunTransform(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const std::vector<View> views, ReadInputsFor(model, arguments));
   const bool adjusted = arguments.Has("covariates");
   if (views.size() > (adjusted ? 2 : 1)) return WriteSamples(model.SharedScores(views), arguments);
-  Table table{views[0].row_ids, ComponentNames(std::ssize(model.summary().correlations)), {}};
-  ASSIGN_OR_RETURN(table.values, adjusted ? model.Transform(views[0], views[1], table.warnings)
-                                          : model.Transform(views[0], table.warnings));
-  return WriteSamples(table, arguments);
+  return WriteSamples(model.Scores(views[0], adjusted ? &views[1] : nullptr), arguments);
 }
 
 absl::Status RunPredict(const Arguments& arguments) {
@@ -90,7 +84,10 @@ absl::Status RunExport(const Arguments& arguments) {
 absl::Status RunEvaluate(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
   ASSIGN_OR_RETURN(const std::vector<View> views, ReadInputsFor(model, arguments));
-  ASSIGN_OR_RETURN(const Evaluation evaluation, model.Evaluate(views));
+  ProgressDisplay display(kQuietSeconds);
+  ASSIGN_OR_RETURN(const Evaluation evaluation,
+                   model.Evaluate(views, {.on_step = display.Steps()}));
+  display.Clear();
   fmt::print("{}",
              arguments.Has("json") ? ToJson(evaluation) + "\n" : FormatEvaluation(evaluation));
   return absl::OkStatus();
@@ -100,16 +97,9 @@ absl::Status RunReport(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
   ASSIGN_OR_RETURN(const int top, arguments.Integer("top", 10, 1, 10'000));
   ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
-  absl::StatusOr<Labels> labels = Labels();
-  if (arguments.Has("labels")) {
-    const absl::StatusOr<Bytes> bytes = ReadFile(arguments.Get("labels"));
-    labels = bytes.ok() ? ParseLabels(*bytes, arguments.Get("label-column"),
-                                      model.data().diagnostics.sample)
-                        : bytes.status();
-  }
-  RETURN_IF_ERROR(At(arguments.Get("labels"), labels.status()));
-  const std::string page = RenderReport(model.data(), StemOf(arguments.Get("MODEL")), *labels, top);
-  return WriteFile(arguments.Get("output"), [&](Sink sink) { sink(page); });
+  return model.Report(arguments.Get("output"),
+                      {StemOf(arguments.Get("MODEL")), arguments.Get("labels"), "",
+                       arguments.Get("label-column"), top});
 }
 
 }  // namespace

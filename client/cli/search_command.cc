@@ -1,14 +1,13 @@
+#include <variant>
+
 #include "client/cli/commands.h"
 #include "client/cli/display.h"
 #include "client/cli/inputs.h"
-#include "client/conform.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "core/model/neighbours.h"
-#include "io/store/summary_json.h"
-#include "io/text/text_features.h"
-#include "io/write_matrix.h"
+#include "sumcor/json.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -29,14 +28,11 @@ absl::StatusOr<View> ReadQueries(const Model& model, const Arguments& arguments)
                         (name.empty() ? "" : name + "=") + arguments.Get("queries"));
   if (name.empty())
     return BadInput("--from is required. Name the view in whose language the sentence is");
-  ASSIGN_OR_RETURN(const ViewModel* from, FindView(model.data(), name));
-  if (!from->text) return BadInput("view {} holds numbers. Give --from a text view", Quote(name));
-  const Text query{{Join(arguments.All("QUERY"), " ")}};
-  ASSIGN_OR_RETURN(const SparseMatrix words,
-                   ApplyTextFeatures(query, *from->text, from->feature_names));
-  if (!words.values.empty()) return View{name, query};
-  return BadInput("view {} knows no word of {}. Check --from, or use other words", Quote(name),
-                  Quote(query.lines[0]));
+  for (const ViewSummary& view : model.summary().views) {
+    if (view.name == name && KindNamed(view.kind) != ViewKind::kText)
+      return BadInput("view {} holds numbers. Give --from a text view", Quote(name));
+  }
+  return View{name, Text{{Join(arguments.All("QUERY"), " ")}}};
 }
 
 const std::vector<std::string>& LinesOrIds(const View& view) {
@@ -51,7 +47,7 @@ absl::Status WriteMatches(const Matches& matches, const View& queries, const Vie
     if (LinesOrIds(*view).empty()) continue;
     table.labels[std::ssize(table.columns)] = LinesOrIds(*view);
     table.columns.push_back(fmt::format("{}{}", view == &queries ? "query_" : "",
-                                        std::holds_alternative<Text>(view->data) ? "text" : "id"));
+                                        view->kind() == ViewKind::kText ? "text" : "id"));
   }
   std::vector<double> values;
   for (std::int64_t at = 0; at < std::ssize(matches.rows); ++at) {
@@ -72,7 +68,7 @@ void PrintMatches(const Matches& matches, const View& corpus, bool as_json) {
   const std::vector<std::string>& labels = LinesOrIds(corpus);
   std::vector<std::string> json;
   std::vector<std::vector<std::string>> table = {
-      {"row", "distance", std::holds_alternative<Text>(corpus.data) ? "text" : "id"}};
+      {"row", "distance", corpus.kind() == ViewKind::kText ? "text" : "id"}};
   for (std::int64_t at = 0; at < std::ssize(matches.rows); ++at) {
     const std::int64_t r = matches.rows[at];
     if (r < 0) continue;
@@ -100,7 +96,10 @@ absl::Status RunSearch(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
   ASSIGN_OR_RETURN(const View queries, ReadQueries(model, arguments));
   ASSIGN_OR_RETURN(const View corpus, ReadSearched(model, arguments, arguments.Get("in")));
-  ASSIGN_OR_RETURN(const Matches matches, model.Search(queries, corpus, options));
+  ProgressDisplay display(kQuietSeconds);
+  ASSIGN_OR_RETURN(const Matches matches,
+                   model.Search(queries, corpus, options, {.on_step = display.Steps()}));
+  display.Clear();
   fmt::print(stderr, "{}", FormatWarnings(matches.warnings));
   if (!arguments.Has("json") && (arguments.Has("output") || arguments.Has("queries")))
     return WriteMatches(matches, queries, corpus, output);

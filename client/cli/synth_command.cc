@@ -1,15 +1,14 @@
 #include <filesystem>
+#include <variant>
 
 #include "client/cli/commands.h"
 #include "core/base/resources.h"
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "core/data/synthetic.h"
-#include "core/data/view_checks.h"
-#include "io/npz_writer.h"
-#include "io/write_matrix.h"
 #include "sumcor/sumcor.h"
+#include "sumcor/synthetic.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -60,7 +59,7 @@ absl::Status Score(const Arguments& arguments) {
   std::vector<DenseMatrix> weights;
   for (const ViewSummary& fitted : model.summary().views) {
     ASSIGN_OR_RETURN(const View view, ReadView(PathOf(arguments, fitted.name)));
-    RETURN_IF_ERROR(CheckView(view));
+    RETURN_IF_ERROR(Inspect({view}).status());
     ASSIGN_OR_RETURN(weights.emplace_back(), model.Weights(fitted.name));
     const auto* sparse = std::get_if<SparseMatrix>(&view.data);
     if (sparse == nullptr || sparse->cols != weights.back().rows ||

@@ -2,9 +2,11 @@
 #ifndef SUMCOR_CLIENT_PYTHON_BRIDGE_H_
 #define SUMCOR_CLIENT_PYTHON_BRIDGE_H_
 
+#include <chrono>
 #include <functional>
 #include <future>
 #include <mutex>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -13,7 +15,7 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "io/store/summary_json.h"
+#include "sumcor/json.h"
 #include "sumcor/sumcor.h"
 
 namespace sumcor {
@@ -29,9 +31,14 @@ inline std::string InPythonsWords(const std::string& marked) {
   });
 }
 
-inline std::vector<std::string> InPythonsWords(std::vector<std::string> messages) {
-  for (std::string& message : messages) message = InPythonsWords(message);
-  return messages;
+// Each one's code and text.
+using Notes = std::vector<std::pair<std::string, std::string>>;
+inline Notes InPythonsWords(const Warnings& warnings) {
+  Notes notes;
+  const std::vector<std::string> codes = warnings.codes();
+  for (const std::string& marked : warnings.marked())
+    notes.emplace_back(codes[notes.size()], InPythonsWords(marked));
+  return notes;
 }
 
 inline void Check(const absl::Status& status) {
@@ -80,33 +87,60 @@ auto Run(Work work, const std::function<void()>& meanwhile = nullptr) {
   return Check(future.get());
 }
 
-// Runs fit(control). Meanwhile `show`, unless it is None, gets the stage and the progress as JSON.
-template <typename Fit>
-Model RunShowingProgress(const py::object& show, Fit fit) {
+// Runs work(control). Meanwhile `show`, unless it is None, gets the step's text and counts, and the
+// progress as JSON.
+template <typename Work>
+auto RunShowing(const py::object& show, Work work) {
   std::mutex mutex;
-  std::pair<std::string, Progress> latest;
+  std::pair<Step, Progress> latest;
   FitControl control;
-  control.on_stage = [&](const std::string& stage) {
+  control.on_step = [&](const Step& step) {
     const std::lock_guard lock(mutex);
-    latest.first = stage;
+    latest.first = step;
   };
   control.on_progress = [&](const Progress& progress) {
     const std::lock_guard lock(mutex);
-    latest = {"", progress};
+    latest = {{}, progress};
   };
   const auto meanwhile = [&] {
     std::unique_lock lock(mutex);
-    const auto [stage, progress] = latest;
+    const auto [step, progress] = latest;
     lock.unlock();
-    if (!show.is_none()) show(Printable(stage), ToJson(progress));
+    if (!show.is_none()) show(Printable(step.text), step.done, step.total, ToJson(progress));
   };
   return Run(
       [&](Stop stop) {
         control.stop = stop;
-        return fit(control);
+        return work(control);
       },
       meanwhile);
 }
+
+// How a call is to run. A fit takes its threads from its options.
+struct Running {
+  int threads = 0;
+  py::object show;
+  std::string checkpoint;
+  std::optional<double> checkpoint_seconds;
+  std::optional<Model> start;
+
+  template <typename Work>
+  auto Use(Work work) const {
+    return RunShowing(show, [&](const FitControl& own) {
+      return work(Control{own.stop, own.on_step, threads});
+    });
+  }
+  template <typename Work>
+  Model Fit(const OptionList& list, Work work) const {
+    FitOptions options = Check(ParseOptions(list));
+    if (start) options.warm_start = start->AsWarmStart();
+    return RunShowing(show, [&](FitControl control) {
+      control.checkpoint = checkpoint;
+      control.checkpoint_seconds = checkpoint_seconds;
+      return work(options, control);
+    });
+  }
+};
 
 // The buffer must be contiguous, and outlive the View.
 template <typename T>

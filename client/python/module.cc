@@ -1,44 +1,25 @@
 // sumcor._core: the C++ SDK for the Python package. Options and results cross as text, so that each
 // is defined once, and arrays as buffers, so that nothing depends on NumPy's version.
+#include <algorithm>
 #include <condition_variable>
+#include <map>
 #include <mutex>
-#include <numeric>
 #include <thread>
+#include <tuple>
+#include <variant>
 
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "client/conform.h"
-#include "client/job_json.h"
 #include "client/python/bridge.h"
 #include "client/python/moments.h"
-#include "client/report/report.h"
-#include "client/scoring.h"
-#include "client/search.h"
-#include "coordinator/fit_in_process.h"
-#include "core/base/message_text.h"
-#include "core/base/status.h"
-#include "core/data/subset.h"
-#include "core/data/view.h"
-#include "core/model/neighbours.h"
-#include "core/problem/option_table.h"
-#include "io/read.h"
-#include "io/read_options.h"
-#include "io/store/model_file.h"
-#include "io/store/summary_json.h"
+#include "core/base/resources.h"
 #include "sumcor/client.h"
+#include "sumcor/json.h"
+#include "sumcor/option_table.h"
 
 namespace sumcor {
 namespace {
-
-Table RunForTable(absl::FunctionRef<absl::StatusOr<Table>(ThreadPool&)> work) {
-  Table table = Run([&](Stop) {
-    ThreadPool pool(0);
-    return work(pool);
-  });
-  table.warnings = InPythonsWords(table.warnings);
-  return table;
-}
 
 ReadOptions ReadOptionsOf(const std::string& name, const OptionList& list) {
   ReadOptions options{.name = name};
@@ -59,7 +40,8 @@ void DefineViews(py::module_& module) {
       .def_readonly("columns", &Table::columns)
       .def_readonly("values", &Table::values)
       .def_readonly("labels", &Table::labels)
-      .def_readonly("warnings", &Table::warnings);
+      .def_property_readonly("warnings",
+                             [](const Table& table) { return InPythonsWords(table.warnings); });
   py::class_<View>(module, "View")
       .def_static(
           "dense",
@@ -82,7 +64,7 @@ void DefineViews(py::module_& module) {
       .def_static("read",
                   [](const std::string& path, const OptionList& list) {
                     const ReadOptions options = ReadOptionsOf("", list);
-                    return Run([&](Stop) { return OnlyView(ReadViews(path, options, {})); });
+                    return Run([&](Stop) { return ReadView(path, options); });
                   })
       .def(
           "with_categories",
@@ -99,33 +81,23 @@ void DefineViews(py::module_& module) {
              view.missing = ReadOptionsOf("", {{"missing", rule}}).missing;
            })
       .def_property_readonly("shape",
-                             [](const View& view) {
-                               return std::pair(view.rows(), std::holds_alternative<Text>(view.data)
-                                                                 ? 0
-                                                                 : ColumnsOf(view));
-                             })
-      .def("first_values",
-           [](const View& view) {
-             const auto* dense = std::get_if<DenseMatrix>(&view.data);
-             const auto* sparse = std::get_if<SparseMatrix>(&view.data);
-             const std::string_view bytes = dense != nullptr    ? BytesOf(dense->values)
-                                            : sparse != nullptr ? BytesOf(sparse->values)
-                                                                : "";
-             return py::bytes(bytes.substr(0, 4096));
-           })
+                             [](const View& view) { return std::pair(view.rows(), view.cols()); })
       .def("without_first",
-           [](const View& view, std::int64_t count) {
-             RowList rows(view.rows() - count);
-             std::iota(rows.begin(), rows.end(), count);
-             return SelectRows(view, rows);
+           [](View view, std::int64_t count) {
+             auto& dense = std::get<DenseMatrix>(view.data);
+             dense = {dense.rows - count, dense.cols,
+                      std::vector(dense.values.begin() + count * dense.cols, dense.values.end())};
+             return view;
            })
       .def_readwrite("name", &View::name)
       .def_readwrite("feature_names", &View::feature_names)
       .def_readwrite("row_ids", &View::row_ids);
   module.def("inspect", [](const std::vector<View>& views) {
-    Inspection inspection = Run([&](Stop) { return InspectInProcess(views); });
-    inspection.warnings = InPythonsWords(inspection.warnings);
-    inspection.problem = InPythonsWords(inspection.problem);
+    Inspection inspection = Run([&](Stop) { return Inspect(views); });
+    Warnings reworded;
+    for (const auto& [code, text] : InPythonsWords(inspection.warnings)) reworded.Add(code, text);
+    inspection.warnings = reworded;
+    inspection.problem = InPythonsWords(MarkedMessage(inspection.refusal));
     return ToJson(inspection);
   });
   module.def("split_variable", SplitVariable);
@@ -137,74 +109,66 @@ void DefineViews(py::module_& module) {
 }
 
 void DefineModel(py::module_& module) {
+  using How = const Running&;
+  using Views = const std::vector<View>&;
+  using Name = const std::string&;
+  py::class_<Running>(module, "Running")
+      .def(py::init<int, py::object, std::string, std::optional<double>, std::optional<Model>>(),
+           py::arg() = 0, py::arg() = py::none(), py::arg() = "", py::arg() = py::none(),
+           py::arg() = py::none());
   py::class_<Model>(module, "Model")
-      .def_static(
-          "fit",
-          [](const std::vector<View>& views, const OptionList& list, const py::object& show) {
-            const FitOptions options = Check(ParseOptions(list));
-            return RunShowingProgress(
-                show, [&](const FitControl& control) { return Fit(views, options, control); });
-          })
-      .def_static(
-          "load",
-          [](const std::string& path) { return Run([&](Stop) { return Model::Load(path); }); })
+      .def_static("fit",
+                  [](Views views, const OptionList& list, How how) {
+                    return how.Fit(
+                        list, [&](const auto&... settings) { return Fit(views, settings...); });
+                  })
+      .def_static("load", [](Name path) { return Run([&](Stop) { return Model::Load(path); }); })
       .def("save", [](const Model& model,
-                      const std::string& path) { Run([&](Stop) { return model.Save(path); }); })
-      .def("warnings",
-           [](const Model& model) {
-             const ModelData& data = model.data();
-             return InPythonsWords(data.marked_warnings.empty() ? data.summary.warnings
-                                                                : data.marked_warnings);
-           })
+                      Name path) { Run([&](Stop stop) { return model.Save(path, {stop}); }); })
+      .def("warnings", [](const Model& model) { return InPythonsWords(model.summary().warnings); })
       .def("summary", [](const Model& model) { return ToJson(model.summary()); })
-      .def("summary_html", [](const Model& model) { return RenderSummary(model.data()); })
+      .def("summary_html", &Model::SummaryHtml)
       .def("report",
-           [](const Model& model, const std::string& title, const std::string& table,
-              const std::string& column, int top) {
-             const Labels labels = table.empty()
-                                       ? Labels()
-                                       : Check(ParseLabels(Bytes::CopyOf(table), column,
-                                                           model.data().diagnostics.sample));
-             return RenderReport(model.data(), title, labels, top);
+           [](const Model& model, Name path, Name labels, Name column, int top) {
+             Run([&](Stop) { return model.Report(path, {"", "", labels, column, top}); });
            })
       .def("read",
-           [](const Model& model, const std::string& name, const std::string& path,
-              const OptionList& list) {
+           [](const Model& model, Name name, Name path, const OptionList& list) {
              const ReadOptions options = ReadOptionsOf(name, list);
-             return Run(
-                 [&](Stop) { return OnlyView(ReadForModel(model.data(), path, options, {})); });
+             return Run([&](Stop) { return model.Read(path, options); });
            })
       .def("categories",
-           [](const Model& model, const std::string& view) {
+           [](const Model& model, Name view) {
              std::vector<std::string> columns;
-             if (const auto fitted = FindInput(model.data(), view); fitted.ok()) {
-               for (const Category& category : (*fitted)->reading.categories)
-                 columns.push_back(category.column);
-             }
+             for (const Category& category : model.Categories(view))
+               columns.push_back(category.column);
              return columns;
            })
-      .def("transform",
-           [](const Model& model, const View& view, const View* covariates) {
-             std::vector<std::string> warnings;
-             const DenseMatrix scores = Run([&](Stop) -> absl::StatusOr<DenseMatrix> {
-               ThreadPool pool(0);
-               ASSIGN_OR_RETURN(const Matrix found,
-                                ScoreView(pool, model.data(), view, covariates, warnings));
-               return ToDense(found);
+      .def("is_text",
+           [](const Model& model, Name name) {
+             return std::ranges::any_of(model.summary().views, [&](const ViewSummary& view) {
+               return view.name == name && KindNamed(view.kind) == ViewKind::kText;
              });
-             return std::pair(scores, InPythonsWords(warnings));
            })
-      .def("covariates_name",
-           [](const Model& model) { return Check(CovariatesName(model.data())); })
+      .def("covariates_name", [](const Model& model) { return Check(model.CovariatesName()); })
+      .def("scores",
+           [](const Model& model, const View& view, const View* covariates, How how) {
+             return how.Use(
+                 [&](const Control& control) { return model.Scores(view, covariates, control); });
+           })
       .def("shared_scores",
-           [](const Model& model, const std::vector<View>& views) {
-             return RunForTable(
-                 [&](ThreadPool& pool) { return SharedScoresOf(pool, model.data(), views); });
+           [](const Model& model, Views views, How how) {
+             return how.Use(
+                 [&](const Control& control) { return model.SharedScores(views, control); });
            })
       .def("predict",
-           [](const Model& model, const std::vector<View>& views, const std::string& view) {
-             return RunForTable(
-                 [&](ThreadPool& pool) { return PredictFrom(pool, model.data(), views, view); });
+           [](const Model& model, Views views, Name view, How how) {
+             return how.Use(
+                 [&](const Control& control) { return model.Predict(views, view, control); });
+           })
+      .def("with_signs",
+           [](const Model& model, const std::vector<double>& skewness) {
+             return Check(model.WithSigns(skewness));
            })
       .def("weights",
            [](const Model& model, const std::string& view) { return Check(model.Weights(view)); })
@@ -219,35 +183,26 @@ void DefineModel(py::module_& module) {
       .def("feature_names", [](const Model& model,
                                const std::string& view) { return Check(model.FeatureNames(view)); })
       .def("evaluate",
-           [](const Model& model, const std::vector<View>& views, bool retrieval) {
-             Evaluation evaluation = Run([&](Stop stop) {
-               ThreadPool pool(0);
-               return EvaluateViews(pool, model.data(), views, retrieval, stop);
+           [](const Model& model, Views views, bool retrieval, How how) {
+             const Evaluation found = how.Use([&](const Control& control) {
+               return retrieval ? model.Evaluate(views, control) : model.Correlate(views, control);
              });
-             const std::vector<std::string> warnings = InPythonsWords(evaluation.warnings);
-             Unmark(evaluation.warnings);
-             return std::pair(ToJson(evaluation), warnings);
+             return std::pair(ToJson(found), InPythonsWords(found.warnings));
            })
       .def("search",
-           [](const Model& model, const View& queries, const View& corpus, int top,
-              const std::string& distance) {
+           [](const Model& model, const View& queries, const View& corpus, int top, Name distance,
+              How how) {
              const SearchOptions options{top, Check(ParseDistance(distance))};
-             const Matches found = Run([&](Stop) {
-               ThreadPool pool(0);
-               return SearchViews(pool, model.data(), queries, corpus, options);
+             const Matches found = how.Use([&](const Control& control) {
+               return model.Search(queries, corpus, options, control);
              });
              return std::tuple(found.top, found.rows, found.distances,
                                InPythonsWords(found.warnings));
            })
-      .def(py::pickle(
-          [](const Model& model) {
-            std::string bytes;
-            WriteModel(model.data(), [&](std::string_view part) { bytes += part; });
-            return py::bytes(bytes);
-          },
-          [](const py::bytes& bytes) {
-            return Model(std::make_shared<ModelData>(Check(ParseModel(std::string(bytes)))));
-          }));
+      .def(py::pickle([](const Model& model) { return py::bytes(model.ToBytes()); },
+                      [](const py::bytes& bytes) {
+                        return Check(Model::FromBytes(bytes.cast<std::string_view>()));
+                      }));
 }
 
 // Client::Watch on a thread of its own, so that Python can ask for one update after another.
@@ -326,6 +281,7 @@ void DefineClient(py::module_& module) {
 
 PYBIND11_MODULE(_core, module) {  // NOLINT: pybind11's macro
   module.attr("version") = std::string(sumcor::Version());
+  module.def("cores", sumcor::AvailableCores);
   sumcor::DefineViews(module);
   sumcor::DefineModel(module);
   sumcor::DefineMoments(module);

@@ -1,66 +1,67 @@
 #include "client/python/moments.h"
 
+#include <algorithm>
+#include <tuple>
+
 #include "client/python/bridge.h"
-#include "coordinator/fit_from_moments.h"
 #include "core/base/resources.h"
-#include "core/problem/option_table.h"
 
 namespace sumcor {
 namespace {
 
-Model ModelOf(ModelData data) { return Model(std::make_shared<const ModelData>(std::move(data))); }
+// The layouts, the folds, and the rows that were left out.
+using Parts = std::tuple<std::vector<View>, std::vector<Covariance>, std::int64_t>;
 
-py::tuple PickleMoments(const Moments& moments) {
-  py::bytes products(nullptr, moments.means.size() * moments.means.size() * sizeof(double));
-  PackRows(moments.products, PyBytes_AsString(products.ptr()));
-  return py::make_tuple(moments.rows, moments.means, products);
+Moments Joined(const Parts& parts) {
+  return {std::get<0>(parts), std::get<1>(parts), std::get<2>(parts)};
 }
 
-Moments UnpickleMoments(const py::tuple& state) {
-  Moments moments{state[0].cast<std::int64_t>(), state[1].cast<std::vector<double>>(), {}};
-  const auto products = state[2].cast<std::string_view>();
-  const std::size_t width = moments.means.size();
-  if (products.size() != width * width * sizeof(double))
-    throw py::value_error("these pickled moments are damaged");
-  moments.products = Matrix(std::ssize(moments.means), std::ssize(moments.means));
-  UnpackRows(products.data(), moments.products);
-  return moments;
+py::tuple PickleFold(const Covariance& fold) {
+  const Array<double>& values = fold.products.values;
+  return py::make_tuple(
+      fold.rows, fold.means,
+      py::bytes(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)));
+}
+
+// Whoever uses the result checks its sizes.
+Covariance UnpickleFold(const py::tuple& state) {
+  const auto means = state[1].cast<std::vector<double>>();
+  const auto bytes = state[2].cast<std::string_view>();
+  std::vector<double> products(bytes.size() / sizeof(double));
+  bytes.copy(reinterpret_cast<char*>(products.data()), products.size() * sizeof(double));
+  return {state[0].cast<std::int64_t>(),
+          means,
+          {std::ssize(means), std::ssize(means), std::move(products)}};
 }
 
 }  // namespace
 
 void DefineMoments(py::module_& module) {
-  using Parts = const std::vector<const Moments*>&;
-  py::class_<Moments>(module, "Moments")
-      .def_readonly("rows", &Moments::rows)
-      .def("merged", Merged, py::call_guard<py::gil_scoped_release>())
-      .def(py::pickle(&PickleMoments, &UnpickleMoments));
-  module.def("memory_bytes", AvailableMemoryBytes);
-  module.def("folds_of_moments", [](const std::vector<std::string>& names, const OptionList& list) {
-    return Check(FoldsOfMoments(names, Check(ParseOptions(list))));
+  // Pickles know it by this name.
+  py::class_<Covariance>(module, "Moments")
+      .def_readonly("rows", &Covariance::rows)
+      .def_property_readonly("columns", [](const Covariance& fold) { return fold.means.size(); })
+      .def(py::pickle(&PickleFold, &UnpickleFold));
+  module.def("check_room", [](std::int64_t columns, int folds, double bytes) {
+    Check(CheckRoomForMoments(
+        columns, folds, std::min<double>(bytes, static_cast<double>(AvailableMemoryBytes()))));
   });
-  module.def("moments_of", [](const std::vector<View>& views, const py::buffer& buffer, int folds) {
-    const Array<std::int64_t> fold_of = Borrow<std::int64_t>(buffer);
-    return Run([&](Stop) {
-      return MomentsOfFolds(views, {fold_of.data(), fold_of.size()}, folds);
-    });
+  module.def("folds_needed", [](const std::vector<std::string>& names, const OptionList& list) {
+    return Check(FoldsNeeded(names, Check(ParseOptions(list))));
   });
-  module.def(
-      "stand_ins",
-      [](const std::vector<View>& layouts, const Moments& moments, int components) {
-        return StandInViews(layouts, {&moments}, components);
-      },
-      py::call_guard<py::gil_scoped_release>());
-  module.def("fit_moments", [](const std::vector<View>& layouts, Parts folds,
-                               const OptionList& list, const py::object& show) {
-    const FitOptions options = Check(ParseOptions(list));
-    return RunShowingProgress(show, [&](const FitControl& control) -> absl::StatusOr<Model> {
-      ASSIGN_OR_RETURN(ModelData data, FitMoments(layouts, folds, options, control));
-      return ModelOf(std::move(data));
-    });
+  module.def("moments_of", [](const std::vector<View>& views, int folds) {
+    return Run([&](Stop) { return MomentsOf(views, folds); }).folds;
   });
-  module.def("with_signs", [](const Model& model, const std::vector<double>& skewness) {
-    return ModelOf(Check(WithSigns(model.data(), skewness)));
+  module.def("add_moments", [](const Parts& a, const Parts& b) {
+    return Run([&](Stop) { return AddMoments(Joined(a), Joined(b)); }).folds;
+  });
+  module.def("fit_moments", [](const Parts& parts, const OptionList& list, const Running& how) {
+    return how.Fit(list,
+                   [&](const auto&... settings) { return FitMoments(Joined(parts), settings...); });
+  });
+  module.def("correlate_moments", [](const Model& model, const Parts& parts) {
+    const Evaluation found = Run([&](Stop) { return model.CorrelateMoments(Joined(parts)); });
+    return std::pair(ToJson(found), InPythonsWords(found.warnings));
   });
 }
 

@@ -1,5 +1,4 @@
-#include "client/report/report.h"
-
+// A model as one HTML page, with no scripts and nothing to fetch.
 #include <cmath>
 #include <map>
 
@@ -11,6 +10,8 @@
 #include "client/report/study_tables.h"
 #include "client/report/svg.h"
 #include "core/base/message_text.h"
+#include "core/base/status.h"
+#include "sumcor/sumcor.h"
 
 namespace sumcor {
 namespace {
@@ -94,13 +95,6 @@ std::string Convergence(const ModelData& model) {
   return html + "</div>";
 }
 
-}  // namespace
-
-std::string RenderSummary(const ModelData& model) {
-  return Overview(model.summary) + RenderCorrelations(model) + RenderVariance(model.summary) +
-         RenderOutcome(model.summary);
-}
-
 std::string RenderReport(const ModelData& model, const std::string& title, const Labels& labels,
                          int top) {
   return fmt::format(
@@ -119,6 +113,28 @@ std::string RenderReport(const ModelData& model, const std::string& title, const
       Escape(title), kStyle, Overview(model.summary) + RenderPresence(model),
       RenderCorrelations(model) + RenderVariance(model.summary) + RenderOutcome(model.summary),
       RenderScores(model, labels), RenderFeatures(model, top), Convergence(model));
+}
+
+}  // namespace
+
+std::string Model::SummaryHtml() const {
+  return Overview(summary()) + RenderCorrelations(*data_) + RenderVariance(summary()) +
+         RenderOutcome(summary());
+}
+
+absl::Status Model::Report(const std::string& path, const ReportOptions& options) const {
+  if (options.top < 1) return BadInput("‹--top› is {}, but must be at least 1", options.top);
+  const bool in_file = !options.labels_file.empty();
+  const absl::StatusOr<Bytes> bytes =
+      in_file ? ReadFile(options.labels_file) : Bytes::CopyOf(options.labels);
+  absl::StatusOr<Labels> labels = Labels();
+  if (in_file || !options.labels.empty())
+    labels = bytes.ok() ? ParseLabels(*bytes, options.label_column, data_->diagnostics.sample)
+                        : bytes.status();
+  RETURN_IF_ERROR(in_file ? At(options.labels_file, labels.status()) : labels.status());
+  const std::string page = RenderReport(
+      *data_, options.title.empty() ? StemOf(path) : options.title, *labels, options.top);
+  return WriteFile(path, [&](Sink sink) { sink(page); });
 }
 
 }  // namespace sumcor

@@ -2,18 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "coordinator/result/canonical_axes.h"
 #include "coordinator/result/diagnostics.h"
 #include "coordinator/result/warnings.h"
-#include "coordinator/solver/coupling.h"
 #include "coordinator/solver/state.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
 #include "core/data/view.h"
 #include "core/linalg/matrix_ops.h"
-#include "core/linalg/symmetric_eigen.h"
+#include "core/problem/penalty_spec.h"
 
 namespace sumcor {
 namespace {
@@ -52,7 +51,8 @@ Summary Summarize(const ViewGroup& group, const SolveSettings& settings, const P
   summary.stationarity = result.progress.stationarity;
   for (const ViewLink* link : group.links) {
     const ViewInfo& view = link->info();
-    summary.views.push_back({view.name, view.kind, view.features, 0, view.penalty.ToString()});
+    summary.views.push_back(
+        {view.name, KindName(view.kind), view.features, 0, view.penalty.ToString()});
     summary.views.back().samples = view.samples;
     summary.views.back().components = view.rank;
   }
@@ -80,8 +80,6 @@ void AddPairs(const Pairing& pairing, std::vector<PairSummary> measured, ModelDa
   }
 }
 
-}  // namespace
-
 void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& fit) {
   Diagnostics& diagnostics = fit.model.diagnostics;
   if (std::count(signs.begin(), signs.end(), -1) == 0) return;
@@ -99,8 +97,20 @@ void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& f
   ScaleColumns(diagnostics.score_covariance, all);
 }
 
+}  // namespace
+
+void OrientBySkewness(ThreadPool& pool, const std::vector<double>& skewness, FitResult& fit) {
+  for (const ViewSummary& view : fit.model.summary.views) {
+    if (const auto penalty = ParsePenalty(view.penalty); !penalty.ok() || !penalty->negatable())
+      return;
+  }
+  std::vector<double> signs = skewness;
+  for (double& sign : signs) sign = sign <= -tuning::kClearSkewness ? -1 : 1;
+  ApplySigns(pool, signs, fit);
+}
+
 absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings& settings,
-                                     PddResult result) {
+                                     PddResult result, bool by_skewness) {
   Agreement agreement = result.agreement
                             ? *std::move(result.agreement)
                             : MeasureAgreement(group.compute, group.Scores(), group.pairing.ranks);
@@ -124,11 +134,9 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   const bool negatable = std::all_of(group.links.begin(), group.links.end(), [](ViewLink* link) {
     return link->info().penalty.negatable();
   });
-  // That of stand-in rows means nothing.
   const std::vector<double> skewness =
-      negatable && !group.stand_ins
-          ? Skewness(group, axes)
-          : std::vector<double>(axes.correlations.size(), negatable ? 0 : 1);
+      negatable && by_skewness ? Skewness(group, axes)
+                               : std::vector<double>(axes.correlations.size(), negatable ? 0 : 1);
   std::vector<double> signs(skewness.size());
   std::transform(skewness.begin(), skewness.end(), signs.begin(),
                  [](double x) { return x < 0 ? -1 : 1; });

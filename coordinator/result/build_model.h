@@ -21,11 +21,13 @@ struct FitResult {
   DominantRows dominant_rows;
 };
 
+// Without `by_skewness`, as for made-up rows, every component's sign is chosen as a symmetric
+// one's.
 absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings& settings,
-                                     PddResult result);
+                                     PddResult result, bool by_skewness = true);
 
-// Multiplies each component by 1 or −1.
-void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& fit);
+// For such a model, once the skewness of the real rows' mean scores is known.
+void OrientBySkewness(ThreadPool& pool, const std::vector<double>& skewness, FitResult& fit);
 
 }  // namespace sumcor
 

@@ -99,7 +99,7 @@ Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transfor
   }
   ShareFindings(group.team, sample, dominant);
 
-  const auto is_text = [](const ViewLink* link) { return link->info().kind == "text"; };
+  const auto is_text = [](const ViewLink* link) { return link->info().kind == ViewKind::kText; };
   const bool affordable = group.size() * components <= tuning::kMaxScoreCovariance;
   if (!std::all_of(group.links.begin(), group.links.end(), is_text) &&
       (affordable || !group.pairing.plain()))

@@ -59,9 +59,8 @@ bool IsIdLike(const RowInfo& view, std::int32_t column) {
 
 }  // namespace
 
-std::vector<std::string> WarnOfDominantRows(
-    const ModelData& model, const DominantRows& rows,
-    absl::FunctionRef<std::string(std::int64_t row)> name_of) {
+Warnings WarnOfDominantRows(const ModelData& model, const DominantRows& rows,
+                            absl::FunctionRef<std::string(std::int64_t row)> name_of) {
   struct Finding {
     std::set<std::size_t> components;
     std::vector<std::string> views;
@@ -81,7 +80,7 @@ std::vector<std::string> WarnOfDominantRows(
       finding.share = std::min(finding.share, share);
     }
   }
-  std::vector<std::string> warnings;
+  Warnings warnings;
   for (const std::int64_t row : order) {
     if (warnings.size() == kMaxRowsNamed) {
       warnings.back() += fmt::format(". Later components rest on {} in the same way",
@@ -89,30 +88,31 @@ std::vector<std::string> WarnOfDominantRows(
       break;
     }
     const Finding& finding = findings[row];
-    warnings.push_back(fmt::format(
-        "{} alone carries {:.0f}% of component {} in {}. Check that it is a sample, and not a "
-        "header, a total or a code for missing values. If it is an outlier, see what remains "
-        "without it",
-        name_of(row), 100 * finding.share, fmt::join(finding.components, " and "),
-        QuoteSome(finding.views)));
+    warnings.Add(
+        code::kDoubtfulComponent,
+        fmt::format(
+            "{} alone carries {:.0f}% of component {} in {}. Check that it is a sample, and not a "
+            "header, a total or a code for missing values. If it is an outlier, see what remains "
+            "without it",
+            name_of(row), 100 * finding.share, fmt::join(finding.components, " and "),
+            QuoteSome(finding.views)));
   }
   return warnings;
 }
 
-absl::StatusOr<std::vector<std::string>> WarnOfDominantColumns(const ModelData& model,
-                                                               const ViewModels& models,
-                                                               const RowInfos& views) {
+absl::StatusOr<Warnings> WarnOfDominantColumns(const ModelData& model, const ViewModels& models,
+                                               const RowInfos& views) {
   const Matrix& pairs = model.diagnostics.pair_correlations;
   std::vector lone(pairs.cols(), std::vector<LoneColumn>(views.size()));
   for (int i = 0; i < std::ssize(views); ++i) {
-    if (model.summary.views[i].kind == "text" || std::pow(models.LargestLoading(i), 2) < kTakesPart)
+    if (views[i]->kind == ViewKind::kText || std::pow(models.LargestLoading(i), 2) < kTakesPart)
       continue;
     RETURN_IF_ERROR(models.Read(i, [&](const ViewModel& view) {
       for (std::int64_t k = 0; k < pairs.cols(); ++k) lone[k][i] = FindLoneColumn(view, k);
       return absl::OkStatus();
     }));
   }
-  std::vector<std::string> warnings;
+  Warnings warnings;
   for (std::int64_t k = 0; k < pairs.cols(); ++k) {
     const std::vector<LoneColumn>& of = lone[k];
     std::set<std::size_t> found;
@@ -133,12 +133,14 @@ absl::StatusOr<std::vector<std::string>> WarnOfDominantColumns(const ModelData& 
     const std::size_t view = *found.begin();
     const bool has_ids = !views[view]->ids.empty() && !views[view]->IsNumbered();
     const std::string& name = of[view].name;
-    warnings.push_back(fmt::format(
-        "component {} is little but {}. {}", k + 1, Join(columns, " and "),
-        has_ids ? fmt::format("If that is no measurement, give ‹--drop-column {}›", name)
-                : fmt::format("If that names the samples, give ‹--id-column {0}›; if it only "
-                              "groups them, ‹--drop-column {0}›",
-                              name)));
+    warnings.Add(
+        code::kDoubtfulComponent,
+        fmt::format(
+            "component {} is little but {}. {}", k + 1, Join(columns, " and "),
+            has_ids ? fmt::format("If that is no measurement, give ‹--drop-column {}›", name)
+                    : fmt::format("If that names the samples, give ‹--id-column {0}›; if it only "
+                                  "groups them, ‹--drop-column {0}›",
+                                  name)));
   }
   return warnings;
 }

@@ -7,9 +7,12 @@
 #include <string>
 #include <vector>
 
+#include <absl/functional/function_ref.h>
+
 #include "core/matching/row_info.h"
 #include "core/model/model.h"
 #include "io/store/view_models.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -24,13 +27,11 @@ struct DominantRow {
 // For each view, one for each component.
 using DominantRows = std::vector<std::vector<DominantRow>>;
 
-std::vector<std::string> WarnOfDominantRows(
-    const ModelData& model, const DominantRows& rows,
-    absl::FunctionRef<std::string(std::int64_t row)> name_of);
+Warnings WarnOfDominantRows(const ModelData& model, const DominantRows& rows,
+                            absl::FunctionRef<std::string(std::int64_t row)> name_of);
 
-absl::StatusOr<std::vector<std::string>> WarnOfDominantColumns(const ModelData& model,
-                                                               const ViewModels& models,
-                                                               const RowInfos& views);
+absl::StatusOr<Warnings> WarnOfDominantColumns(const ModelData& model, const ViewModels& models,
+                                               const RowInfos& views);
 
 }  // namespace sumcor
 

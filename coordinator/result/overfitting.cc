@@ -91,9 +91,10 @@ Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views) {
 
 std::string WarnOfOverfitting(const Summary& summary, const Chance& chance) {
   constexpr double kMisleading = 0.8;
-  const bool untuned = std::any_of(
-      summary.views.begin(), summary.views.end(),
-      [](const ViewSummary& view) { return view.tuning == "untuned" && view.kind != "text"; });
+  const bool untuned =
+      std::any_of(summary.views.begin(), summary.views.end(), [](const ViewSummary& view) {
+        return view.tuning == "untuned" && KindNamed(view.kind) != ViewKind::kText;
+      });
   const std::string cure = chance.unpenalized ? ". Add a penalty such as ridge:cv"
                            : untuned          ? ". The ridge is untuned, so try ridge:cv"
                                               : "";

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/base/message_text.h"
-#include "core/base/status.h"
 #include "core/data/view.h"
 
 namespace sumcor {
@@ -66,13 +65,13 @@ std::string FollowsDepth(const std::string& view, const std::vector<double>& cor
       Label(view, ""), closest - correlations.begin() + 1, std::abs(*closest));
 }
 
-std::vector<std::string> WarnOfIdleViews(const Summary& summary) {
+Warnings WarnOfIdleViews(const Summary& summary) {
   constexpr double kClearlyLess = 0.6;
   constexpr double kClearEvidence = 3;  // Standard errors.
 
   const std::vector<PairSummary>& pairs = summary.holdout ? summary.holdout->pairs : summary.pairs;
   const auto components = static_cast<double>(summary.correlations.size());
-  std::vector<std::string> warnings;
+  Warnings warnings;
   for (const ViewSummary& view : summary.views) {
     const Strongest own = StrongestOf(pairs, view.name, true);
     const Strongest rest = StrongestOf(pairs, view.name, false);
@@ -87,34 +86,37 @@ std::vector<std::string> WarnOfIdleViews(const Summary& summary) {
               std::sqrt(static_cast<double>(rest.rows - 3)) >
           kClearEvidence))
       continue;
-    warnings.push_back(fmt::format(
-        "{} seems to take no part: on the {} rows it correlates with the other views at {:.2f} at "
-        "best, as noise could, while they reach {:.2f}. "
-        "Check that its rows are the same samples{}",
-        Label(view.name, ""), summary.holdout ? "held-out" : "training", own.correlation,
-        rest.correlation, view.name == summary.outcome ? "" : ", or leave it out"));
+    warnings.Add(code::kIdleView,
+                 fmt::format("{} seems to take no part: on the {} rows it correlates with the "
+                             "other views at {:.2f} at "
+                             "best, as noise could, while they reach {:.2f}. "
+                             "Check that its rows are the same samples{}",
+                             Label(view.name, ""), summary.holdout ? "held-out" : "training",
+                             own.correlation, rest.correlation,
+                             view.name == summary.outcome ? "" : ", or leave it out"));
   }
   return warnings;
 }
 
-std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings& settings,
-                                    const Summary& summary, const std::vector<ViewResult>& views) {
-  std::vector<std::string> warnings;
+Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const Summary& summary,
+                    const std::vector<ViewResult>& views) {
+  Warnings warnings;
   for (int i = 0; i < group.size(); ++i) {
     const ViewInfo& view = group.links[i]->info();
-    for (const std::string& note : view.notes)
-      warnings.push_back(Label(view.name, "") + ": " + note);
-    warnings.push_back(FollowsDepth(view.name, views[i].depth_correlations));
+    warnings.Add(view.notes, Label(view.name, "") + ": ");
+    warnings.Add(code::kFollowsDepth, FollowsDepth(view.name, views[i].depth_correlations));
     const std::int64_t wanted = std::min(view.penalty.features, view.varying_features);
     const std::int64_t selected = summary.views[i].selected_features;
     if (wanted > 0 && std::abs(selected - wanted) > std::max<std::int64_t>(1, wanted / 10)) {
-      warnings.push_back(fmt::format("{}: no strength gave about {} features; the nearest gives {}",
-                                     Label(view.name, ""), wanted, selected));
+      warnings.Add(code::kRequestNotMet,
+                   fmt::format("{}: no strength gave about {} features; the nearest gives {}",
+                               Label(view.name, ""), wanted, selected));
     }
   }
-  warnings.insert(warnings.end(), settings.warnings.begin(), settings.warnings.end());
-  warnings.push_back(TerminationText(summary, settings.options));
-  std::erase(warnings, "");
+  warnings.Add(settings.warnings);
+  warnings.Add(
+      summary.termination == Termination::kConverged ? code::kRequestNotMet : code::kNotConverged,
+      TerminationText(summary, settings.options));
   return warnings;
 }
 

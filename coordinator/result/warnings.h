@@ -8,18 +8,19 @@
 #include "coordinator/solver/settings.h"
 #include "coordinator/solver/view_group.h"
 #include "sumcor/summary.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
-std::vector<std::string> WarningsOf(const ViewGroup& group, const SolveSettings& settings,
-                                    const Summary& summary, const std::vector<ViewResult>& views);
+Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const Summary& summary,
+                    const std::vector<ViewResult>& views);
 
 // From ViewResult::depth_correlations. Empty if there is nothing to say.
 std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations);
 
 // Of each view that correlates no more than noise would, where the others agree. Held-out rows
 // judge that if there are any.
-std::vector<std::string> WarnOfIdleViews(const Summary& summary);
+Warnings WarnOfIdleViews(const Summary& summary);
 
 }  // namespace sumcor
 

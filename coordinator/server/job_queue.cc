@@ -1,12 +1,18 @@
 #include "coordinator/server/job_queue.h"
 
+#include <algorithm>
+#include <chrono>
 #include <ctime>
 #include <limits>
+#include <set>
+
+#include <absl/functional/function_ref.h>
 
 #include "coordinator/server/job_metrics.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/linalg/simd-inl.h"
 #include "rpc/convert.h"
 #include "rpc/ids.h"
 #include "rpc/metrics.h"
@@ -55,6 +61,8 @@ absl::StatusOr<v1::Job> JobQueue::Accept(const v1::SubmitJobRequest& request) {
   job.set_id(RandomId());
   job.set_state(v1::JOB_STATE_QUEUED);
   *job.mutable_spec() = request.spec();
+  if (const auto options = OptionsOf(job.spec()); options.ok())
+    SetOptions(*options, *job.mutable_spec());
   job.mutable_create_time()->set_seconds(std::time(nullptr));
   absl::Status stored = files_.ClaimUploads(job);
   disk.lock();
@@ -139,6 +147,7 @@ absl::StatusOr<v1::Job> JobQueue::Cancel(const std::string& id) {
     if (!HasEnded(cancelled->job.state())) {
       cancelled->job.set_state(v1::JOB_STATE_CANCELLED);
       cancelled->job.clear_message();
+      cancelled->job.clear_waiting();
     }
     RETURN_IF_ERROR(store_.Update(*cancelled));
     std::unique_lock lock(mutex_);
@@ -214,6 +223,7 @@ void JobQueue::End(const std::string& id, const absl::StatusOr<JobResult>& resul
   if (!HasEnded(stored.job.state())) {
     v1::Job& job = stored.job;
     job.set_state(result.ok() ? v1::JOB_STATE_SUCCEEDED : v1::JOB_STATE_FAILED);
+    job.clear_waiting();
     job.set_error_code(static_cast<int>(result.status().code()));
     job.set_message(WireText(Message(result.status())));
     job.set_marked_message(WireText(MarkedMessage(result.status())));

@@ -3,23 +3,27 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <filesystem>
 
+#include <absl/functional/function_ref.h>
+
+#include "coordinator/describe.h"
 #include "coordinator/fit.h"
+#include "coordinator/plan/matching.h"
 #include "coordinator/server/placement.h"
 #include "coordinator/server/remote_view.h"
 #include "coordinator/server/shard_team.h"
 #include "coordinator/server/worker_calls.h"
 #include "coordinator/solver/checkpoint.h"
-#include "coordinator/statistics/matching.h"
 #include "core/base/clock.h"
 #include "core/base/interruption.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "io/store/summary_json.h"
 #include "rpc/convert.h"
 #include "rpc/ids.h"
 #include "rpc/server.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 namespace {
@@ -88,6 +92,7 @@ class JobRun {
   void Wait(const absl::Status& reason, bool had_started, bool busy) {
     Edit(false, [&](StoredJob& stored) {
       stored.job.set_message(WireText("waiting: " + Message(reason)));
+      stored.job.set_waiting(true);
       if (busy) --stored.attempts;
     });
     if (busy) {
@@ -109,6 +114,7 @@ class JobRun {
     const StoredJob stored = Edit(true, [&](StoredJob& job) {
       ++job.attempts;
       job.job.clear_message();
+      job.job.clear_waiting();
       job.job.clear_workers();
       for (const auto& view : placement.views) job.job.add_workers(view->worker->name());
     });
@@ -135,6 +141,9 @@ class JobRun {
                    Stop{end_attempt});
     absl::StatusOr<JobResult> result = CatchingInterruption(
         [&] { return Work(placement, team ? &*team : nullptr, end_attempt.get_token()); });
+    // A polite restart is not the job's doing.
+    if (!result.ok() && (drain_.stop_requested() || !placement.Draining().empty()))
+      Edit(true, [](StoredJob& job) { job.attempts -= job.attempts > 0 ? 1 : 0; });
     if (!result.ok() && team && !team->failure().ok()) return team->failure();
     if (absl::IsCancelled(result.status()) && !stop_.stop_requested() && !drain_.stop_requested()) {
       if (!end_attempt.stop_requested()) {
@@ -167,7 +176,7 @@ class JobRun {
   v1::RunRequest::Start Describe(const Placement& placement) const {
     v1::RunRequest::Start start;
     start.set_job_id(job_.id());
-    *start.mutable_options() = job_.spec().options();
+    *start.mutable_options() = ToWire(ListOptions(OptionsOf(job_.spec()).value_or(FitOptions())));
     for (const std::shared_ptr<Peer>& worker : placement.Workers()) {
       v1::RunRequest::View& view = *start.add_views();
       view.set_worker(worker->entry());
@@ -195,20 +204,18 @@ class JobRun {
     const Stopwatch loading;
     const std::string attempt_id = RandomId();
     const v1::RunRequest::Start start = Describe(placement);
-    std::vector<std::unique_ptr<ViewSource>> owned(count);
-    std::vector<ViewSource*> sources(count);
+    ViewSources sources(count);
     RETURN_IF_ERROR(callers.TryFor(count, [&](std::int64_t i) -> absl::Status {
       v1::SolveRequest::Open open;
       open.set_attempt_id(attempt_id);
       open.set_session_id(start.views(static_cast<int>(i)).session_id());
-      ASSIGN_OR_RETURN(owned[i], OpenView(placement, static_cast<int>(i), std::move(open), setup));
-      sources[i] = owned[i].get();
+      ASSIGN_OR_RETURN(sources[i],
+                       OpenView(placement, static_cast<int>(i), std::move(open), setup));
       return absl::OkStatus();
     }));
     executor.Charge(Phase::kLoad, loading.seconds());
     if (job_.spec().inspect()) {
-      ASSIGN_OR_RETURN(Inspection inspection, InspectSources(sources));
-      Unmark(inspection);
+      ASSIGN_OR_RETURN(const Inspection inspection, InspectSources(sources));
       return JobResult{ToJson(inspection), {}};
     }
     if (team != nullptr) team->Start(start);
@@ -217,27 +224,31 @@ class JobRun {
     // Before the views close, which the shards would report as a loss.
     if (team != nullptr && !fit.ok() && !absl::IsCancelled(fit.status())) team->Fail(fit.status());
     RETURN_IF_ERROR(fit.status());
-    owned.clear();
+    sources.clear();
     const std::filesystem::path path = resources_.files.ModelPath(job_.id());
     RETURN_IF_ERROR(std::move(fit->views).WriteModelFile(fit->model, path));
     SyncFolder(path.parent_path());
-    return JobResult{ToJson(fit->model.summary), fit->model.marked_warnings};
+    return JobResult{ToJson(fit->model.summary), fit->model.summary.warnings.marked()};
   }
 
-  absl::StatusOr<FitResult> Fit(const std::vector<ViewSource*>& sources, const Executor& executor,
+  absl::StatusOr<FitResult> Fit(const ViewSources& sources, const Executor& executor,
                                 const Placement& placement) {
-    ASSIGN_OR_RETURN(const FitOptions options, ParseOptions(FromWire(job_.spec().options())));
+    ASSIGN_OR_RETURN(const FitOptions options, OptionsOf(job_.spec()));
     MemoryBudget::Claim claim(resources_.memory, job_.id());
-    return RunFit(
+    return FitSources(
         sources, options,
         {.executor = executor,
          .on_progress =
              [&](const Progress& progress) {
                Edit(false, [&](StoredJob& job) { *job.job.mutable_progress() = ToWire(progress); });
              },
-         .on_stage =
-             [&](const std::string& stage) {
-               Edit(false, [&](StoredJob& job) { job.job.set_message(stage); });
+         .on_step =
+             [&](const Step& step) {
+               last_step_ = clock_.seconds();
+               Edit(false, [&](StoredJob& job) {
+                 job.job.set_message(step.text);
+                 *job.job.mutable_step() = ToWire(step);
+               });
              },
          .should_stop = [&] { return drain_.stop_requested() || !placement.Draining().empty(); },
          .checkpoint_path = resources_.files.CheckpointPath(job_.id()),

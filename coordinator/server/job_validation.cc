@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
+#include "coordinator/plan/view_penalties.h"
 #include "coordinator/server/job_files.h"
 #include "coordinator/solver/option_checks.h"
-#include "coordinator/solver/view_penalties.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
@@ -41,9 +41,9 @@ std::string Essence(v1::JobSpec spec) {
     if (view.has_upload_id()) view.set_upload_id(view.upload_id().substr(0, kUploadHashDigits));
     view.set_file_name(std::filesystem::path(view.file_name()).filename());
   }
-  OptionList options = FromWire(spec.options());
-  std::erase_if(options, [](const auto& option) { return option.first == "threads"; });
-  *spec.mutable_options() = ToWire(options);
+  FitOptions options = OptionsOf(spec).value_or(FitOptions());
+  options.threads = options.plan_version = 0;
+  SetOptions(options, spec);
   return spec.SerializeAsString();
 }
 
@@ -66,7 +66,7 @@ absl::Status CheckSubmission(const v1::SubmitJobRequest& request, const JobLimit
   }
   if (spec.inspect()) return CheckViewNames(names, 1);
 
-  ASSIGN_OR_RETURN(const FitOptions options, ParseOptions(FromWire(spec.options())));
+  ASSIGN_OR_RETURN(const FitOptions options, OptionsOf(spec));
   if (options.components > limits.components) {
     return BadInput("{} components are beyond the coordinator's --max-components of {}",
                     options.components, limits.components);

@@ -1,5 +1,6 @@
 #include "coordinator/server/peer_pool.h"
 
+#include <algorithm>
 #include <set>
 
 #include <fmt/core.h>
@@ -7,6 +8,7 @@
 #include "core/base/clock.h"
 #include "io/base/file.h"
 #include "io/base/hash.h"
+#include "rpc/payload.h"
 #include "rpc/server.h"
 
 namespace sumcor {
@@ -77,7 +79,9 @@ grpc::Status Peer::Ping(const std::stop_token& stop, double timeout_seconds,
   if (role_ == Role::kWorker) {
     v1::PingResponse response;
     grpc::Status status = stub_->Ping(&context, request, &response);
-    take(response, response.takes_basis_steps() ? "" : "is of an older release. Upgrade it");
+    take(response, response.protocol_version() >= kProtocolVersion
+                       ? ""
+                       : "is of an older release. Upgrade it");
     return status;
   }
   v1::CheckResponse response;
@@ -170,6 +174,7 @@ void PeerPool::Refresh() {
                        peer->Monitor(stop, options_.dialing.timeout_seconds, [this] {
                          v1::PingRequest request;
                          request.set_coordinator_id(options_.coordinator_id);
+                         request.set_protocol_version(kProtocolVersion);
                          for (const std::string& upload : live_uploads_())
                            request.add_live_upload_ids(upload);
                          return request;

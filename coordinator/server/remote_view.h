@@ -1,4 +1,4 @@
-// A view on a worker, behind the same interfaces as one in this process.
+// A view on a worker, as its coordinator or a shard sees it.
 #ifndef SUMCOR_COORDINATOR_SERVER_REMOTE_VIEW_H_
 #define SUMCOR_COORDINATOR_SERVER_REMOTE_VIEW_H_
 
@@ -9,10 +9,9 @@
 #include <string>
 
 #include "coordinator/server/peer_pool.h"
-#include "coordinator/server/worker_calls.h"
 #include "core/linalg/team.h"
 #include "rpc/metrics.h"
-#include "worker/view_source.h"
+#include "worker/link/view_source.h"
 
 namespace sumcor {
 

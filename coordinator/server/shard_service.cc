@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 
+#include <atomic>
 #include <map>
 #include <memory>
 #include <optional>
@@ -22,7 +23,6 @@ namespace {
 
 using RunStream = grpc::ServerReaderWriter<v1::RunResponse, v1::RunRequest>;
 using Start = v1::RunRequest::Start;
-using Views = std::vector<std::unique_ptr<ViewSource>>;
 
 // A shard's end of a team.
 class LeaderLink final : public Team {
@@ -80,7 +80,7 @@ class ShardService final : public v1::ShardService::Service {
     const InterruptionScope scope(&watch.token());
     LeaderLink team(start, *stream);
     RemoteSetup setup{watch.token(), metrics_, &team};
-    Views views(start.views_size());
+    ViewSources views(start.views_size());
     absl::Status status = CatchingBadAlloc(
         [&] { return CatchingInterruption([&] { return Fit(start, setup, views); }); });
     if (team.out_of_step())
@@ -120,7 +120,7 @@ class ShardService final : public v1::ShardService::Service {
     return std::make_shared<Peer>(Role::kWorker, entry, numeric, dialing_);
   }
 
-  absl::Status Fit(const Start& start, RemoteSetup& setup, Views& views) {
+  absl::Status Fit(const Start& start, RemoteSetup& setup, ViewSources& views) {
     ASSIGN_OR_RETURN(const FitOptions options, ParseOptions(FromWire(start.options())));
     RETURN_IF_ERROR(CheckRunsOnCluster(options));
     std::map<std::string, std::shared_ptr<Peer>> workers;
@@ -129,20 +129,18 @@ class ShardService final : public v1::ShardService::Service {
       ASSIGN_OR_RETURN(workers[view.numeric_address()], Dial(view));
     }
     ThreadPool callers(start.views_size(), ThreadPool::Idle::kSleep);
-    std::vector<ViewSource*> sources(views.size());
     RETURN_IF_ERROR(callers.TryFor(start.views_size(), [&](std::int64_t i) -> absl::Status {
       const v1::RunRequest::View& view = start.views(static_cast<int>(i));
       v1::SolveRequest first;
       first.mutable_join()->set_session_id(view.session_id());
       first.mutable_join()->set_shard(start.shard());
       ASSIGN_OR_RETURN(views[i], OpenRemoteView(workers.at(view.numeric_address()), first, setup));
-      sources[i] = views[i].get();
       return absl::OkStatus();
     }));
     MemoryBudget::Claim claim(memory_, start.job_id());
     const auto charge = [&](Phase phase, double seconds) { metrics_.AddSeconds(phase, seconds); };
-    return RunFit(
-               sources, options,
+    return FitSources(
+               views, options,
                {.executor = {pool_, callers, charge, setup.team},
                 .finish_when_stopped = false,
                 .check_memory = [&](double bytes) { return At(start.name(), claim.Set(bytes)); }})

@@ -1,14 +1,13 @@
 #include "coordinator/solver/checkpoint.h"
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 
 #include "coordinator/solver/coupling.h"
 #include "core/base/clock.h"
 #include "core/base/status.h"
 #include "core/linalg/matrix_ops.h"
-#include "core/problem/option_table.h"
+#include "core/problem/stored_options.h"
 #include "io/base/hash.h"
 #include "io/store/model_file.h"
 
@@ -60,23 +59,22 @@ void VisitNumbers(State& state, Visit visit) {
 
 }  // namespace
 
-std::uint64_t FitIdentity(const std::vector<ViewSource*>& sources, FitOptions options) {
+std::uint64_t FitIdentity(const ViewSources& sources, FitOptions options) {
   options.threads = 0;
   Hash hash;
-  for (const auto& [name, value] : ListOptions(options))
+  for (const auto& [name, value] : ChangedOptions(options))
     hash.Add(fmt::format("{}={}\n", name, value));
-  for (const ViewSource* source : sources) {
+  for (const auto& source : sources)
     hash.Add(fmt::format("{}={}\n", source->source_info().name, source->source_info().fingerprint));
-  }
-  return hash.value() + 1;
+  return hash.value() + (options.plan_version > 1 ? 1 : 0);
 }
 
-bool IsFromBeforeTuning(const std::string& path, std::uint64_t identity) {
-  const absl::StatusOr<Bytes> bytes = MapFile(path);
-  if (!bytes.ok()) return false;
-  const absl::StatusOr<Archive> archive = Archive::Parse(kFormat, bytes->view());
-  return archive.ok() && archive->GetNumber<std::uint64_t>("identity").value_or(identity) ==
-                             IdentityBeforeTuning(identity);
+bool HasCheckpoint(Team* team, const std::string& path, std::uint64_t identity) {
+  const absl::StatusOr<Bytes> bytes = path.empty() ? Bytes() : MapFile(path);
+  const auto archive = bytes.ok() ? Archive::Parse(kFormat, bytes->view()) : bytes.status();
+  return LeadersChoice(
+      team, archive.ok() &&
+                archive->GetNumber<std::uint64_t>("identity").value_or(~identity) == identity);
 }
 
 bool DiscardIfDamaged(const std::string& path) {
@@ -228,7 +226,6 @@ absl::StatusOr<PddState> Checkpointer::Load() const {
   const bool usable =
       archive && (!archive->Has("basis0") || archive->GetPackedRows("basis0", shape).ok());
   if (LeadersChoice(group_.team, usable)) return Restore(&*archive);
-  if (!path_.empty()) RETURN_IF_ERROR(AtomicFile::Create(path_).status());
   return PddState();
 }
 

@@ -11,17 +11,14 @@
 #include "coordinator/solver/state.h"
 #include "coordinator/solver/view_group.h"
 #include "io/store/archive.h"
-#include "worker/view_source.h"
+#include "worker/link/view_source.h"
 
 namespace sumcor {
 
 // A hash of the data and of every option that can change the weights.
-std::uint64_t FitIdentity(const std::vector<ViewSource*>& sources, FitOptions options);
-
-// Whether the file is a checkpoint of that fit from before the default ridge was tuned. Such a fit
-// goes on untuned, and its checkpoints keep the identity that they had.
-bool IsFromBeforeTuning(const std::string& path, std::uint64_t identity);
-inline std::uint64_t IdentityBeforeTuning(std::uint64_t identity) { return identity - 1; }
+std::uint64_t FitIdentity(const ViewSources& sources, FitOptions options);
+// Whether the file is a checkpoint of that fit. A team's leader answers for all.
+bool HasCheckpoint(Team* team, const std::string& path, std::uint64_t identity);
 
 // Deletes a checkpoint that fails its checksum, and says whether it did.
 bool DiscardIfDamaged(const std::string& path);

@@ -36,13 +36,12 @@ absl::Status SetBases(const ViewGroup& group, const MatrixView& basis) {
 
 // A penalty that is not rotatable has many local optima. Starting on the canonical axes, with the
 // signs that a constraint prefers, makes the choice independent of the seed and the order of rows.
-absl::StatusOr<std::vector<Normalized>> MakeFeasibleOnAxes(const ViewGroup& group,
-                                                           const SolveSettings& settings) {
+absl::Status MakeFeasibleOnAxes(const ViewGroup& group, const SolveSettings& settings) {
   const auto rotatable = [](ViewLink* link) { return link->info().penalty.rotatable(); };
   const bool free = settings.init == Init::kAuto ||
                     std::all_of(group.links.begin(), group.links.end(), rotatable);
   ASSIGN_OR_RETURN(std::vector<Normalized> normalized, MakeFeasible(group, settings, Matrix()));
-  if (free) return normalized;
+  if (free) return absl::OkStatus();
   ASSIGN_OR_RETURN(
       normalized,
       MakeFeasible(group, settings, Decompose(Gram(group.compute, SumOfScores(group))).vectors));
@@ -53,8 +52,8 @@ absl::StatusOr<std::vector<Normalized>> MakeFeasibleOnAxes(const ViewGroup& grou
       moment += k < view.third_moments.size() ? view.third_moments[k] : 0;
     if (moment < 0) signs.at(k, k) = -1;
   }
-  if (Trace(signs) == settings.options.components) return normalized;
-  return MakeFeasible(group, settings, signs);
+  if (Trace(signs) == settings.options.components) return absl::OkStatus();
+  return MakeFeasible(group, settings, signs).status();
 }
 
 }  // namespace
@@ -114,7 +113,9 @@ absl::Status Begin(const ViewGroup& group, const SolveSettings& settings, const 
 
 absl::Status InitializeDuals(const ViewGroup& group, const SolveSettings& settings,
                              const Schedule& schedule, PddState& state) {
-  ASSIGN_OR_RETURN(const std::vector<Normalized> normalized, MakeFeasibleOnAxes(group, settings));
+  RETURN_IF_ERROR(MakeFeasibleOnAxes(group, settings));
+  ASSIGN_OR_RETURN(const auto multipliers,
+                   group.AskAll(Phase::kWeights, &ViewLink::PenaltyMultiplier));
   const std::vector<MatrixView> scores = group.Scores();
   const Coupling coupling(group.pairing, scores[0]);
   const Matrix common_sum = group.pairing.uniform() ? SumOfScores(group) : Matrix();
@@ -144,7 +145,7 @@ absl::Status InitializeDuals(const ViewGroup& group, const SolveSettings& settin
     const MatrixView sum = group.pairing.uniform() ? MatrixView(common_sum) : own_sum;
     Matrix excess = CrossProduct(group.compute, scores[i], sum);
     Combine(excess, {{2, excess},
-                     {-1 / LinkShare(group.pairing, view), normalized[i].penalty_multiplier},
+                     {-1 / LinkShare(group.pairing, view), multipliers[i]},
                      {-1.0 - group.size(), identity}});
     excess = Symmetrized(excess);
     if (group.pairing.Rank(view) < excess.rows()) {

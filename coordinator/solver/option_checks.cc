@@ -2,16 +2,22 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view.h"
-#include "core/problem/option_table.h"
+#include "sumcor/option_table.h"
 
 namespace sumcor {
 
 bool UsesPddLoop(Solver solver) {
   return solver == Solver::kPdd || solver == Solver::kPaper || solver == Solver::kAdmm;
+}
+
+std::string SolverName(Solver solver) {
+  const OptionList list = ListOptions({.solver = solver});
+  return std::map(list.begin(), list.end()).at("solver");
 }
 
 absl::Status CheckOverlaps(const Pairing& pairing) {

@@ -15,6 +15,7 @@ namespace sumcor {
 // Whether it is a schedule of the PDD loop, and so takes penalties and runs on a cluster.
 bool UsesPddLoop(Solver solver);
 
+std::string SolverName(Solver solver);
 // Whether the views, on the samples that they share, can all be tied together.
 absl::Status CheckOverlaps(const Pairing& pairing);
 

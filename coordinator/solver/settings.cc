@@ -8,7 +8,8 @@
 
 namespace sumcor {
 
-SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewInfo>& views) {
+SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewInfo>& views,
+                             std::int64_t cost_rows) {
   const auto all = [&](auto test) { return std::all_of(views.begin(), views.end(), test); };
   const bool is_default = options.solver == Solver::kPdd;
   SolveSettings settings;
@@ -28,10 +29,11 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   double exact_work = 0;
   double momentum_bytes = 0;
   for (const ViewInfo& view : views) {
-    work += static_cast<double>(view.stored_entries + 4 * view.rows) * options.components;
-    exact_work += static_cast<double>(view.own_rows) *
-                  static_cast<double>(std::min(view.own_rows, view.varying_features)) *
-                  options.components;
+    const auto rows = static_cast<double>(cost_rows > 0 ? cost_rows : view.samples);
+    work += static_cast<double>(view.stored_entries + 4 * view.rows) *
+            (rows / static_cast<double>(view.own_rows)) * options.components;
+    exact_work +=
+        rows * std::min(rows, static_cast<double>(view.varying_features)) * options.components;
     momentum_bytes += static_cast<double>(3 * view.rows + view.varying_features) *
                       options.components * static_cast<int>(view.precision);
   }
@@ -42,10 +44,10 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   const bool narrow = all([&](const ViewInfo& view) {
     return all([&](const ViewInfo& other) {
       const bool rival = &other != &view && view.penalty.ridge + other.penalty.ridge > 0;
-      return view.varying_features + (rival ? other.varying_features : 0) < view.own_rows - 1;
+      return view.varying_features + (rival ? other.varying_features : 0) < view.samples - 1;
     });
   });
-  const bool text = all([](const ViewInfo& view) { return view.kind == "text"; });
+  const bool text = all([](const ViewInfo& view) { return view.kind == ViewKind::kText; });
   settings.exact = exact;
   double tolerance = exact && narrow && exact_work <= tuning::kCheapExactWork
                          ? tuning::kExactTolerance
@@ -65,7 +67,8 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   settings.tolerance = options.tolerance.value_or(tolerance);
   if (!dense && settings.tolerance > 0 && settings.tolerance < tuning::kFloatTolerance) {
     settings.tolerance = tuning::kFloatTolerance;
-    settings.warnings.push_back(
+    settings.warnings.Add(
+        code::kRequestNotMet,
         fmt::format("sparse views are solved in float32, so the tolerance was raised to {}",
                     tuning::kFloatTolerance));
   }

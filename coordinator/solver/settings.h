@@ -7,7 +7,8 @@
 #include <vector>
 
 #include "sumcor/options.h"
-#include "worker/view_link.h"
+#include "sumcor/warnings.h"
+#include "worker/view_calls.h"
 
 namespace sumcor {
 
@@ -25,10 +26,12 @@ struct SolveSettings {
   bool momentum = false;
   bool coarse = false;  // As in WeightsStep.
   bool exact = false;   // Every view's Q steps are.
-  std::vector<std::string> warnings;
+  Warnings warnings;
 };
 
-SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewInfo>& views);
+// The choices go by what a step costs on the real rows, or on `cost_rows` if that is positive.
+SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewInfo>& views,
+                             std::int64_t cost_rows = 0);
 
 }  // namespace sumcor
 

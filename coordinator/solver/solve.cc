@@ -9,19 +9,6 @@
 
 namespace sumcor {
 
-SolveSettings SettingsOf(const ViewGroup& group, const FitOptions& options) {
-  std::vector<ViewInfo> infos(group.size());
-  for (int i = 0; i < group.size(); ++i) infos[i] = group.links[i]->info();
-  return ChooseSettings(options, infos);
-}
-
-absl::Status SetPenalties(const ViewGroup& group, const std::vector<Penalty>& penalties) {
-  return group.ForEach(Phase::kLoad, [&](std::int64_t i) {
-    const bool same = group.links[i]->info().penalty.ToString() == penalties[i].ToString();
-    return same ? absl::OkStatus() : group.links[i]->SetStrengths(penalties[i]);
-  });
-}
-
 absl::StatusOr<PddResult> Solve(const ViewGroup& group, const SolveSettings& settings,
                                 PddState state, const IterationHook& hook) {
   const FitOptions& options = settings.options;

@@ -11,8 +11,6 @@
 
 namespace sumcor {
 
-SolveSettings SettingsOf(const ViewGroup& group, const FitOptions& options);
-absl::Status SetPenalties(const ViewGroup& group, const std::vector<Penalty>& penalties);
 absl::StatusOr<PddResult> Solve(const ViewGroup& group, const SolveSettings& settings,
                                 PddState state, const IterationHook& hook);
 

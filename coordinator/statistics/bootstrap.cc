@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
+#include "coordinator/plan/groups.h"
+#include "coordinator/plan/splits.h"
 #include "coordinator/solver/coupling.h"
-#include "coordinator/solver/solve.h"
-#include "coordinator/statistics/groups.h"
-#include "coordinator/statistics/splits.h"
 #include "core/base/random.h"
 #include "core/base/status.h"
+#include "core/base/steps.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/model/intervals.h"
 
@@ -62,55 +63,44 @@ absl::Status Tally(const ViewModel& resampled, const std::vector<Match>& matches
   return absl::OkStatus();
 }
 
-// With the main fit's tuning. It scores `training`.
-absl::StatusOr<FitResult> Refit(const AlignedViews& aligned, const Tuning& tuning,
-                                const RowList& drawn, const RowList& training) {
-  ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(drawn, training));
-  RETURN_IF_ERROR(SetPenalties(group, tuning.For(aligned, group)));
-  ASSIGN_OR_RETURN(PddResult result, aligned.SolveWithoutCheckpoints(group, false, false));
-  return BuildModel(group, SettingsOf(group, aligned.options), std::move(result));
-}
-
-// Adds to the log's counts. Gives 1 if the resample could be fitted, and else 0.
-absl::StatusOr<RoundLog::Numbers> CountResample(const AlignedViews& aligned,
-                                                const absl::StatusOr<FitResult>& resample,
-                                                const MatrixView& reference,
-                                                const ViewModels& views) {
-  // Repeated rows can leave a view without the rank for K components.
-  if (absl::IsInvalidArgument(resample.status())) {
-    aligned.rounds.refusal = MarkedMessage(resample.status());
-    return RoundLog::Numbers{0};
-  }
-  RETURN_IF_ERROR(resample.status());
-  ThreadPool& pool = aligned.runtime.executor.compute;
-  const Matrix sum =
-      SumOf(pool, {resample->held_out_scores.begin(), resample->held_out_scores.end()});
+// Refits with the main fit's tuning, and adds to the rounds' counts. `resample` scores the main
+// fit's training rows.
+absl::Status CountResample(const FitSplit& resample, const Tuning& tuning,
+                           const MatrixView& reference, const ViewModels& views) {
+  ASSIGN_OR_RETURN(const ViewGroup group, resample.Prepare());
+  ASSIGN_OR_RETURN(const FitResult fit, resample.Fit(group, tuning));
+  ThreadPool& pool = group.compute;
+  const Matrix sum = SumOf(pool, {fit.held_out_scores.begin(), fit.held_out_scores.end()});
   CenterColumns(pool, sum);
   const std::vector<Match> matches = MatchComponents(pool, reference, sum);
-  for (int i = 0; i < std::ssize(aligned.sources); ++i) {
+  for (int i = 0; i < group.size(); ++i) {
     RETURN_IF_ERROR(views.Read(i, [&](const ViewModel& view) {
-      return resample->views.Read(i, [&](const ViewModel& resampled) {
-        return Tally(resampled, matches, view, aligned.rounds.selections[i],
-                     aligned.rounds.deviations[i]);
+      return fit.views.Read(i, [&](const ViewModel& resampled) {
+        return Tally(resampled, matches, view, resample.rounds.selections[i],
+                     resample.rounds.deviations[i]);
       });
     }));
   }
-  return RoundLog::Numbers{1};
+  return absl::OkStatus();
 }
 
 }  // namespace
 
-absl::Status AddBootstrap(const AlignedViews& aligned, const Tuning& tuning,
-                          const RowList& training, FitResult& fit) {
-  const int count = aligned.options.bootstrap;
+absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult& fit) {
+  const int count = main.plan.options.bootstrap;
+  if (count == 0 || fit.model.summary.termination == Termination::kCancelled)
+    return absl::OkStatus();
+  const Problem& problem = main.problem;
+  const RowList& training = main.split().training;
   const Matrix reference = Cast(fit.consensus, Precision::kDouble);
-  const RowList urn = Shuffled(aligned, training, kBootstrapStream);
-  RoundLog& log = aligned.rounds;
-  log.selections.resize(aligned.sources.size());
-  log.deviations.resize(aligned.sources.size());
-  const RowList starts = GroupStarts(aligned.groups, urn);
+  const RowList urn = Shuffled(problem, training, kBootstrapStream);
+  Rounds& log = main.rounds;
+  log.selections.resize(problem.sources.size());
+  log.deviations.resize(problem.sources.size());
+  const RowList starts = GroupStarts(problem.groups, urn);
   const std::int64_t groups = std::ssize(starts) - 1;
-  Random random(aligned.options.seed, kBootstrapStream);
+  Random random(problem.options.seed, kBootstrapStream);
+  std::string refusal;
   int& done = fit.model.summary.bootstrap_resamples;
   for (int round = 0; round < count; ++round) {
     RowList drawn;
@@ -118,17 +108,25 @@ absl::Status AddBootstrap(const AlignedViews& aligned, const Tuning& tuning,
       const std::int64_t group = random.Below(groups);
       drawn.insert(drawn.end(), urn.begin() + starts[group], urn.begin() + starts[group + 1]);
     }
-    ASSIGN_OR_RETURN(const RoundLog::Numbers fitted, log.Run([&] {
-      aligned.Announce(fmt::format("bootstrap resample {} of {}", round + 1, count));
-      return CountResample(aligned, Refit(aligned, tuning, drawn, training), reference, fit.views);
-    }));
-    done += static_cast<int>(fitted.at(0));
+    const std::string name = fmt::format("resample {}", round);
+    const absl::Status status =
+        main.Round(name, StepOf("bootstrap", "bootstrap resample", round, count),
+                   [&](Rounds::Numbers& /*none*/) {
+                     return CountResample(main.Nested(name, {std::move(drawn), training}), tuning,
+                                          reference, fit.views);
+                   })
+            .status();
+    // Repeated rows can leave a view without the rank for K components.
+    if (!status.ok() && !absl::IsInvalidArgument(status)) return status;
+    done += status.ok() ? 1 : 0;
+    if (!status.ok()) refusal = MarkedMessage(status);
   }
-  if (done == 0) return BadInput("in every bootstrap resample: {}", log.refusal);
+  if (done == 0) return BadInput("in every bootstrap resample: {}", refusal);
   if (done < count)
-    fit.model.summary.warnings.push_back(
-        fmt::format("left out {} of {} bootstrap resamples: {}", count - done, count, log.refusal));
-  for (int i = 0; i < std::ssize(aligned.sources); ++i) {
+    fit.model.summary.warnings.Add(
+        code::kFewerRounds,
+        fmt::format("left out {} of {} bootstrap resamples: {}", count - done, count, refusal));
+  for (int i = 0; i < std::ssize(problem.sources); ++i) {
     RETURN_IF_ERROR(fit.views.Edit(i, [&](ViewModel& view) {
       const std::int64_t components = view.weights.cols();
       view.selection = Matrix(view.weights.rows(), components);

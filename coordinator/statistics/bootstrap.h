@@ -4,13 +4,13 @@
 
 #include <absl/status/statusor.h>
 
+#include "coordinator/plan/fit_split.h"
+#include "coordinator/plan/tuning.h"
 #include "coordinator/result/build_model.h"
-#include "coordinator/statistics/tuning.h"
 
 namespace sumcor {
 
-absl::Status AddBootstrap(const AlignedViews& aligned, const Tuning& tuning,
-                          const RowList& training, FitResult& fit);
+absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult& fit);
 
 }  // namespace sumcor
 

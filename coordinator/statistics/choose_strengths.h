@@ -4,13 +4,13 @@
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/tuning.h"
+#include "coordinator/plan/fit_split.h"
+#include "coordinator/plan/tuning.h"
 
 namespace sumcor {
 
-// A ridge that TuneRidge is to choose later is the only open strength.
-absl::StatusOr<Tuning> ChooseStrengths(const AlignedViews& aligned, const RowList& training,
-                                       bool ridge_comes_later);
+// All but a ridge that the plan leaves to TuneRidge.
+absl::StatusOr<Tuning> ChooseStrengths(const FitSplit& fit);
 
 }  // namespace sumcor
 

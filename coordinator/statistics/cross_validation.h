@@ -4,16 +4,13 @@
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/tuning.h"
+#include "coordinator/plan/fit_split.h"
+#include "coordinator/plan/tuning.h"
 
 namespace sumcor {
 
-// Whether cross-validation is to choose this term of this penalty.
-bool Validates(const Penalty& penalty, const PenaltyTerm& term);
-
 // Sets the term's shares and path in `tuning`.
-absl::Status CrossValidate(const AlignedViews& aligned, const RowList& training,
-                           const PenaltyTerm& term, Tuning& tuning);
+absl::Status CrossValidate(const FitSplit& fit, const PenaltyTerm& term, Tuning& tuning);
 
 }  // namespace sumcor
 

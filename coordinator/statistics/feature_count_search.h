@@ -4,12 +4,12 @@
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/tuning.h"
+#include "coordinator/plan/fit_split.h"
+#include "coordinator/plan/tuning.h"
 
 namespace sumcor {
 
-absl::Status MatchFeatureCounts(const AlignedViews& aligned, const RowList& training,
-                                Tuning& tuning);
+absl::Status MatchFeatureCounts(const FitSplit& fit, Tuning& tuning);
 
 }  // namespace sumcor
 

@@ -3,48 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "coordinator/statistics/groups.h"
-#include "coordinator/statistics/splits.h"
-#include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/steps.h"
 #include "core/base/tuning.h"
 
 namespace sumcor {
-
-absl::StatusOr<std::vector<Fold>> MakeFolds(const AlignedViews& aligned, const RowList& training,
-                                            int repeats, std::vector<std::string>& warnings) {
-  const FitOptions& options = aligned.options;
-  const std::int64_t fewest = options.components + 2;
-  std::int64_t count = std::min<std::int64_t>(options.folds, std::ssize(training) / fewest);
-  if (count < 2) {
-    return BadInput(
-        "cross-validation needs {} rows for {}, but there are {}. Lower ‹-k›, or give the strength",
-        2 * fewest, Count(options.components, "component"), training.size());
-  }
-  std::string reason = fmt::format("for {}, each needs {} of the {} rows",
-                                   Count(options.components, "component"), fewest, training.size());
-  const std::int64_t groups =
-      std::ssize(GroupStarts(aligned.groups, Shuffled(aligned, training, kSplitStream))) - 1;
-  if (groups < count) std::tie(count, reason) = std::pair(groups, "there are no more groups");
-  const std::string warning =
-      fmt::format("used {} folds, not {}: {}", count, options.folds, reason);
-  if (count < options.folds && std::count(warnings.begin(), warnings.end(), warning) == 0)
-    warnings.push_back(warning);
-  std::vector<Fold> folds(repeats * count);
-  for (std::uint64_t repeat = 0; std::cmp_less(repeat, repeats); ++repeat) {
-    const RowList order = Shuffled(aligned, training, kSplitStream + (repeat << 8));
-    const RowList starts = GroupStarts(aligned.groups, order);
-    const auto first = folds.begin() + repeat * count;
-    for (std::int64_t group = 0; group < groups; ++group) {
-      Fold& smallest = *std::min_element(
-          first, first + count, [](const Fold& a, const Fold& b) { return a.size() < b.size(); });
-      for (std::int64_t at = starts[group]; at < starts[group + 1]; ++at)
-        smallest.push_back(std::lower_bound(training.begin(), training.end(), order[at]) -
-                           training.begin());
-    }
-  }
-  return folds;
-}
 
 std::vector<double> RidgePath() {
   std::vector<double> path;
@@ -54,23 +17,19 @@ std::vector<double> RidgePath() {
 }
 
 absl::Status FoldScores::Add(const std::vector<double>& shares, ScoreFold score) {
-  RoundLog& log = aligned_.rounds;
-  for (std::size_t fold = 0; fold < folds_.size(); ++fold) {
-    ASSIGN_OR_RETURN(
-        const RoundLog::Numbers found, log.Run([&]() -> absl::StatusOr<RoundLog::Numbers> {
-          if (skipped_.contains(fold)) return RoundLog::Numbers();
-          aligned_.Announce(
-              fmt::format("cross-validating {}: fold {} of {}", term_, fold + 1, folds_.size()));
-          absl::StatusOr<RoundLog::Numbers> numbers = score(folds_[fold], shares);
-          if (!absl::IsInvalidArgument(numbers.status())) return numbers;
-          log.refusal = MarkedMessage(numbers.status());
-          return RoundLog::Numbers();
-        }));
-    if (found.size() != shares.size()) skipped_.insert(fold);
-    for (std::size_t step = 0; step < shares.size(); ++step)
-      scores_[shares[step]].push_back(skipped_.contains(fold) ? 0 : found[step]);
+  for (std::int64_t fold = 0; fold < std::ssize(folds_); ++fold) {
+    const std::string name = fmt::format("{} from {:.3g}, fold {}", term_, shares[0], fold);
+    const Step step = StepOf("cross_validation", fmt::format("cross-validating {}: fold", term_),
+                             fold, std::ssize(folds_));
+    const auto found = fit_.Round(name, step, [&](Rounds::Numbers& captured) {
+      return skipped_.contains(fold) ? BadInput("{}", refusal_)
+                                     : score(name, folds_[fold], shares, captured);
+    });
+    if (!found.ok() && !absl::IsInvalidArgument(found.status())) return found.status();
+    if (!found.ok() && skipped_.insert(fold).second) refusal_ = MarkedMessage(found.status());
+    for (std::size_t at = 0; at < shares.size(); ++at)
+      scores_[shares[at]].push_back(found.ok() ? found->at(at) : 0);
   }
-  refusal_ = log.refusal;
   if (skipped_.size() + 2 <= folds_.size()) return absl::OkStatus();
   return BadInput("in the folds of the cross-validation: {}", refusal_);
 }
@@ -128,7 +87,7 @@ double FoldScores::BestClearlyBeyond(double usual) const {
 double FoldScores::StrongestNearBest() const {
   const double best = Best();
   double strongest = best;
-  const double count = std::min(static_cast<double>(aligned_.options.folds),
+  const double count = std::min(static_cast<double>(fit_.plan.options.folds),
                                 static_cast<double>(folds_.size() - skipped_.size()));
   for (auto at = scores_.upper_bound(best); at != scores_.end(); ++at) {
     const auto [loss, spread] = Gain(best, at->first);
@@ -145,8 +104,9 @@ void FoldScores::Record(double chosen, Tuning& tuning) const {
         {usual ? "auto" : term_, usual ? 1 : share, Mean(share), share == chosen});
   }
   if (skipped_.empty()) return;
-  tuning.warnings.push_back(fmt::format("skipped {} of {} folds in choosing {}: {}",
-                                        skipped_.size(), folds_.size(), term_, refusal_));
+  tuning.warnings.Add(code::kFewerRounds,
+                      fmt::format("skipped {} of {} folds in choosing {}: {}", skipped_.size(),
+                                  folds_.size(), term_, refusal_));
 }
 
 }  // namespace sumcor

@@ -8,29 +8,26 @@
 #include <utility>
 #include <vector>
 
+#include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/tuning.h"
+#include "coordinator/plan/fit_split.h"
+#include "coordinator/plan/splits.h"
+#include "coordinator/plan/tuning.h"
 
 namespace sumcor {
 
-// Places in a list of samples.
-using Fold = RowList;
-
-// `repeats` sets of folds over `training`. It warns if there are fewer in a set than were asked
-// for.
-absl::StatusOr<std::vector<Fold>> MakeFolds(const AlignedViews& aligned, const RowList& training,
-                                            int repeats, std::vector<std::string>& warnings);
-
-// What each strength captures of a fold's samples. INVALID_ARGUMENT skips the fold.
-using ScoreFold = absl::FunctionRef<absl::StatusOr<std::vector<double>>(
-    const Fold&, const std::vector<double>& shares)>;
+// Appends what each strength captures of a fold's samples, as Rounds::Run's `compute` does.
+// INVALID_ARGUMENT skips the fold.
+using ScoreFold = absl::FunctionRef<absl::Status(const std::string& name, const Fold&,
+                                                 const std::vector<double>& shares,
+                                                 std::vector<double>& captured)>;
 
 class FoldScores {
  public:
   // Both must outlive it.
-  FoldScores(const AlignedViews& aligned, const std::vector<Fold>& folds, std::string term)
-      : aligned_(aligned), folds_(folds), term_(std::move(term)) {}
+  FoldScores(const FitSplit& fit, const std::vector<Fold>& folds, std::string term)
+      : fit_(fit), folds_(folds), term_(std::move(term)) {}
 
   // Scores more strengths. Fails with INVALID_ARGUMENT if fewer than two folds are left.
   absl::Status Add(const std::vector<double>& shares, ScoreFold score);
@@ -55,7 +52,7 @@ class FoldScores {
   std::pair<double, double> Gain(double share, double on) const;
   double Mean(double share) const;
 
-  const AlignedViews& aligned_;
+  const FitSplit& fit_;
   const std::vector<Fold>& folds_;
   std::string term_;
   std::map<double, std::vector<double>> scores_;  // By share, for each fold.

@@ -6,10 +6,11 @@
 #include <map>
 #include <numeric>
 
+#include "coordinator/plan/splits.h"
 #include "coordinator/statistics/permutation/remainder.h"
-#include "coordinator/statistics/splits.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/steps.h"
 #include "core/base/tuning.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
@@ -17,49 +18,66 @@
 namespace sumcor {
 namespace {
 
-// A shard gets nothing.
-absl::StatusOr<std::optional<Remainder>> Condense(const AlignedViews& aligned,
-                                                  const RowList& samples, int components) {
+// Only the work of Executor::Once may use the result.
+absl::StatusOr<std::optional<Remainder>> Condense(const FitSplit& fit, const RowList& samples) {
   constexpr double kCopies =
       6;  // As it came, without the nuisance, three factors, and one being made.
-  ASSIGN_OR_RETURN(const ViewGroup group, aligned.Prepare(samples, {}));
+  ASSIGN_OR_RETURN(const ViewGroup group, fit.Nested("test", {samples, {}}).Prepare());
   std::vector<std::int64_t> widths(group.size());
   double bytes = 0;
   for (int i = 0; i < group.size(); ++i) {
-    widths[i] = Remainder::WidthFor(aligned, group, i, components);
+    widths[i] = Remainder::WidthFor(fit.problem, group, i, fit.plan.tested_components);
     bytes +=
         kCopies * sizeof(double) * static_cast<double>(widths[i] * group.links[i]->info().own_rows);
   }
-  if (aligned.runtime.check_memory && Leads(group.team))
-    RETURN_IF_ERROR(aligned.runtime.check_memory(bytes));
+  if (fit.runtime.check_memory)
+    RETURN_IF_ERROR(group.Once([&] { return fit.runtime.check_memory(bytes); }));
   std::vector<Condensed> views(group.size());
   RETURN_IF_ERROR(group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
     ASSIGN_OR_RETURN(views[i], group.links[i]->Condense(widths[i]));
     return absl::OkStatus();
   }));
-  if (!Leads(group.team)) return std::nullopt;
-  return std::make_optional<Remainder>(aligned, group, samples, std::move(views));
+  std::optional<Remainder> remainder;
+  RETURN_IF_ERROR(group.Once([&] {
+    remainder.emplace(fit.problem, group, samples, std::move(views));
+    return absl::OkStatus();
+  }));
+  return remainder;
 }
 
 // Every statistic of the rows as they are, and then of each shuffle.
-absl::StatusOr<std::vector<double>> Shuffle(const AlignedViews& aligned,
+absl::StatusOr<std::vector<double>> Shuffle(const FitSplit& fit,
                                             const std::optional<Remainder>& remainder,
-                                            int component, int shuffles) {
+                                            int component) {
   constexpr int kInRound = 576;
+  const FitRuntime& runtime = fit.runtime;
+  const auto step = [&](std::int64_t done) {
+    return StepOf("permutations", fmt::format("testing component {}: permutation", component + 1),
+                  done, fit.plan.shuffles);
+  };
   std::vector<double> values;
-  for (int first = 0; first <= shuffles; first += kInRound) {
-    ASSIGN_OR_RETURN(const RoundLog::Numbers found,
-                     aligned.rounds.Run([&]() -> absl::StatusOr<RoundLog::Numbers> {
-                       aligned.Announce(fmt::format("testing component {}: permutation {} of {}",
-                                                    component + 1, std::max(first, 1), shuffles));
-                       RoundLog::Numbers numbers;
-                       if (remainder)
-                         numbers = remainder->MeasureShuffles(
-                             first, std::min(kInRound, shuffles + 1 - first));
-                       ShareLeaders(aligned.runtime.executor.team, numbers);
-                       if (numbers.empty()) return absl::CancelledError("the fit was cancelled");
-                       return numbers;
-                     }));
+  for (int first = 0; first <= fit.plan.shuffles; first += kInRound) {
+    const auto measure = [&](Rounds::Numbers& numbers) {
+      bool stopped = false;
+      RETURN_IF_ERROR(runtime.executor.Once(
+          [&] {
+            const std::int64_t count = std::min(kInRound, fit.plan.shuffles + 1 - first);
+            const std::int64_t known = std::ssize(numbers) / remainder->statistics();
+            remainder->MeasureShuffles(
+                first + known, count - known,
+                [&](std::int64_t done, std::int64_t) {
+                  runtime.Report(step(first + known + done));
+                },
+                [&] { return runtime.should_stop && runtime.should_stop(); }, numbers);
+            stopped = std::ssize(numbers) < count * remainder->statistics();
+            return absl::OkStatus();
+          },
+          &numbers));
+      return runtime.CheckStop(stopped);
+    };
+    ASSIGN_OR_RETURN(const Rounds::Numbers found,
+                     fit.Round(fmt::format("component {}, shuffles from {}", component, first),
+                               step(first), measure));
     values.insert(values.end(), found.begin(), found.end());
   }
   return values;
@@ -125,7 +143,8 @@ void WarnOfStrayComponents(const TestedComponents& tested, const RowList& traini
   const std::vector<double> whole = ColumnSquares(pool, scores);
   for (std::int64_t k = 0; k < scores.cols(); ++k) {
     if (explained[k] >= kLeastShare * whole[k]) continue;
-    model.summary.warnings.push_back(
+    model.summary.warnings.Add(
+        code::kDoubtfulComponent,
         fmt::format("the views share {}, but component {} is unlike what the test found, so its "
                     "p-value does not vouch for it. Judge it on held-out rows",
                     Count(patterns.cols(), "pattern"), k + 1));
@@ -134,23 +153,26 @@ void WarnOfStrayComponents(const TestedComponents& tested, const RowList& traini
 
 }  // namespace
 
-absl::StatusOr<TestedComponents> TestComponents(const AlignedViews& aligned,
-                                                const RowList& training, int most) {
-  const FitOptions& options = aligned.options;
+absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit) {
+  const FitOptions& options = fit.plan.options;
+  const RowList& training = fit.split().training;
+  const int most = fit.plan.tested_components;
   TestedComponents tested;
-  tested.shuffles = options.permutations > 0 ? options.permutations : tuning::kShufflesToChoose;
-  tested.samples = Shuffled(aligned, training, kPermutationStream);
+  tested.shuffles = fit.plan.shuffles;
+  if (tested.shuffles == 0) return tested;
+  tested.samples = Shuffled(fit.problem, training, kPermutationStream);
   if (std::ssize(training) > tuning::kMostTestedRows) {
     tested.samples.resize(tuning::kMostTestedRows);
-    tested.warnings.push_back(fmt::format(
-        "the permutation test used {} of the rows, so it may miss a very weak component",
-        tuning::kMostTestedRows));
+    tested.warnings.Add(
+        code::kFewerRounds,
+        fmt::format(
+            "the permutation test used {} of the rows, so it may miss a very weak component",
+            tuning::kMostTestedRows));
   }
-  ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(aligned, tested.samples, most));
+  ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(fit, tested.samples));
   double p_value = 0;
   for (int k = 0; k < most; ++k) {
-    ASSIGN_OR_RETURN(const std::vector<double> values,
-                     Shuffle(aligned, remainder, k, tested.shuffles));
+    ASSIGN_OR_RETURN(const std::vector<double> values, Shuffle(fit, remainder, k));
     auto [test, statistic] = Judge(values, tested.shuffles);
     p_value = test.p_value = std::max(p_value, test.p_value);
     tested.tests.push_back(test);
@@ -162,21 +184,24 @@ absl::StatusOr<TestedComponents> TestComponents(const AlignedViews& aligned,
     if (clear) tested.patterns.push_back(std::move(pattern));
   }
   if (tested.supported == most)
-    tested.warnings.push_back(fmt::format(
-        "‹-k auto› stopped at its limit for these data and options, {}. They may support more",
-        Count(most, "component")));
+    tested.warnings.Add(
+        code::kRequestNotMet,
+        fmt::format(
+            "‹-k auto› stopped at its limit for these data and options, {}. They may support more",
+            Count(most, "component")));
   return tested;
 }
 
 void AddTests(const TestedComponents& tested, const RowList& training, ThreadPool& pool,
               ModelData& model) {
+  if (tested.shuffles == 0) return;
   Summary& summary = model.summary;
   summary.permutations = tested.shuffles;
   summary.component_tests = tested.tests;
   summary.supported_components = tested.supported;
   for (std::size_t k = 0; k < summary.correlations.size(); ++k)
     summary.p_values.push_back(tested.tests[k].p_value);
-  summary.warnings.insert(summary.warnings.end(), tested.warnings.begin(), tested.warnings.end());
+  summary.warnings.Add(tested.warnings);
   if (!tested.patterns.empty()) WarnOfStrayComponents(tested, training, pool, model);
 }
 

@@ -9,8 +9,10 @@
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/aligned_views.h"
+#include "coordinator/plan/fit_split.h"
+#include "core/data/subset.h"
 #include "core/model/model.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -18,15 +20,14 @@ struct TestedComponents {
   std::vector<ComponentTest> tests;
   int shuffles = 0;
   std::optional<int> supported;  // If their number was to be chosen.
-  std::vector<std::string> warnings;
-  // Only a leader has these: the samples that took part, and their scores of each clear pattern.
+  Warnings warnings;
+  // The samples that took part, and their scores of each clear pattern.
   RowList samples;
   std::vector<Matrix> patterns;
 };
 
-// `most` are tested; or if their number is to be chosen, until one fails.
-absl::StatusOr<TestedComponents> TestComponents(const AlignedViews& aligned,
-                                                const RowList& training, int most);
+// As the plan says. If the number of components is to be chosen, it ends with the first that fails.
+absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit);
 
 // The rows of the model's ScoreSample must still be places in `training`.
 void AddTests(const TestedComponents& tested, const RowList& training, ThreadPool& pool,

@@ -7,17 +7,13 @@
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/statistics/tuning.h"
+#include "coordinator/plan/fit_split.h"
+#include "coordinator/plan/tuning.h"
 
 namespace sumcor {
 
-// How many sets of folds the fit's ridge is to be tuned on in this way. 0 if it is not: there is no
-// such ridge, another penalty needs real fits, or it would cost too much.
-int RidgeTuningRepeats(const Study& study, const FitOptions& options, std::int64_t samples);
-
-// `group` was prepared on `training`.
-absl::Status TuneRidge(const AlignedViews& aligned, const ViewGroup& group, const RowList& training,
-                       int repeats, Tuning& tuning);
+// If the plan says so. `group` is that of `fit`.
+absl::Status TuneRidge(const FitSplit& fit, const ViewGroup& group, Tuning& tuning);
 
 }  // namespace sumcor
 

@@ -12,11 +12,17 @@
 #include <absl/status/statusor.h>
 #include <fmt/core.h>
 
-#include "core/base/wording.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
-// `format` marks the options that it names, as core/base/wording.h tells.
+// As the command words it. Marks must not reach a user.
+std::string Unmarked(std::string_view marked);
+// Its message is unmarked, and its payload keeps the marks and the code.
+absl::Status MarkedStatus(absl::StatusCode kind, const std::string& marked,
+                          code::Code code = code::kOther);
+
+// `format` marks the options that it names, as sumcor/warnings.h tells.
 template <typename... Args>
 absl::Status BadInput(fmt::format_string<Args...> format, Args&&... args) {
   return MarkedStatus(absl::StatusCode::kInvalidArgument,
@@ -28,7 +34,8 @@ inline std::string Message(const absl::Status& status) { return std::string(stat
 // Puts "place: " before an error's message.
 inline absl::Status At(std::string_view place, const absl::Status& status) {
   if (status.ok()) return status;
-  return MarkedStatus(status.code(), fmt::format("{}: {}", place, MarkedMessage(status)));
+  return MarkedStatus(status.code(), fmt::format("{}: {}", place, MarkedMessage(status)),
+                      CodeOf(status));
 }
 
 inline absl::Status FirstError(const std::vector<absl::Status>& statuses) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <stop_token>
 #include <system_error>
 
 #include "core/base/clock.h"
@@ -107,6 +108,16 @@ void ThreadPool::For(std::int64_t count, absl::FunctionRef<void(std::int64_t)> b
   // Taking work from an older loop would hold this one up, and deepen the stack without bound.
   while (loop.finished < count) WorkOrWait(lock, loop.birth);
   if (loop.error) std::rethrow_exception(loop.error);
+}
+
+void ThreadPool::For(std::int64_t count, const OnCount& on_count,
+                     absl::FunctionRef<void(std::int64_t)> body) {
+  std::atomic<std::int64_t> done = 0;
+  For(count, [&, caller = std::this_thread::get_id()](std::int64_t i) {
+    if (on_count && std::this_thread::get_id() == caller) on_count(done, count);
+    body(i);
+    ++done;
+  });
 }
 
 absl::Status ThreadPool::TryFor(std::int64_t count,

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <cstdint>
+#include <functional>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -13,6 +14,8 @@
 #include <absl/status/status.h>
 
 namespace sumcor {
+
+using OnCount = std::function<void(std::int64_t done, std::int64_t total)>;
 
 // Thread-safe. The calling thread counts as one of `threads`.
 class ThreadPool {
@@ -29,6 +32,8 @@ class ThreadPool {
   // then help with the inner loop. Rethrows a body's exception.
   void For(std::int64_t count, absl::FunctionRef<void(std::int64_t)> body);
 
+  // Meanwhile tells `on_count`, if there is one, on the calling thread.
+  void For(std::int64_t count, const OnCount& on_count, absl::FunctionRef<void(std::int64_t)> body);
   // Gives the error of the lowest index that has one.
   absl::Status TryFor(std::int64_t count, absl::FunctionRef<absl::Status(std::int64_t)> body);
 

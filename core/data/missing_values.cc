@@ -2,17 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <variant>
 
 #include "core/base/random.h"
 #include "core/base/strings.h"
 #include "core/data/stored_values.h"
-#include "core/data/view.h"
 
 namespace sumcor {
 
 RowList IncompleteRows(const View& view) {
   RowList rows;
-  if (ColumnsOf(view) == 0) return rows;
+  if (view.cols() == 0) return rows;
   const Array<double>& values = ValuesOf(view);
   ForValues(view, [&](std::int64_t r, std::int64_t, std::int64_t at) {
     if (std::isnan(values[at]) && (rows.empty() || rows.back() != r)) rows.push_back(r);
@@ -24,7 +24,7 @@ RowList AbsentRows(const View& view) {
   RowList rows;
   const auto* text = std::get_if<Text>(&view.data);
   const auto* sparse = std::get_if<SparseMatrix>(&view.data);
-  const std::int64_t cols = ColumnsOf(view);
+  const std::int64_t cols = view.cols();
   const double* values = text != nullptr ? nullptr : ValuesOf(view).data();
   const auto is_absent = [&](std::int64_t r) {
     if (text != nullptr) return Trim(text->lines[r]).empty();
@@ -40,7 +40,7 @@ RowList AbsentRows(const View& view) {
 }
 
 std::int64_t MissingCells(const View& view) {
-  if (ColumnsOf(view) == 0) return 0;
+  if (view.cols() == 0) return 0;
   const Array<double>& values = ValuesOf(view);
   return std::count_if(values.begin(), values.end(), [](double x) { return std::isnan(x); });
 }
@@ -57,8 +57,8 @@ std::vector<std::uint64_t> HashesOfGaps(const View& view) {
 std::int64_t FillWithMeans(View& view) {
   if (IncompleteRows(view).empty()) return 0;
   Array<double>& values = ValuesOf(view);
-  std::vector<double> sums(ColumnsOf(view));
-  std::vector<std::int64_t> missing(ColumnsOf(view));
+  std::vector<double> sums(view.cols());
+  std::vector<std::int64_t> missing(view.cols());
   ForValues(view, [&](std::int64_t, std::int64_t c, std::int64_t at) {
     if (std::isnan(values[at])) {
       ++missing[c];

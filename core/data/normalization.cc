@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 #include <utility>
+#include <variant>
 
 #include "core/base/buffer.h"
 #include "core/base/message_text.h"
@@ -56,7 +57,7 @@ double PseudoCount(const View& view) {
 }
 
 std::vector<double> InverseFrequencies(const View& view) {
-  std::vector<double> idf(ColumnsOf(view));
+  std::vector<double> idf(view.cols());
   const Array<double>& values = ValuesOf(view);
   ForValues(view, [&](std::int64_t, std::int64_t c, std::int64_t at) {
     idf[c] += values[at] > 0 ? 1 : 0;
@@ -114,7 +115,7 @@ NormalizedView Normalize(View view, const Normalization& normalization) {
   const Buffer<double> values(raw.size(), Contents::kAnything);
   ValuesOf(view) = values.Share();
   std::vector<double> sums(view.rows());
-  std::vector<double> cells(view.rows(), static_cast<double>(ColumnsOf(view)));
+  std::vector<double> cells(view.rows(), static_cast<double>(view.cols()));
   ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
     double& value = values[at] = raw[at];
     if (std::isnan(value)) {
@@ -152,10 +153,10 @@ std::vector<double> TotalsOfRawCounts(const View& view) {
 
   const Array<double>& values = ValuesOf(view);
   const auto is_no_count = [](double x) { return x < 0 || x > std::floor(x); };
-  if (ColumnsOf(view) < 3 || !view.reading.categories.empty() ||
+  if (view.cols() < 3 || !view.reading.categories.empty() ||
       std::any_of(values.begin(), values.end(), is_no_count))
     return {};
-  if (ColumnsOf(view) <= kMostQuestions &&
+  if (view.cols() <= kMostQuestions &&
       std::none_of(values.begin(), values.end(), [](double x) { return x > kLargestRating; }))
     return {};
   std::vector<double> totals = RowTotals(view);
@@ -166,7 +167,7 @@ std::vector<double> TotalsOfRawCounts(const View& view) {
     return squares / count > (1 + least * least) * centre * centre;
   };
   const auto rows = static_cast<double>(view.rows());
-  const auto cols = static_cast<double>(ColumnsOf(view));
+  const auto cols = static_cast<double>(view.cols());
   if (!varies(totals, mean, rows, kLeastOfTotals) ||
       !varies(values, mean / cols, rows * cols, kLeastOfCells))
     return {};

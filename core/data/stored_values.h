@@ -3,15 +3,16 @@
 #define SUMCOR_CORE_DATA_STORED_VALUES_H_
 
 #include <cstdint>
+#include <variant>
 
-#include "core/data/view.h"
+#include "sumcor/view.h"
 
 namespace sumcor {
 
 // Calls visit(row, column, index into the values) for each stored value.
 template <typename Visit>
 void ForValues(const View& view, Visit visit) {
-  const std::int64_t cols = ColumnsOf(view);
+  const std::int64_t cols = view.cols();
   const auto* sparse = std::get_if<SparseMatrix>(&view.data);
   for (std::int64_t r = 0, rows = view.rows(); r < rows; ++r) {
     const std::int64_t begin = sparse != nullptr ? sparse->row_starts[r] : r * cols;

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <variant>
 
 #include "core/base/buffer.h"
 #include "core/data/sparse_matrix.h"
 #include "core/data/stored_values.h"
-#include "core/data/view.h"
 
 namespace sumcor {
 namespace {
@@ -50,10 +50,16 @@ View SelectRows(const View& view, const RowList& rows) {
   return part;
 }
 
+View WithRows(const View& layout, DenseMatrix rows) {
+  View view = SelectRows(layout, {});
+  view.data = std::move(rows);
+  return view;
+}
+
 View SelectColumns(const View& view, const std::vector<std::int64_t>& columns) {
   View part{view.name,  {}, {},           view.row_ids, view.source,
             view.notes, {}, view.missing, view.reading, view.origin};
-  std::vector<std::int32_t> places(ColumnsOf(view), -1);
+  std::vector<std::int32_t> places(view.cols(), -1);
   for (std::int32_t c = 0; c < std::ssize(columns); ++c) {
     if (columns[c] >= 0) places[columns[c]] = c;
     if (!view.feature_names.empty())
@@ -80,7 +86,7 @@ View SelectColumns(const View& view, const std::vector<std::int64_t>& columns) {
 }
 
 View WithoutColumns(const View& view, const std::vector<std::int32_t>& unwanted) {
-  std::vector<std::int32_t> places(ColumnsOf(view));
+  std::vector<std::int32_t> places(view.cols());
   for (const std::int32_t c : unwanted) places[c] = -1;
   std::vector<std::int64_t> kept;
   for (std::int64_t c = 0; c < std::ssize(places); ++c) {
@@ -98,7 +104,7 @@ View WithoutColumns(const View& view, const std::vector<std::int32_t>& unwanted)
 
 DenseMatrix DenseCopy(const View& view) {
   if (const auto* dense = std::get_if<DenseMatrix>(&view.data)) return *dense;
-  const std::int64_t cols = ColumnsOf(view);
+  const std::int64_t cols = view.cols();
   const Buffer<double> cells(view.rows() * cols);
   const Array<double>& values = ValuesOf(view);
   ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
@@ -120,6 +126,7 @@ View Transposed(View view) {
   view.origin.empty_rows_at_end = 0;
   view.origin.id_name.clear();
   view.origin.ids = view.row_ids.empty() ? "" : "the names of the file's columns";
+  view.origin.ids_in_column = false;
   return view;
 }
 

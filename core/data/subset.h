@@ -13,6 +13,8 @@ using RowList = std::vector<std::int64_t>;
 
 // Rows may repeat. The result has no IDs.
 View SelectRows(const View& view, const RowList& rows);
+// The columns of `layout`, on other rows.
+View WithRows(const View& layout, DenseMatrix rows);
 // Of a numeric view. −1 gives a column of zeros; no other may repeat. The result has no graph.
 View SelectColumns(const View& view, const std::vector<std::int64_t>& columns);
 // Of a numeric view. Its graph keeps the edges between the other columns.

@@ -1,4 +1,4 @@
-#include "core/data/synthetic.h"
+#include "sumcor/synthetic.h"
 
 #include <algorithm>
 #include <cmath>

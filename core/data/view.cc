@@ -1,6 +1,7 @@
 #include "core/data/view.h"
 
 #include <algorithm>
+#include <variant>
 
 #include <fmt/core.h>
 
@@ -15,9 +16,9 @@ std::int64_t View::rows() const {
   return std::ssize(std::get<Text>(data).lines);
 }
 
-std::int64_t ColumnsOf(const View& view) {
-  if (const auto* dense = std::get_if<DenseMatrix>(&view.data)) return dense->cols;
-  if (const auto* sparse = std::get_if<SparseMatrix>(&view.data)) return sparse->cols;
+std::int64_t View::cols() const {
+  if (const auto* dense = std::get_if<DenseMatrix>(&data)) return dense->cols;
+  if (const auto* sparse = std::get_if<SparseMatrix>(&data)) return sparse->cols;
   return 0;
 }
 
@@ -40,9 +41,14 @@ std::string Label(std::string_view name, std::string_view source) {
 
 std::string Label(const View& view) { return Label(view.name, view.source); }
 
-std::string KindOf(const View& view) {
-  if (std::holds_alternative<Text>(view.data)) return "text";
-  return std::holds_alternative<DenseMatrix>(view.data) ? "dense" : "sparse";
+std::string KindName(ViewKind kind) {
+  return kind == ViewKind::kDense ? "dense" : kind == ViewKind::kSparse ? "sparse" : "text";
+}
+
+ViewKind KindNamed(std::string_view name) {
+  return name == "dense"    ? ViewKind::kDense
+         : name == "sparse" ? ViewKind::kSparse
+                            : ViewKind::kText;
 }
 
 std::vector<FileColumn> FileColumns(const std::vector<std::string>& feature_names,

@@ -15,12 +15,6 @@ namespace sumcor {
 std::string Label(const View& view);
 std::string Label(std::string_view name, std::string_view source);
 
-// "dense", "sparse" or "text".
-std::string KindOf(const View& view);
-
-// 0 for text.
-std::int64_t ColumnsOf(const View& view);
-
 // Its name, or its number from 1 if it has none.
 std::string ColumnName(const std::vector<std::string>& names, std::int64_t column);
 inline std::string ColumnName(const View& view, std::int64_t column) {

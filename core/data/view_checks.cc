@@ -40,7 +40,7 @@ absl::Status CheckValues(const View& view) {
   const std::string place = fmt::format(
       "row {}, column {}{}", row + 1, col + 1,
       view.feature_names.empty() ? "" : fmt::format(" ({})", Quote(view.feature_names[col])));
-  if (std::isnan(values[at])) return BadInput("{} is NaN. {}", place, kCureForMissing);
+  if (std::isnan(values[at])) return MissingCell("{} is NaN. {}", place, kCureForMissing);
   return BadInput("{} is {}. Replace it with a finite number below {}, or remove the row", place,
                   values[at], kLargestValue);
 }
@@ -99,15 +99,14 @@ absl::Status CheckStructure(const SparseMatrix& matrix) {
 
 absl::Status CheckView(const View& view) {
   RETURN_IF_ERROR(CheckLayout(view));
-  return std::holds_alternative<Text>(view.data) ? absl::OkStatus()
-                                                 : At(Label(view), CheckValues(view));
+  return view.kind() == ViewKind::kText ? absl::OkStatus() : At(Label(view), CheckValues(view));
 }
 
 absl::Status CheckLayout(const View& view) {
-  if (!view.feature_names.empty() && std::ssize(view.feature_names) != ColumnsOf(view)) {
+  if (!view.feature_names.empty() && std::ssize(view.feature_names) != view.cols()) {
     return BadInput("{} has {} for {}", Label(view),
                     Count(std::ssize(view.feature_names), "feature name"),
-                    Count(ColumnsOf(view), "column"));
+                    Count(view.cols(), "column"));
   }
   if (!view.row_ids.empty() && std::ssize(view.row_ids) != view.rows()) {
     return BadInput("{} has {} for {}", Label(view), Count(std::ssize(view.row_ids), "row ID"),
@@ -120,7 +119,7 @@ absl::Status CheckLayout(const View& view) {
       return BadInput("{}: column {} is not as long as the view", Label(view), Quote(spare.column));
   }
   for (const Edge& edge : view.graph) {
-    if (!IsValid(edge, ColumnsOf(view)))
+    if (!IsValid(edge, view.cols()))
       return BadInput("{}: the edge ({}, {}) must join two columns, with a weight from 0 to 1e9",
                       Label(view), edge.a, edge.b);
   }

@@ -9,12 +9,20 @@
 
 #include <absl/status/status.h>
 
+#include "core/base/status.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
 
 inline constexpr std::string_view kCureForMissing =
     "Fill it in, or give ‹--missing mean› or ‹--missing drop›";
+
+// BadInput, with the code for a cell that a rule for missing values would mend.
+template <typename... Args>
+absl::Status MissingCell(fmt::format_string<Args...> format, Args&&... args) {
+  return MarkedStatus(absl::StatusCode::kInvalidArgument,
+                      fmt::format(format, std::forward<Args>(args)...), code::kMissingCells);
+}
 
 // The arrays, names and IDs fit together.
 absl::Status CheckLayout(const View& view);

@@ -128,6 +128,19 @@ void AddUp(Team* team, std::span<double> values) {
   });
 }
 
+Matrix Gathered(Matrix part) {
+  Team* const team = part.team();
+  if (team == nullptr) return part;
+  Matrix whole(Leads(team) ? part.total_rows() : 0, part.cols());
+  std::int64_t next = 0;
+  team->Collect(part, [&](std::string_view packed) {
+    const std::int64_t count = std::ssize(packed) / (part.cols() * part.element_bytes());
+    UnpackRows(packed.data(), whole.Rows(next, next + count));
+    next += count;
+  });
+  return whole;
+}
+
 void ForEachInOrder(ThreadPool& pool, const Team* team, std::int64_t count,
                     absl::FunctionRef<void(std::int64_t)> body) {
   if (team == nullptr) return pool.For(count, body);

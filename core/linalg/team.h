@@ -84,6 +84,8 @@ void AddInTurn(Team* team, std::span<double> total, absl::FunctionRef<void()> ad
 // Replaces `values` by their sum over the members.
 void AddUp(Team* team, std::span<double> values);
 
+// All rows of a team's matrix. A shard gets none.
+Matrix Gathered(Matrix part);
 // Gives everyone the leader's numbers.
 template <typename T>
 void ShareLeaders(Team* team, std::vector<T>& numbers) {

@@ -99,17 +99,17 @@ absl::Status SettleAbsences(const RowInfos& views, const SampleRule& rule, Align
     kept.push_back(s);
     for (std::size_t i = 0; i < views.size(); ++i) present[i].push_back(has[i]);
   }
-  std::vector<std::string> warnings;
+  Warnings warnings;
   for (int fate = 0; fate < kFates; ++fate) {
     if (!listed[fate].empty())
-      warnings.push_back(Describe(static_cast<Fate>(fate), rule, listed[fate]));
+      warnings.Add(code::kLeftOutRows, Describe(static_cast<Fate>(fate), rule, listed[fate]));
   }
   if (kept.size() < 2 && rule.keep != SampleRule::kAll) {
     if (!listed[kIncomplete].empty())
       return BadInput("only {} would be left without missing values. Use ‹--missing mean›",
                       Count(std::ssize(kept), "row"));
     return BadInput("the views share only {}, having {}", Count(std::ssize(kept), "sample"),
-                    Join(warnings, "; and "));
+                    Join(warnings.marked(), "; and "));
   }
 
   if (std::ssize(kept) < alignment.samples) {
@@ -122,7 +122,7 @@ absl::Status SettleAbsences(const RowInfos& views, const SampleRule& rule, Align
   }
   alignment.present = std::move(present);
   alignment.present = alignment.PresenceOf(views.size(), alignment.AllSamples());
-  alignment.warnings.insert(alignment.warnings.end(), warnings.begin(), warnings.end());
+  alignment.warnings.Add(warnings);
   return absl::OkStatus();
 }
 

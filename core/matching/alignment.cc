@@ -9,6 +9,7 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/view.h"
+#include "core/linalg/matrix_ops.h"
 #include "core/matching/absences.h"
 #include "core/matching/id_choice.h"
 
@@ -43,20 +44,22 @@ bool SameIds(const RowInfo* a, const RowInfo* b) {
                     });
 }
 
+bool SeemsTransposed(const RowInfo* view, const RowInfos& views) {
+  return std::any_of(views.begin(), views.end(), [&](const RowInfo* other) {
+    return HasSamplesInColumns(*view, *other) ||
+           (view != other && other->ids.empty() && view->rows != other->rows &&
+            view->inspected.features == other->rows);
+  });
+}
+
 // What the readers left out, or took for a header, may be why rows do not match.
 std::string Clues(const RowInfos& views) {
   std::string clues;
   for (const RowInfo* view : views) {
-    for (const RowInfo* other : views) {
-      if (!HasSamplesInColumns(*view, *other) &&
-          (view == other || !other->ids.empty() || view->rows == other->rows ||
-           view->inspected.features != other->rows))
-        continue;
+    if (SeemsTransposed(view, views))
       clues += fmt::format(". {} seems to have its samples in columns: give ‹--transpose {}›",
                            Label(view->name, ""), Quote(view->name));
-      break;
-    }
-    for (const std::string& note : view->notes)
+    for (const std::string& note : view->notes.marked())
       clues += fmt::format(". In {}, {}", Label(view->name, ""), note);
   }
   return clues;
@@ -79,9 +82,9 @@ absl::Status AlignByPosition(const RowInfos& views, Alignment& alignment) {
     if (views[i]->rows == alignment.samples) continue;
     alignment.rows[i].resize(alignment.samples);
     std::iota(alignment.rows[i].begin(), alignment.rows[i].end(), 0);
-    alignment.warnings.push_back(
-        fmt::format("{}: left out {} at its end", Label(views[i]->name, ""),
-                    Count(views[i]->rows - alignment.samples, "blank line")));
+    alignment.warnings.Add(code::kLeftOutRows,
+                           fmt::format("{}: left out {} at its end", Label(views[i]->name, ""),
+                                       Count(views[i]->rows - alignment.samples, "blank line")));
   }
   return absl::OkStatus();
 }
@@ -114,15 +117,15 @@ absl::Status TooFewInCommon(const RowInfos& views, std::int64_t count) {
     examples.push_back(fmt::format("{} starts with {}", view->Label(), Quote(view->ids[0])));
     if (near_miss.empty() && view != views[0]) near_miss = NearMiss(*views[0], *view);
   }
-  const std::string clues = Clues(views);
+  const auto transposed = [&](const RowInfo* view) { return SeemsTransposed(view, views); };
   std::string cure = "Make the IDs agree, or name their column with ‹--id-column›";
   if (!near_miss.empty()) {
     cure = fmt::format("Some differ only in spelling, as {} do: make them agree", near_miss);
-  } else if (clues.find("--transpose") == std::string::npos) {
+  } else if (std::none_of(views.begin(), views.end(), transposed)) {
     cure += ". Only if you know that the rows are in one order, give ‹--ids ignore›";
   }
   return BadInput("the views have {} in common: {}. {}{}", Count(count, "ID"), Join(examples, ", "),
-                  cure, clues);
+                  cure, Clues(views));
 }
 
 void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignment& alignment) {
@@ -140,7 +143,8 @@ void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignmen
     if (left_out.empty()) continue;
     const bool complete = rule.keep == SampleRule::kComplete;
     const bool first = alignment.warnings.empty();
-    alignment.warnings.push_back(
+    alignment.warnings.Add(
+        code::kLeftOutRows,
         fmt::format("{}: left out {} of {} {}: {}{}", Label(views[i]->name, ""),
                     Count(std::ssize(left_out), "row"), views[i]->rows,
                     complete ? "whose ID is not in every view" : "with no ID", QuoteSome(left_out),
@@ -213,10 +217,12 @@ void WarnOfPosition(const RowInfos& views, const RowInfos& labelled, Alignment& 
       plain.push_back(view->name);
   }
   if (named == labelled.end() || plain.empty()) return;
-  alignment.warnings.push_back(fmt::format(
-      "rows were matched by position: {} has IDs, but {} {} none. If the order is the same, say so "
-      "with ‹--ids ignore›; if not, give IDs with ‹--id-column› or ‹--row-ids›",
-      Label((*named)->name, ""), QuoteSome(plain), plain.size() == 1 ? "has" : "have"));
+  alignment.warnings.Add(
+      code::kDoubtfulMatching,
+      fmt::format("rows were matched by position: {} has IDs, but {} {} none. If the order is the "
+                  "same, say so "
+                  "with ‹--ids ignore›; if not, give IDs with ‹--id-column› or ‹--row-ids›",
+                  Label((*named)->name, ""), QuoteSome(plain), plain.size() == 1 ? "has" : "have"));
 }
 
 // A table that was sorted keeps its old row numbers, and another may have been numbered afresh.
@@ -225,10 +231,10 @@ void WarnOfRowNumbers(const RowInfos& views, Alignment& alignment) {
       std::find_if(views.begin(), views.end(), [](auto* view) { return view->IsNumbered(); });
   for (const RowInfo* view : views) {
     if (numbered == views.end() || (*numbered)->source.empty() || view->rows != (*numbered)->rows ||
-        !view->origin.id_name.empty() || view->IsNumbered() ||
-        !view->origin.ids.starts_with("column"))
+        !view->origin.id_name.empty() || view->IsNumbered() || !view->origin.ids_in_column)
       continue;
-    return alignment.warnings.push_back(
+    return alignment.warnings.Add(
+        code::kDoubtfulMatching,
         fmt::format("rows were matched by their row numbers, which {} has in another order. If the "
                     "files are in one order already, give ‹--ids ignore›",
                     Label(view->name, "")));
@@ -239,7 +245,8 @@ void WarnOfOffset(const RowInfos& views, Alignment& alignment) {
   const int first = CountsFrom(views[0]->ids);
   for (const RowInfo* view : views) {
     if (first < 0 || view->rows != views[0]->rows || CountsFrom(view->ids) != 1 - first) continue;
-    return alignment.warnings.push_back(
+    return alignment.warnings.Add(
+        code::kDoubtfulMatching,
         fmt::format("the IDs of {} count from {}, and those of {} from {}. If both only number the "
                     "rows, the pairs are one row off: give ‹--ids ignore›",
                     Label(views[0]->name, ""), first, Label(view->name, ""), 1 - first));
@@ -322,8 +329,7 @@ absl::StatusOr<Alignment> ChooseIdsAndAlign(
     if (!choices.views[i].changes_nothing()) RETURN_IF_ERROR(use(i, choices.views[i]));
   }
   ASSIGN_OR_RETURN(Alignment alignment, Align(views, rule));
-  alignment.warnings.insert(alignment.warnings.begin(), choices.warnings.begin(),
-                            choices.warnings.end());
+  alignment.warnings.Add(std::exchange(alignment.warnings, choices.warnings));
   return alignment;
 }
 

@@ -21,7 +21,7 @@ struct Alignment {
   std::vector<RowList> rows;
   std::int64_t samples = 0;
   std::vector<std::string> ids;  // Empty, or one for each sample.
-  std::vector<std::string> warnings;
+  Warnings warnings;
   std::vector<bool> by_id = {};  // For each view, whether its own IDs placed its rows.
   Presence present = {};
 

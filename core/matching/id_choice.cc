@@ -71,8 +71,7 @@ class Chooser {
       if (HasRealIds(other.view)) return false;
       // R and pandas number every table's rows; any other count was put there on purpose.
       const RowInfo& view = *views_[one.view];
-      const bool automatic =
-          one.given() && !view.column_names.empty() && view.origin.ids.starts_with("column");
+      const bool automatic = one.given() && !view.column_names.empty() && view.origin.ids_in_column;
       return sure(one) || (one.rises && !automatic && one.distinct == other.distinct &&
                            other.is_feature() && other.column->stands_out);
     };
@@ -173,16 +172,17 @@ class Chooser {
     return key.given() ? views_[key.view]->origin.ids : key.column->Place();
   }
 
-  void Warn(const IdKey& key, const std::string& text) {
-    choices_.warnings.push_back(Label(views_[key.view]->name, "") + ": " + text);
+  void Warn(const IdKey& key, code::Code code, const std::string& text) {
+    choices_.warnings.Add(code, Label(views_[key.view]->name, "") + ": " + text);
   }
 
   void Take(const IdKey& key, bool shared) {
     choices_.views[key.view].ids = key.index;
     if (!key.is_feature() || key.headed_as_id || (shared && (!key.ranks || key.rises))) return;
-    Warn(key, fmt::format("{} holds the same whole numbers as another view's, and was read as IDs. "
-                          "If they are ranks, give ‹--ids no›",
-                          PlaceOf(key)));
+    Warn(key, code::kGuessedLayout,
+         fmt::format("{} holds the same whole numbers as another view's, and was read as IDs. "
+                     "If they are ranks, give ‹--ids no›",
+                     PlaceOf(key)));
   }
 
   // The key of another view that is linked to this one and is not that view's IDs, or null.
@@ -205,11 +205,12 @@ class Chooser {
     } else if (key.standing != IdKey::kNamed) {
       return;
     }
-    Warn(key, fmt::format("left out {}, which {}", PlaceOf(key),
-                          key.is_feature()
-                              ? "looks like a second ID. If it is a measurement, naming the IDs "
-                                "with ‹--id-column› keeps it"
-                              : "holds labels. If it names the samples, give it to ‹--id-column›"));
+    Warn(key, code::kLeftOutColumns,
+         fmt::format("left out {}, which {}", PlaceOf(key),
+                     key.is_feature()
+                         ? "looks like a second ID. If it is a measurement, naming the IDs "
+                           "with ‹--id-column› keeps it"
+                         : "holds labels. If it names the samples, give it to ‹--id-column›"));
   }
 
   absl::Status SettleOther(const IdKey& key, const Family& best) {
@@ -236,8 +237,8 @@ class Chooser {
         (key.repeats == 0 && (partner != nullptr || key.headed_as_id))) {
       LeaveOut(key);
     } else if (LooksLikeIds(key)) {
-      choices_.warnings.push_back(
-          KeptAsFeature(*views_[key.view], *key.column, HasRealIdsNow(key.view)));
+      choices_.warnings.Add(code::kDoubtfulMatching,
+                            KeptAsFeature(*views_[key.view], *key.column, HasRealIdsNow(key.view)));
     }
     return absl::OkStatus();
   }
@@ -298,7 +299,7 @@ absl::StatusOr<IdChoices> ChooseIds(const RowInfos& views) {
       continue;
     for (const IdColumn& column : view->id_columns) {
       if (column.values == view->ids || CountsFrom(column.values) >= 0)
-        choices.warnings.push_back(KeptAsFeature(*view, column, true));
+        choices.warnings.Add(code::kDoubtfulMatching, KeptAsFeature(*view, column, true));
     }
   }
   for (std::size_t v = 0; v < views.size(); ++v) {

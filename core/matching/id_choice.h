@@ -14,7 +14,7 @@ namespace sumcor {
 
 struct IdChoices {
   std::vector<IdChoice> views;
-  std::vector<std::string> warnings;
+  Warnings warnings;
 };
 
 // Fails if two columns have an equal claim, and pair the rows differently.

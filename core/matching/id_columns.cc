@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <variant>
 
 #include <fmt/core.h>
 
 #include "core/base/message_text.h"
 #include "core/base/strings.h"
 #include "core/data/subset.h"
-#include "core/data/view.h"
 
 namespace sumcor {
 namespace {
@@ -56,6 +56,12 @@ void KeepSides(const View& view, std::size_t most, std::vector<std::int32_t>& co
 
 std::string IdColumn::Argument() const {
   return name.empty() ? std::to_string(feature + 1) : Quote(name);
+}
+
+void IdColumn::Describe(Origin& origin) const {
+  origin.ids = Place();
+  origin.id_name = name;
+  origin.ids_in_column = !name.empty() || feature >= 0;
 }
 
 std::string IdColumn::Place() const {
@@ -108,10 +114,11 @@ std::vector<IdColumn> FindIdColumns(const View& view) {
 
 bool ApplyIdChoice(const IdChoice& choice, const std::vector<IdColumn>& columns, View& view) {
   if (choice.reverse) {
-    if (!view.origin.reversible || ColumnsOf(view) == 0) return false;
+    if (!view.origin.reversible || view.cols() == 0) return false;
     view = Transposed(std::move(view));
     view.graph.clear();
     view.origin.ids = "the other key of its long table";
+    view.origin.ids_in_column = false;
     return true;
   }
   std::vector<int> used = choice.left_out;
@@ -121,7 +128,7 @@ bool ApplyIdChoice(const IdChoice& choice, const std::vector<IdColumn>& columns,
     if (index < 0 || index >= std::ssize(columns)) return false;
     if (columns[index].feature >= 0) features.push_back(columns[index].feature);
   }
-  if (std::ssize(features) >= std::max<std::int64_t>(1, ColumnsOf(view))) return false;
+  if (std::ssize(features) >= std::max<std::int64_t>(1, view.cols())) return false;
   if (!features.empty()) view = WithoutColumns(view, features);
   view.reading.id_features = features;
   view.origin.spare.clear();
@@ -129,14 +136,10 @@ bool ApplyIdChoice(const IdChoice& choice, const std::vector<IdColumn>& columns,
   const IdColumn& ids = columns[choice.ids];
   view.reading.id_column =
       ids.name.empty() && ids.feature >= 0 ? std::to_string(ids.feature + 1) : ids.name;
-  if (view.reading.transposed && ids.feature == 0) {
-    std::erase_if(view.notes,
-                  [](const std::string& doubt) { return doubt.ends_with("‹--header yes›"); });
-  }
+  if (view.reading.transposed && ids.feature == 0) view.notes.Remove(code::kGuessedNoHeader);
   if (view.origin.by_position) return true;
   view.row_ids = ids.values;
-  view.origin.ids = ids.Place();
-  view.origin.id_name = ids.name;
+  ids.Describe(view.origin);
   return true;
 }
 

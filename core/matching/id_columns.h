@@ -19,6 +19,7 @@ struct IdColumn {
 
   // "column 'PTID'" or "column 1", for messages.
   std::string Place() const;
+  void Describe(Origin& origin) const;  // As where a view's IDs are.
   // What --id-column would call it.
   std::string Argument() const;
 };

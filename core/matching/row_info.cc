@@ -1,6 +1,7 @@
 #include "core/matching/row_info.h"
 
 #include <algorithm>
+#include <variant>
 
 #include "core/base/strings.h"
 #include "core/data/missing_values.h"
@@ -31,15 +32,17 @@ RowInfo RowInfo::Of(const View& view) {
   info.origin.spare.clear();
   if (view.row_ids.empty() || view.origin.ids.empty())
     info.origin.ids = view.row_ids.empty() ? "" : "its row names";
+  info.origin.ids_in_column &= !view.row_ids.empty();
+  info.kind = view.kind();
   info.notes = view.notes;
   info.column_names = First(view.feature_names, kMaxColumnNames);
   info.inspected = {.name = view.name,
                     .source = view.source,
                     .format = view.reading.format,
-                    .kind = KindOf(view),
+                    .kind = KindName(view.kind()),
                     .layout = view.origin.layout,
                     .rows = view.rows(),
-                    .features = ColumnsOf(view),
+                    .features = view.cols(),
                     .missing_cells = view.missing == Missing::kRefuse ? 0 : MissingCells(view),
                     .ids = info.origin.ids,
                     .matched_by = "",

@@ -22,11 +22,12 @@ struct RowInfo {
   RowList unwanted = {};             // Rows that Missing::kDrop leaves out.
   std::int64_t trailing_blanks = 0;  // Lines of text that may be no samples at all.
   Origin origin = {};                // Without its spare labels, which are among `id_columns`.
-  std::vector<std::string> notes = {};
+  Warnings notes = {};
   std::vector<std::string> column_names = {};  // The first few thousand.
   std::vector<IdColumn> id_columns = {};
   InspectedView inspected = {};
   RowList absent = {};  // As AbsentRows gives them.
+  ViewKind kind = ViewKind::kDense;
 
   // The view must have passed CheckLayout. Only the second looks for `id_columns`.
   static RowInfo Of(const View& view);

@@ -24,14 +24,15 @@ Matrix UnitRows(const MatrixView& a) {
 // For each query q, the `top` rows c with the least offsets[c] − 2 <q, c>, and that value.
 template <typename T>
 Matches LeastValues(ThreadPool& pool, const MatrixView& queries, const MatrixView& corpus,
-                    const std::vector<double>& offsets, std::int64_t top) {
+                    const std::vector<double>& offsets, std::int64_t top,
+                    const OnCount& on_count = nullptr) {
   constexpr std::int64_t kTile = 96;
   top = std::min(top, corpus.rows());
   Matches matches{top,
                   std::vector<std::int64_t>(queries.rows() * top),
                   std::vector<double>(queries.rows() * top),
                   {}};
-  pool.For(top == 0 ? 0 : DivideUp(queries.rows(), kTile), [&](std::int64_t tile) {
+  pool.For(top == 0 ? 0 : DivideUp(queries.rows(), kTile), on_count, [&](std::int64_t tile) {
     const std::int64_t first = tile * kTile;
     const Matrix columns = Transposed(queries.Rows(first, std::min(queries.rows(), first + kTile)));
     const std::int64_t count = columns.cols();
@@ -85,7 +86,7 @@ std::vector<double> Hubness(ThreadPool& pool, const MatrixView& rows, const Matr
 }
 
 Matches FindNearest(ThreadPool& pool, const MatrixView& queries, const MatrixView& corpus,
-                    const SearchOptions& options) {
+                    const SearchOptions& options, const OnCount& on_count) {
   const bool euclidean = options.distance == Distance::kEuclidean;
   const bool csls = options.distance == Distance::kCsls;
   const auto offsets = [&](const MatrixView& rows, const MatrixView& others) {
@@ -93,10 +94,11 @@ Matches FindNearest(ThreadPool& pool, const MatrixView& queries, const MatrixVie
            : csls    ? Hubness(pool, rows, others)
                      : std::vector<double>(rows.rows(), 1);
   };
-  Matches matches =
-      euclidean ? LeastValues<double>(pool, queries, corpus, offsets(corpus, queries), options.top)
-                : LeastValues<double>(pool, UnitRows(queries), UnitRows(corpus),
-                                      offsets(corpus, queries), options.top);
+  Matches matches = euclidean
+                        ? LeastValues<double>(pool, queries, corpus, offsets(corpus, queries),
+                                              options.top, on_count)
+                        : LeastValues<double>(pool, UnitRows(queries), UnitRows(corpus),
+                                              offsets(corpus, queries), options.top, on_count);
   const std::vector<double> own = offsets(queries, corpus);
   for (std::size_t at = 0; at < matches.distances.size(); ++at) {
     const double value = matches.distances[at] + own[at / matches.top];

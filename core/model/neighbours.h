@@ -13,11 +13,9 @@
 
 namespace sumcor {
 
-absl::StatusOr<Distance> ParseDistance(std::string_view name);
-
 // Both have double precision, and no NaN. Equally near rows come in their own order.
 Matches FindNearest(ThreadPool& pool, const MatrixView& queries, const MatrixView& corpus,
-                    const SearchOptions& options);
+                    const SearchOptions& options, const OnCount& on_count = nullptr);
 
 // CSLS's handicap: for each of `rows`, its mean cosine with the ten nearest of `others`.
 std::vector<double> Hubness(ThreadPool& pool, const MatrixView& rows, const MatrixView& others);

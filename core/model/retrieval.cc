@@ -117,7 +117,7 @@ struct Side {
 }  // namespace
 
 std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView& a,
-                                              const MatrixView& b) {
+                                              const MatrixView& b, const OnCount& on_count) {
   std::vector<double> matches(a.rows());
   for (std::int64_t r = 0; r < a.rows(); ++r) matches[r] = RowDot(a, b, r);
   std::array of_a = {Side(a, false), Side(a, true), Side(a, true)};
@@ -132,7 +132,7 @@ std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView
   const auto tile = [](const MatrixView& rows, std::int64_t first) {
     return rows.Rows(first, std::min(rows.rows(), first + kTileRows));
   };
-  pool.For((a.rows() + kTileRows - 1) / kTileRows, [&](std::int64_t index) {
+  pool.For((a.rows() + kTileRows - 1) / kTileRows, on_count, [&](std::int64_t index) {
     const std::int64_t first_a = index * kTileRows;
     const Matrix columns = Transposed(tile(a, first_a));
     const Matrix buffer(kTileRows, columns.cols());

@@ -19,7 +19,8 @@ struct PairRetrieval {
 // How well row r of `a` finds row r of `b`, and then the reverse. Both have double precision and at
 // least two rows. Memory stays linear in the rows.
 std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView& a,
-                                              const MatrixView& b);
+                                              const MatrixView& b,
+                                              const OnCount& on_count = nullptr);
 
 }  // namespace sumcor
 

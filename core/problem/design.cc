@@ -137,7 +137,7 @@ absl::StatusOr<std::vector<Normalization::Kind>> NormalizationsOf(const FitOptio
   std::vector<Normalization::Kind> kinds(views.size(), Normalization::kNone);
   for (std::size_t i = 0; i < views.size(); ++i) {
     const bool numbers =
-        views[i]->inspected.kind != "text" && views[i]->inspected.categories.empty();
+        views[i]->kind != ViewKind::kText && views[i]->inspected.categories.empty();
     if (!NamesView(options.normalize, names[i]) && (!numbers || names[i] == options.outcome))
       continue;
     ASSIGN_OR_RETURN(kinds[i], ParseNormalization(given[i]));

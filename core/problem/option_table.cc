@@ -1,4 +1,4 @@
-#include "core/problem/option_table.h"
+#include "sumcor/option_table.h"
 
 #include <algorithm>
 #include <limits>
@@ -8,8 +8,8 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/problem/design.h"
-#include "core/problem/penalty.h"
 #include "core/problem/penalty_spec.h"
+#include "core/problem/stored_options.h"
 
 namespace sumcor {
 namespace {
@@ -100,8 +100,6 @@ OptionSpec Components() {
   return spec;
 }
 
-Values SolverNames() { return {"pdd", "paper", "admm", "lascca", "discca", "mvlsa"}; }
-
 std::vector<OptionSpec> MakeTable() {
   using O = FitOptions;
   constexpr int kMany = 1'000'000'000;
@@ -152,7 +150,7 @@ std::vector<OptionSpec> MakeTable() {
 
       Choice({"solver", "Solver", "NAME",
               "pdd (tuned), paper (as published), admm, lascca, discca or mvlsa"},
-             &O::solver, SolverNames()),
+             &O::solver, {"pdd", "paper", "admm", "lascca", "discca", "mvlsa"}),
       Choice(
           {"init", "Solver", "START", "auto, random, maxvar, mvlsa, or a model file to start from"},
           &O::init, {"auto", "random", "maxvar", "mvlsa"}),
@@ -201,6 +199,8 @@ std::vector<OptionSpec> MakeTable() {
              &O::text_weighting, {"tfidf", "counts"}),
       Number({"min-lines", "Text", "N", "Leave out words found in fewer lines than this"},
              &O::min_lines, 1, kMany),
+      Number({"plan-version", "Solver", "N", "Make the automatic choices as release N did"},
+             &O::plan_version, 1, O().plan_version),
   };
 }
 
@@ -213,7 +213,12 @@ const std::vector<OptionSpec>& OptionTable() {
 
 absl::StatusOr<FitOptions> ParseOptions(const OptionList& list) {
   FitOptions options;
-  for (const auto& option : list) {
+  OptionList all;
+  for (const auto& [name, value] : list) {
+    if (name == "plan-version") all = EarlierDefaults(ParseNumber<int>(value).value_or(0));
+  }
+  all.insert(all.end(), list.begin(), list.end());
+  for (const auto& option : all) {
     const auto spec =
         std::find_if(OptionTable().begin(), OptionTable().end(),
                      [&](const OptionSpec& known) { return known.name == option.first; });
@@ -229,17 +234,9 @@ absl::StatusOr<FitOptions> ParseOptions(const OptionList& list) {
 OptionList ListOptions(const FitOptions& options) {
   OptionList list;
   for (const OptionSpec& spec : OptionTable()) {
-    const Values values = spec.get(options);
-    if (values == spec.get(FitOptions())) continue;
-    for (const std::string& value : values) list.emplace_back(spec.name, value);
+    for (const std::string& value : spec.get(options)) list.emplace_back(spec.name, value);
   }
   return list;
 }
-
-absl::Status CheckOptions(const FitOptions& options) {
-  return ParseOptions(ListOptions(options)).status();
-}
-
-std::string SolverName(Solver solver) { return SolverNames()[static_cast<int>(solver)]; }
 
 }  // namespace sumcor

@@ -1,16 +1,14 @@
 #include "core/problem/penalty.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <optional>
-#include <set>
 
-#include "core/base/status.h"
+#include <fmt/format.h>
+
 #include "core/base/strings.h"
 #include "core/linalg/dense_kernels.h"
 #include "core/linalg/descent_kernels.h"
-#include "core/problem/feature_graph.h"
 
 namespace sumcor {
 
@@ -26,6 +24,10 @@ Strengths Penalty::strengths() const {
 
 bool Penalty::IsOnlyRidge() const {
   return !selects() && smooth == 0 && (tuned & ~kRidgeTerm.bit) == 0;
+}
+
+bool Penalty::mergeable() const {
+  return smooth == 0 && (tuned & kSmoothTerm.bit) == 0 && negatable();
 }
 
 Penalty Penalty::Times(double factor) const {
@@ -67,6 +69,7 @@ std::string Penalty::ToString() const {
   }
   if (nonneg) terms.emplace_back("nonneg");
   if (custom) terms.emplace_back("custom");
+  if (merged && !terms.empty()) terms.emplace_back("merged");
   return terms.empty() ? "none" : Join(terms, "+");
 }
 

@@ -25,6 +25,7 @@ struct Penalty {
   double l21 = 0;
   double smooth = 0;
   bool nonneg = false;
+  bool merged = false;        // Columns that repeat one another count as one.
   bool automatic = false;     // The view chooses the strengths.
   unsigned tuned = 0;         // The PenaltyTerm::bit of each strength that is yet to be chosen.
   std::int64_t features = 0;  // If positive, about this many are to be selected.
@@ -39,6 +40,8 @@ struct Penalty {
   // Its value, and Q's zeros, survive Q ← Q R for an orthogonal R.
   bool rotatable() const { return l1 == 0 && negatable(); }
   bool negatable() const { return !nonneg && !custom; }
+  // It has no reason to tell repeated columns apart.
+  bool mergeable() const;
 
   // For the kernels. It borrows the graph.
   Strengths strengths() const;

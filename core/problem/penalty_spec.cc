@@ -36,8 +36,8 @@ absl::StatusOr<Penalty> ParsePenalty(std::string_view spec) {
   if (spec == "auto" || spec == "none") return penalty;
   std::set<std::string_view> seen;
   for (const std::string_view text : SplitTerms(spec)) {
-    if (text == "nonneg") {
-      penalty.nonneg = true;
+    if (text == "nonneg" || text == "merged") {
+      (text == "nonneg" ? penalty.nonneg : penalty.merged) = true;
       continue;
     }
     const std::string_view name = text.substr(0, text.find(':'));
@@ -63,7 +63,9 @@ absl::StatusOr<Penalty> ParsePenalty(std::string_view spec) {
     }
     penalty.*term->strength = *strength;
   }
-  return penalty;
+  if (!penalty.merged || penalty.mergeable()) return penalty;
+  return BadInput("penalty {}: smooth and nonneg tell repeated columns apart. Leave out merged",
+                  Quote(spec));
 }
 
 absl::StatusOr<std::vector<std::string>> AssignToViews(std::string_view option,

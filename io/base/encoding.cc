@@ -151,8 +151,7 @@ absl::Status CheckLines(std::string_view text) {
 
 }  // namespace
 
-absl::StatusOr<Bytes> DecodeText(Bytes bytes, std::string encoding,
-                                 std::vector<std::string>& notes) {
+absl::StatusOr<Bytes> DecodeText(Bytes bytes, std::string encoding, Warnings& notes) {
   if (encoding.empty()) encoding = MarkedEncoding(bytes.view());
   if (encoding.empty()) {
     RETURN_IF_ERROR(CheckLines(bytes.view()));
@@ -163,8 +162,10 @@ absl::StatusOr<Bytes> DecodeText(Bytes bytes, std::string encoding,
     }
     if (census.malformed > 0) {
       encoding = GuessCodePage(bytes.view(), census.malformed);
-      notes.push_back(fmt::format(
-          "it is not UTF-8, and was read as {}. If that is wrong, give ‹--encoding›", encoding));
+      notes.Add(
+          code::kGuessedLayout,
+          fmt::format("it is not UTF-8, and was read as {}. If that is wrong, give ‹--encoding›",
+                      encoding));
     }
   }
   if (!encoding.empty()) {
@@ -179,7 +180,7 @@ absl::StatusOr<Bytes> DecodeText(Bytes bytes, std::string encoding,
 
 absl::StatusOr<std::string> DecodeList(const absl::StatusOr<Bytes>& file) {
   RETURN_IF_ERROR(file.status());
-  std::vector<std::string> notes;
+  Warnings notes;
   ASSIGN_OR_RETURN(Bytes text, Decompress(*file));
   ASSIGN_OR_RETURN(text, DecodeText(text, "", notes));
   return std::string(text.view());

@@ -205,12 +205,15 @@ void AtomicFile::Append(std::string_view bytes) {
   }
 }
 
-absl::Status AtomicFile::Commit() {
+absl::Status AtomicFile::Commit(const std::stop_token& stop) {
   const auto check = [&](int result) { error_ = result == 0 ? 0 : errno; };
   if (writer_.valid()) writer_.get();
   Write(pending_);
+  if (!target_.empty() && error_ == 0 && durability_ == Durability::kDisk && !stop.stop_requested())
+    check(fdatasync(descriptor_));
+  if (stop.stop_requested())
+    return absl::CancelledError(fmt::format("interrupted, so {} was not written", path_));
   if (!target_.empty()) {
-    if (error_ == 0 && durability_ == Durability::kDisk) check(fdatasync(descriptor_));
     if (error_ == 0 && temporary_.empty()) {
       temporary_ = TemporaryName(target_);
       unlink(temporary_.c_str());
@@ -224,10 +227,13 @@ absl::Status AtomicFile::Commit() {
   return absl::InternalError(fmt::format("cannot write {}: {}", path_, Reason(error_)));
 }
 
-absl::Status WriteFile(const std::string& path, absl::FunctionRef<void(Sink)> write) {
+absl::Status WriteFile(const std::string& path, absl::FunctionRef<void(Sink)> write,
+                       const std::stop_token& stop) {
   ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file, AtomicFile::Create(path));
-  write([&](std::string_view bytes) { file->Append(bytes); });
-  return file->Commit();
+  write([&](std::string_view bytes) {
+    if (!stop.stop_requested()) file->Append(bytes);
+  });
+  return file->Commit(stop);
 }
 
 }  // namespace sumcor

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <future>
 #include <memory>
+#include <stop_token>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -80,7 +81,7 @@ class AtomicFile {
 
   // An error is kept for Commit to report.
   void Append(std::string_view bytes);
-  absl::Status Commit();
+  absl::Status Commit(const std::stop_token& stop = {});
 
  private:
   AtomicFile() = default;
@@ -99,7 +100,9 @@ class AtomicFile {
   int error_ = 0;
 };
 
-absl::Status WriteFile(const std::string& path, absl::FunctionRef<void(Sink)> write);
+// A stop leaves any file that is there as it was.
+absl::Status WriteFile(const std::string& path, absl::FunctionRef<void(Sink)> write,
+                       const std::stop_token& stop = {});
 
 }  // namespace sumcor
 

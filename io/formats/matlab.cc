@@ -125,7 +125,8 @@ class MatFile {
     absl::StatusOr<View> view = ViewOf(*matrices_[name].first);
     RETURN_IF_ERROR(At("variable " + Quote(name), view.status()));
     if (asked.variable != options.variable)
-      view->notes.push_back(fmt::format("of a struct array, it read {}", Quote(name)));
+      view->notes.Add(code::kGuessedLayout,
+                      fmt::format("of a struct array, it read {}", Quote(name)));
     return std::vector{*std::move(view)};
   }
 

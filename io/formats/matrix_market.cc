@@ -11,6 +11,7 @@
 #include "io/base/reader_checks.h"
 #include "io/formats/registry.h"
 #include "io/table/cells.h"
+#include "sumcor/moments.h"
 
 namespace sumcor {
 namespace {
@@ -107,8 +108,8 @@ absl::StatusOr<double> ReadValue(const Record& line, Missing missing) {
   if (value && std::isfinite(*value)) return *value;
   if (IsMissing(text) && missing != Missing::kRefuse) return NAN;
   if (IsMissing(text))
-    return BadInput("line {}: the value is missing ({}). {}", line.line, Quote(text),
-                    kCureForMissing);
+    return MissingCell("line {}: the value is missing ({}). {}", line.line, Quote(text),
+                       kCureForMissing);
   return BadInput("line {}: {} is not a finite number. Replace it", line.line, Quote(text));
 }
 

@@ -11,7 +11,6 @@
 
 #include "io/base/container.h"
 #include "io/base/file.h"
-#include "io/base/read_hints.h"
 #include "sumcor/read.h"
 #include "sumcor/view.h"
 
@@ -48,8 +47,6 @@ struct Format {
 absl::StatusOr<const Format*> FindFormat(const Container& file, const std::string& name);
 bool LooksLikeSvmlight(std::string_view text);
 
-// The file's name without its folders, its extension, or that of its compression.
-std::string StemOf(const std::string& path);
 // The format that the file's extension stands for, or "".
 std::string FormatOfExtension(const std::string& path);
 

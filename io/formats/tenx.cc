@@ -1,12 +1,10 @@
 // 10x Genomics folders: matrix.mtx, with cells in columns, beside its barcodes and features.
 #include <algorithm>
-#include <filesystem>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/subset.h"
-#include "core/data/view.h"
 #include "io/base/encoding.h"
 #include "io/base/reader_checks.h"
 #include "io/formats/registry.h"
@@ -49,7 +47,7 @@ std::string Slug(const std::string& type) {
 absl::StatusOr<std::vector<View>> SplitByFeatureType(const View& cells,
                                                      const std::vector<std::string>& types,
                                                      const ReadOptions& options) {
-  if (std::ssize(types) != ColumnsOf(cells) || types.size() != cells.feature_names.size()) {
+  if (std::ssize(types) != cells.cols() || types.size() != cells.feature_names.size()) {
     return BadInput("its list of features does not match its matrix. Copy it again");
   }
   constexpr std::size_t kMaxTypes = 64;
@@ -87,7 +85,7 @@ absl::StatusOr<std::vector<View>> ReadTenX(const Container& file, const ReadOpti
                    ReadList(file, {"barcodes.tsv", "barcodes.tsv.gz"}, cells.rows()));
   ASSIGN_OR_RETURN(const Rows features,
                    ReadList(file, {"features.tsv", "features.tsv.gz", "genes.tsv", "genes.tsv.gz"},
-                            ColumnsOf(cells)));
+                            cells.cols()));
   for (const auto& row : barcodes) cells.row_ids.push_back(row[0]);
   cells.origin.ids = "its barcodes";
   std::vector<std::string> types;

@@ -106,12 +106,14 @@ absl::StatusOr<Archive> Archive::Parse(const ArchiveFormat& format, std::string_
         format.noun);
   }
   bytes.remove_prefix(format.magic.size());
-  if (const std::uint64_t version = TakeNumber(bytes, 4).value_or(0); version > format.version) {
+  const std::uint64_t version = TakeNumber(bytes, 4).value_or(0);
+  if (version > format.version) {
     return BadInput("the {} has format version {}, but this sumcor reads up to {}. Upgrade sumcor",
                     format.noun, version, format.version);
   }
   Archive archive;
   archive.noun_ = format.noun;
+  archive.version_ = static_cast<std::uint32_t>(version);
   while (!bytes.empty()) {
     const std::optional<std::string_view> name = TakeString(bytes, 4);
     const std::optional<std::string_view> body = TakeString(bytes, 8);

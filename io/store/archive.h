@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
 #include "core/linalg/matrix.h"
@@ -56,6 +57,7 @@ class Archive {
  public:
   static absl::StatusOr<Archive> Parse(const ArchiveFormat& format, std::string_view bytes);
 
+  std::uint32_t version() const { return version_; }
   bool Has(const std::string& name) const { return sections_.contains(name); }
   absl::StatusOr<std::string_view> GetBytes(const std::string& name) const;
   template <typename T>
@@ -89,6 +91,7 @@ class Archive {
 
  private:
   std::string_view noun_;
+  std::uint32_t version_ = 0;
   std::map<std::string_view, std::string_view> sections_;
 };
 

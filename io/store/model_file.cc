@@ -5,10 +5,13 @@
 
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
+#include "core/base/steps.h"
+#include "core/base/strings.h"
 #include "core/data/view_checks.h"
 #include "core/linalg/dense_kernels.h"
-#include "io/store/summary_json.h"
+#include "core/problem/stored_options.h"
 #include "io/store/view_file.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 namespace {
@@ -16,16 +19,21 @@ namespace {
 constexpr ArchiveFormat kModelFormat = {"SUMCORMD", 2, "model"};
 constexpr const char* kCovariatesPrefix = "covariates/";
 
-// A model that a reader of version 1 would use correctly is written as that.
+// The newest, unless every option is one that a reader of version 1 is known to serve: any value of
+// the first, and only these values of the others. So a new option needs no change here to be safe.
 ArchiveFormat FormatFor(const ModelData& model) {
-  const Summary& summary = model.summary;
-  const auto transformed = [](const ViewSummary& view) {
-    return !view.normalize.empty() || view.subwords;
+  static const auto* const kAny = new std::vector(Words(
+      "components penalty features scale no-center groups outcome link holdout folds permutations "
+      "bootstrap solver init max-iterations tolerance target-captured seed rho rho-factor eta "
+      "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version"));
+  const OptionList usual = EarlierDefaults(2);
+  const auto serves = [&](const auto& option) {
+    return std::ranges::count(*kAny, option.first) + std::ranges::count(usual, option) > 0;
   };
-  const bool plain = !model.diagnostics.sample.rows.empty() && !summary.absent_kept &&
-                     summary.covariates.empty() &&
-                     std::none_of(summary.views.begin(), summary.views.end(), transformed);
-  return {kModelFormat.magic, plain ? 1 : kModelFormat.version, kModelFormat.noun};
+  const bool plain =
+      !model.diagnostics.sample.rows.empty() && std::ranges::all_of(model.summary.options, serves);
+  const std::uint32_t known = model.summary.options.empty() ? model.file_version : plain ? 1 : 0;
+  return {kModelFormat.magic, known > 0 ? known : kModelFormat.version, kModelFormat.noun};
 }
 
 std::string PrefixOf(std::size_t view) { return fmt::format("view{}/", view); }
@@ -97,7 +105,7 @@ absl::StatusOr<Matrix> GetFinite(const Archive& archive, const std::string& name
 }
 
 // What a view has in common with the table of covariates.
-void AddColumns(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view) {
+void AddColumns(ArchiveWriter& writer, const std::string& prefix, const FeatureMap& view) {
   writer.AddBytes(prefix + "name", view.name);
   writer.AddVector(prefix + "features", std::vector{view.features});
   writer.AddStrings(prefix + "feature_names", view.feature_names);
@@ -106,8 +114,7 @@ void AddColumns(ArchiveWriter& writer, const std::string& prefix, const ViewMode
   AddReading(writer, prefix, view.missing, view.reading);
 }
 
-absl::StatusOr<ViewModel> GetColumns(const Archive& archive, const std::string& prefix) {
-  ViewModel view;
+absl::Status GetColumns(const Archive& archive, const std::string& prefix, FeatureMap& view) {
   ASSIGN_OR_RETURN(view.name, archive.GetBytes(prefix + "name"));
   ASSIGN_OR_RETURN(view.features, archive.GetNumber<std::int64_t>(prefix + "features"));
   if (!CheckShape(1, view.features).ok()) return archive.Damaged(prefix + "features");
@@ -120,8 +127,7 @@ absl::StatusOr<ViewModel> GetColumns(const Archive& archive, const std::string& 
   if (view.means.size() != view.columns.size() || !DistinctAndBelow(view.columns, view.features) ||
       !AllFinite(view.means))
     return archive.Damaged(prefix + "columns");
-  RETURN_IF_ERROR(GetReading(archive, prefix, view.missing, view.reading));
-  return view;
+  return GetReading(archive, prefix, view.missing, view.reading);
 }
 
 void AddAdjustments(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view) {
@@ -256,7 +262,8 @@ void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewMo
 }
 
 absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string& prefix) {
-  ASSIGN_OR_RETURN(ViewModel view, GetColumns(archive, prefix));
+  ViewModel view;
+  RETURN_IF_ERROR(GetColumns(archive, prefix, view));
   if (archive.Has(prefix + "text")) {
     ASSIGN_OR_RETURN(view.text, GetText(archive, prefix, view));
   }
@@ -282,8 +289,8 @@ absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string
   return view;
 }
 
-ModelWriter::ModelWriter(const ModelData& model, Sink sink)
-    : model_(model), writer_(FormatFor(model), sink) {
+ModelWriter::ModelWriter(const ModelData& model, Sink sink, OnStep on_step)
+    : model_(model), writer_(FormatFor(model), sink), on_step_(std::move(on_step)) {
   Summary summary = model.summary;
   summary.solve_seconds = 0;
   for (ViewSummary& view : summary.views) view.matched_by.clear();
@@ -291,6 +298,9 @@ ModelWriter::ModelWriter(const ModelData& model, Sink sink)
 }
 
 void ModelWriter::AddView(const ViewModel& view) {
+  if (on_step_)
+    on_step_(StepOf("write", "writing the model: view", static_cast<std::int64_t>(views_),
+                    std::ssize(model_.summary.views)));
   AddViewModel(writer_, PrefixOf(views_++), view);
 }
 
@@ -302,8 +312,8 @@ void ModelWriter::Finish() {
   writer_.Finish();
 }
 
-void WriteModel(const ModelData& model, Sink sink) {
-  ModelWriter writer(model, sink);
+void WriteModel(const ModelData& model, Sink sink, const OnStep& on_step) {
+  ModelWriter writer(model, sink, on_step);
   for (const ViewModel& view : model.views) writer.AddView(view);
   writer.Finish();
 }
@@ -314,6 +324,7 @@ absl::StatusOr<ModelData> ParseModel(std::string_view bytes) {
   std::optional<Summary> summary = SummaryFromJson(json);
   if (!summary) return archive.Damaged("summary");
   ModelData model{{}, *std::move(summary)};
+  model.file_version = archive.version();
   std::vector<std::string> names;
   for (std::size_t i = 0; i < model.summary.views.size(); ++i) {
     ASSIGN_OR_RETURN(ViewModel view, GetViewModel(archive, PrefixOf(i)));
@@ -329,7 +340,7 @@ absl::StatusOr<ModelData> ParseModel(std::string_view bytes) {
     model.views.push_back(std::move(view));
   }
   if (!model.summary.covariates.empty()) {
-    ASSIGN_OR_RETURN(model.covariates, GetColumns(archive, kCovariatesPrefix));
+    RETURN_IF_ERROR(GetColumns(archive, kCovariatesPrefix, model.covariates.emplace()));
     names.push_back(model.covariates->name);
   }
   if (!CheckViewNames(names).ok() || model.views.size() < 2 || !FitsTogether(model))

@@ -10,23 +10,26 @@
 #include "core/model/model.h"
 #include "io/base/file.h"
 #include "io/store/archive.h"
+#include "sumcor/control.h"
 
 namespace sumcor {
 
-// Takes the views one at a time, and all else from `model`. Both arguments must outlive it.
+// Takes the views one at a time, and all else from `model`. The first two arguments must outlive
+// it.
 class ModelWriter {
  public:
-  ModelWriter(const ModelData& model, Sink sink);
+  ModelWriter(const ModelData& model, Sink sink, OnStep on_step);
   void AddView(const ViewModel& view);
   void Finish();
 
  private:
   const ModelData& model_;
   ArchiveWriter writer_;
+  OnStep on_step_;
   std::size_t views_ = 0;
 };
 
-void WriteModel(const ModelData& model, Sink sink);
+void WriteModel(const ModelData& model, Sink sink, const OnStep& on_step = nullptr);
 // Checks everything that Score relies on.
 absl::StatusOr<ModelData> ParseModel(std::string_view bytes);
 

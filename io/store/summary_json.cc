@@ -1,6 +1,6 @@
-#include "io/store/summary_json.h"
-
 #include <nlohmann/json.hpp>
+
+#include "sumcor/json.h"
 
 template <typename T>
 struct nlohmann::adl_serializer<std::optional<T>> {
@@ -56,6 +56,13 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Evaluation, rows, captured, correlations, euc
 
 namespace {
 
+template <typename T>
+nlohmann::json WithCodes(const T& result) {
+  nlohmann::json json = result;
+  json["warning_codes"] = result.warnings.codes();
+  return json;
+}
+
 std::string Dump(const nlohmann::json& json) {
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace);
 }
@@ -63,7 +70,17 @@ std::string Dump(const nlohmann::json& json) {
 template <typename T>
 std::optional<T> FromJson(std::string_view json) {
   try {
-    return nlohmann::json::parse(json).get<T>();
+    const nlohmann::json parsed = nlohmann::json::parse(json);
+    T result = parsed.get<T>();
+    result.warnings =
+        Warnings::Of(result.warnings, parsed.value("warning_codes", std::vector<std::string>()));
+    if constexpr (std::is_same_v<T, Summary>) {
+      for (const nlohmann::json options = parsed.value("options", nlohmann::json::object());
+           const auto& [name, values] : options.items()) {
+        for (const nlohmann::json& value : values) result.options.emplace_back(name, value);
+      }
+    }
+    return result;
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }
@@ -72,10 +89,15 @@ std::optional<T> FromJson(std::string_view json) {
 }  // namespace
 
 std::string ToJson(const Progress& progress) { return Dump(progress); }
-std::string ToJson(const Inspection& inspection) { return Dump(inspection); }
+std::string ToJson(const Inspection& inspection) { return Dump(WithCodes(inspection)); }
 
 std::string ToJson(const Summary& summary) {
-  nlohmann::json json = summary;
+  nlohmann::json json = WithCodes(summary);
+  for (const auto& [name, value] : summary.options) {
+    nlohmann::json& values = json["options"][name];
+    if (values.is_string()) values = nlohmann::json::array({values});
+    values.is_null() ? void(values = value) : values.push_back(value);
+  }
   for (nlohmann::json& view : json["views"]) {
     if (!view["matched_by"].get<std::string>().empty()) continue;
     for (const char* key : {"ids", "matched_by", "rows"}) view.erase(key);
@@ -83,7 +105,7 @@ std::string ToJson(const Summary& summary) {
   return Dump(json);
 }
 
-std::string ToJson(const Evaluation& evaluation) { return Dump(evaluation); }
+std::string ToJson(const Evaluation& evaluation) { return Dump(WithCodes(evaluation)); }
 
 std::string JsonString(const std::string& text) { return Dump(text); }
 

@@ -1,7 +1,9 @@
 #include "io/store/view_file.h"
 
+#include <algorithm>
+#include <variant>
+
 #include "core/base/status.h"
-#include "core/data/view.h"
 #include "io/base/hash.h"
 #include "io/base/reader_checks.h"
 #include "io/store/archive.h"
@@ -45,11 +47,11 @@ absl::StatusOr<std::vector<List>> GetLists(const Archive& archive, const std::st
   return lists;
 }
 
-void AddContents(ArchiveWriter& writer, const View& view, const std::vector<std::string>& notes) {
+void AddContents(ArchiveWriter& writer, const View& view, const Warnings& notes) {
   if (const auto* text = std::get_if<Text>(&view.data)) {
     writer.AddStrings("lines", text->lines);
   } else {
-    writer.AddVector("shape", std::vector{view.rows(), ColumnsOf(view)});
+    writer.AddVector("shape", std::vector{view.rows(), view.cols()});
   }
   if (const auto* dense = std::get_if<DenseMatrix>(&view.data))
     writer.AddVector("values", dense->values);
@@ -60,7 +62,7 @@ void AddContents(ArchiveWriter& writer, const View& view, const std::vector<std:
   }
   writer.AddStrings("feature_names", view.feature_names);
   writer.AddStrings("row_ids", view.row_ids);
-  writer.AddStrings("notes", notes);
+  AddNotes(writer, notes);
   writer.AddVector("graph", view.graph);
   AddReading(writer, "", view.missing, view.reading);
 }
@@ -89,7 +91,7 @@ absl::StatusOr<View> ParseViewFile(std::string_view bytes) {
   }
   ASSIGN_OR_RETURN(view.feature_names, archive.GetStrings("feature_names"));
   ASSIGN_OR_RETURN(view.row_ids, archive.GetStrings("row_ids"));
-  ASSIGN_OR_RETURN(view.notes, archive.GetStrings("notes"));
+  ASSIGN_OR_RETURN(view.notes, GetNotes(archive));
   ASSIGN_OR_RETURN(view.graph, archive.GetVector<Edge>("graph"));
   RETURN_IF_ERROR(GetReading(archive, "", view.missing, view.reading));
   ASSIGN_OR_RETURN(view.origin, GetOrigin(archive));
@@ -100,9 +102,7 @@ std::uint64_t Fingerprint(const View& view) {
   Hash hash;
   const auto add = [&](std::string_view bytes) { hash.Add(bytes); };
   ArchiveWriter writer(kUploadFormat, add);
-  std::vector<std::string> notes = view.notes;
-  Unmark(notes);
-  AddContents(writer, view, notes);
+  AddContents(writer, view, {view.notes.begin(), view.notes.end()});
   // These can change which rows are paired; the rest of the origin only words messages.
   for (const Origin::Labels& spare : view.origin.spare) writer.AddStrings("spare", spare.values);
   writer.Finish();
@@ -155,11 +155,25 @@ absl::StatusOr<std::vector<Category>> GetCategories(const Archive& archive,
   return GetLists<Category>(archive, prefix + "category");
 }
 
+void AddNotes(ArchiveWriter& writer, const Warnings& notes) {
+  const std::vector<std::string> codes = notes.codes();
+  writer.AddStrings("notes", notes.marked());
+  if (std::ranges::count(codes, code::kOther) < std::ssize(codes))
+    writer.AddStrings("note_codes", codes);
+}
+
+absl::StatusOr<Warnings> GetNotes(const Archive& archive) {
+  ASSIGN_OR_RETURN(const std::vector<std::string> marked, archive.GetStrings("notes"));
+  return Warnings::Of(marked,
+                      archive.GetStrings("note_codes").value_or(std::vector<std::string>()));
+}
+
 void AddOrigin(ArchiveWriter& writer, const Origin& origin) {
   writer.AddStrings("origin", {origin.layout, origin.ids, origin.id_name});
   writer.AddVector("origin_numbers",
                    std::vector<std::int64_t>{origin.ids_open ? 1 : 0, origin.by_position ? 1 : 0,
-                                             origin.reversible ? 1 : 0, origin.empty_rows_at_end});
+                                             origin.reversible ? 1 : 0, origin.empty_rows_at_end,
+                                             origin.ids_in_column ? 1 : 0});
   AddLists(writer, "spare", origin.spare, &Origin::Labels::values);
 }
 
@@ -169,8 +183,10 @@ absl::StatusOr<Origin> GetOrigin(const Archive& archive) {
   ASSIGN_OR_RETURN(const auto numbers, archive.GetVector<std::int64_t>("origin_numbers"));
   ASSIGN_OR_RETURN(auto spare, GetLists<Origin::Labels>(archive, "spare"));
   if (words.size() < 3 || numbers.size() < 4 || numbers[3] < 0) return archive.Damaged("origin");
-  return Origin{words[0],        words[1],        words[2],         numbers[0] != 0,
-                numbers[1] != 0, numbers[2] != 0, std::move(spare), numbers[3]};
+  // The second release had only the words.
+  const bool in_column = numbers.size() > 4 ? numbers[4] != 0 : words[1].starts_with("column");
+  return Origin{words[0],        words[1],         words[2],   numbers[0] != 0, numbers[1] != 0,
+                numbers[2] != 0, std::move(spare), numbers[3], in_column};
 }
 
 }  // namespace sumcor

@@ -31,6 +31,8 @@ void AddCategories(ArchiveWriter& writer, const std::string& prefix,
                    const std::vector<Category>& categories);
 absl::StatusOr<std::vector<Category>> GetCategories(const Archive& archive,
                                                     const std::string& prefix);
+void AddNotes(ArchiveWriter& writer, const Warnings& notes);
+absl::StatusOr<Warnings> GetNotes(const Archive& archive);
 void AddOrigin(ArchiveWriter& writer, const Origin& origin);
 absl::StatusOr<Origin> GetOrigin(const Archive& archive);
 

@@ -114,11 +114,12 @@ absl::StatusOr<std::vector<ViewModel>> ViewModels::Take() {
   return views;
 }
 
-absl::Status ViewModels::WriteModelFile(const ModelData& model, const std::string& path) && {
+absl::Status ViewModels::WriteModelFile(const ModelData& model, const std::string& path,
+                                        const Control& control) && {
   ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file, AtomicFile::Create(path));
   const auto append = [&](std::string_view bytes) { file->Append(bytes); };
-  ModelWriter writer(model, append);
-  for (int i = 0; i < std::ssize(slots_); ++i) {
+  ModelWriter writer(model, append, control.on_step);
+  for (int i = 0; i < std::ssize(slots_) && !control.stop.stop_requested(); ++i) {
     RETURN_IF_ERROR(Read(i, [&](const ViewModel& view) {
       writer.AddView(view);
       return absl::OkStatus();
@@ -126,7 +127,7 @@ absl::Status ViewModels::WriteModelFile(const ModelData& model, const std::strin
     Clear(slots_[i]);
   }
   writer.Finish();
-  return file->Commit();
+  return file->Commit(control.stop);
 }
 
 }  // namespace sumcor

@@ -14,6 +14,7 @@
 
 #include "core/model/model.h"
 #include "io/base/scratch_file.h"
+#include "sumcor/control.h"
 
 namespace sumcor {
 
@@ -36,7 +37,8 @@ class ViewModels {
   absl::StatusOr<std::vector<ViewModel>> Take();
 
   // Writes the file of `model`, which lacks its views, and lets go of each as it is written.
-  absl::Status WriteModelFile(const ModelData& model, const std::string& path) &&;
+  absl::Status WriteModelFile(const ModelData& model, const std::string& path,
+                              const Control& control = {}) &&;
 
  private:
   struct Slot {

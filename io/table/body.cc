@@ -6,6 +6,7 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view_checks.h"
+#include "sumcor/moments.h"
 
 namespace sumcor {
 namespace {
@@ -43,7 +44,7 @@ absl::Status BadCell(const TableLayout& layout, const Record& row, std::int64_t 
   const std::string_view text = row.cells[column].text;
   const std::string place = layout.Place(row.line, column);
   if (IsMissing(text)) {
-    return BadInput("{}: the value is missing ({}). {}", place, Quote(text), kCureForMissing);
+    return MissingCell("{}: the value is missing ({}). {}", place, Quote(text), kCureForMissing);
   }
   if (ParseCell(text, layout.decimal)) {
     return BadInput("{}: {} is not finite. Replace it, or remove the row from every view", place,
@@ -116,14 +117,16 @@ class BodyReader {
       }
       if (std::exchange(after_gap, false) && layout_.width > 1 && row.Filled() == 1 &&
           std::exchange(may_end, false) && StartsFootnotes(row, reader_)) {
-        body_.notes.push_back(
+        body_.notes.Add(
+            code::kLeftOutRows,
             fmt::format("the text under the table, from line {}, was left out", row.line));
         break;
       }
       RETURN_IF_ERROR(Add(row));
     }
     if (!commented.empty())
-      body_.notes.push_back(fmt::format("left out {}, commented out with #", ListLines(commented)));
+      body_.notes.Add(code::kLeftOutRows,
+                      fmt::format("left out {}, commented out with #", ListLines(commented)));
     return std::move(body_);
   }
 

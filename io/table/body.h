@@ -21,7 +21,7 @@ struct TableBody {
   std::map<std::int64_t, std::vector<std::string>> labels;  // By column.
   std::vector<std::int64_t> lines;                          // Of each row.
   std::vector<std::int64_t> empty_rows;                     // Those with only delimiters.
-  std::vector<std::string> notes;
+  Warnings notes;
 
   std::int64_t width() const { return std::ssize(number_columns); }
   DenseMatrix Numbers() const { return {rows, width(), values.Share(rows * width())}; }

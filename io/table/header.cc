@@ -1,5 +1,6 @@
 #include "io/table/header.h"
 
+#include <algorithm>
 #include <set>
 
 #include <fmt/core.h>
@@ -141,7 +142,8 @@ class TopFinder {
       likeness = std::min(likeness, Likeness::kDoubtful);
     }
     if (likeness == Likeness::kHeader || likeness == Likeness::kDoubtful) {
-      top.notes.push_back(
+      top.notes.Add(
+          likeness == Likeness::kHeader ? code::kGuessedLayout : code::kGuessedNoHeader,
           fmt::format("line {} is unlike the lines below it, and was read as {}. If that is wrong, "
                       "give ‹--header {}›",
                       first.line, likeness == Likeness::kHeader ? "a header" : "data",

@@ -15,7 +15,7 @@ namespace sumcor {
 struct Top {
   std::optional<std::size_t> header;
   std::size_t data = 0;  // Records between the header and this one are further headers.
-  std::vector<std::string> notes = {};
+  Warnings notes = {};
 };
 
 // `expected`, if not null, holds the names that a model

@@ -1,13 +1,16 @@
 #include "io/table/labels.h"
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 #include <unordered_map>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
 #include "core/data/view_checks.h"
 #include "core/matching/id_columns.h"
-#include "io/text/word_counts.h"
+#include "core/text/word_counts.h"
 #include "sumcor/categories.h"
 
 namespace sumcor {
@@ -67,14 +70,14 @@ std::string LevelOf(const std::string& cell) {
   return whole ? cell.substr(0, point) : cell;
 }
 
-void NoteCaseVariants(const std::string& column, const Cells& levels,
-                      std::vector<std::string>& notes) {
+void NoteCaseVariants(const std::string& column, const Cells& levels, Warnings& notes) {
   std::unordered_map<std::string, const std::string*> spelled;
   for (const std::string& level : levels) {
     const std::string plain = FoldedText(level.substr(0, level.find_last_not_of('.') + 1));
     const std::string& first = *spelled.emplace(plain, &level).first->second;
     if (first == level) continue;
-    return notes.push_back(
+    return notes.Add(
+        code::kDoubtfulData,
         fmt::format("{} and {} are two levels of column {}. If they are one, spell them alike",
                     Quote(first), Quote(level), Quote(column)));
   }
@@ -188,8 +191,8 @@ absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body
         if (is_new) levels[static_cast<std::int64_t>(j)].push_back(LevelOf(cell));
         value = code->second;
       } else if (options.missing == Missing::kRefuse) {
-        return BadInput("{}: the label is missing ({}). {}",
-                        layout.Place(body.lines[r], columns[j]), Quote(cell), kCureForMissing);
+        return MissingCell("{}: the label is missing ({}). {}",
+                           layout.Place(body.lines[r], columns[j]), Quote(cell), kCureForMissing);
       } else {
         levels[static_cast<std::int64_t>(j)];
         value = NAN;

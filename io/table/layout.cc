@@ -75,7 +75,8 @@ void FindIdColumn(std::optional<bool> wanted, bool short_header, TableLayout& la
   if (!wanted && !ids && layout.width > 1 && layout.header.empty() && rows.size() >= kNoAccident &&
       ColumnCountsUp(rows, column)) {
     ids = true;
-    layout.notes.emplace_back(
+    layout.notes.Add(
+        code::kGuessedLayout,
         "its first column counts the rows, and was read as IDs. If that is wrong, give ‹--ids no›");
   }
   if (wanted.value_or(ids)) layout.id_column = column;
@@ -104,9 +105,11 @@ void AddFurtherHeaders(Records lines, TableLayout& layout) {
         layout.header[c] = Trim(layout.header[c] + " " + line.cells[c].Unescaped());
       if (line.Filled() == 1) layout.header[0] = line.cells[0].Unescaped();
     }
-    layout.notes.push_back(fmt::format(
-        "line {}, which starts with {}, was read as a second header", line.line,
-        Quote(line.cells[line.cells[0].text.empty() && line.width() > 1 ? 1 : 0].text)));
+    layout.notes.Add(
+        code::kGuessedLayout,
+        fmt::format(
+            "line {}, which starts with {}, was read as a second header", line.line,
+            Quote(line.cells[line.cells[0].text.empty() && line.width() > 1 ? 1 : 0].text)));
   }
 }
 
@@ -188,10 +191,11 @@ absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOption
       "{}, {}", layout.width > 1 ? "separated by " + DelimiterName(layout.delimiter) : "one column",
       top.header ? fmt::format("header on line {}", sample.records[start].line) : "no header");
   if (start > (text.starts_with("sep=") ? 1 : 0)) {
-    layout.notes.push_back(fmt::format(
-        "the table starts on line {}; the text above it was left out", sample.records[start].line));
+    layout.notes.Add(code::kGuessedLayout,
+                     fmt::format("the table starts on line {}; the text above it was left out",
+                                 sample.records[start].line));
   }
-  layout.notes.insert(layout.notes.end(), top.notes.begin(), top.notes.end());
+  layout.notes.Add(top.notes);
   if (top.header && !dialect)
     AddFurtherHeaders(Records(sample.records).subspan(start + 1, top.data - start - 1), layout);
 
@@ -207,8 +211,8 @@ absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOption
                               (std::count(dropped.begin(), dropped.end(), layout.header[1]) == 0 &&
                                std::count(dropped.begin(), dropped.end(), "2") == 0);
     if (!layout.features_in_rows && hints.feature_names == nullptr)
-      layout.notes.emplace_back(
-          "its rows were read as samples. If they are genes, give ‹--transpose›");
+      layout.notes.Add(code::kGuessedLayout,
+                       "its rows were read as samples. If they are genes, give ‹--transpose›");
   } else {
     const bool decided = options.ids == Ids::kYes || options.ids == Ids::kNo;
     FindIdColumn(decided ? std::optional(options.ids == Ids::kYes) : std::nullopt, short_header,

@@ -29,7 +29,7 @@ struct TableLayout {
   std::int64_t annotation_columns = 0;  // Declared ones, after the first column.
   std::int64_t declared_rows = -1;
   std::string description;
-  std::vector<std::string> notes;
+  Warnings notes;
 
   RecordReader Rows() const { return body.Reader(delimiter); }
   std::string NameOf(std::int64_t column) const { return header.empty() ? "" : header[column]; }

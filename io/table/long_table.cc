@@ -1,11 +1,13 @@
 #include "io/table/long_table.h"
 
+#include <algorithm>
 #include <cmath>
 #include <unordered_map>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view.h"
+#include "core/data/view_checks.h"
 #include "core/matching/id_columns.h"
 #include "io/base/reader_checks.h"
 
@@ -123,7 +125,7 @@ absl::StatusOr<std::optional<View>> ReadLongTable(const TableLayout& layout, con
   if (missing == Missing::kRefuse && cells > lines) {
     std::int64_t absent = 0;
     while (rows.contains(absent)) ++absent;
-    return BadInput(
+    return MissingCell(
         "this long table has no line for {} of its {} pairs, such as {} and {}. If they are zeros, "
         "add them; if they are missing, give ‹--missing mean› or ‹--missing drop›",
         cells - lines, cells, Quote(samples.levels[absent / features.size()]),
@@ -142,6 +144,7 @@ absl::StatusOr<std::optional<View>> ReadLongTable(const TableLayout& layout, con
   view.origin.layout = fmt::format("a long table with its features in column {}, {}",
                                    layout.Argument(features.column), layout.description);
   view.origin.ids = "column " + layout.Argument(samples.column);
+  view.origin.ids_in_column = true;
   view.origin.id_name = ColumnName(layout.header, samples.column);
   view.origin.reversible = !named;
   view.reading.dropped_columns = std::move(constants);

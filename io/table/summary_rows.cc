@@ -102,7 +102,8 @@ void LeaveOutSummaryRows(View& view) {
         (any && first > 2 && !HasDigit(ids[first - 1]) && AreSummaries(matrix, first - 1, false)))
       continue;
     const std::vector<std::string> names(ids.begin() + first, ids.end());
-    view.notes.push_back(
+    view.notes.Add(
+        code::kLeftOutRows,
         names.size() == 1 && total
             ? fmt::format("left out its last row, {}, which holds the columns' totals",
                           Quote(names[0]))
@@ -124,7 +125,8 @@ void NoteOddSamples(View& view) {
   std::vector<std::string> odd(ids.begin(), first);
   odd.insert(odd.end(), last, ids.end());
   if (odd.empty()) return;
-  view.notes.push_back(
+  view.notes.Add(
+      code::kDoubtfulData,
       fmt::format("{} {} named unlike the other samples. Leave out any that describes the features "
                   "with ‹--drop-column›",
                   QuoteSome(odd), odd.size() == 1 ? "is" : "are"));

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
+#include "core/data/view_checks.h"
 #include "core/matching/id_columns.h"
 #include "io/table/labels.h"
 #include "io/table/long_table.h"
@@ -30,14 +31,15 @@ absl::Status SettleEmptyRows(bool has_ids, Missing missing, TableBody& body, Ori
     return absl::OkStatus();
   }
   if (!has_ids && leading + trailing < count) {
-    return BadInput(
+    return MissingCell(
         "{} is empty, so it is a sample whose cells are missing. If it is no sample, remove it. If "
         "it is, give ‹--missing mean› or ‹--missing drop›",
         body.LinesOf({empty[leading]}));
   }
   const std::vector<std::int64_t> announced(empty.begin(), empty.end() - (has_ids ? trailing : 0));
   if (!announced.empty()) {
-    body.notes.push_back(
+    body.notes.Add(
+        code::kLeftOutRows,
         fmt::format("left out the empty {}{}", body.LinesOf(announced),
                     has_ids ? "" : ". If a sample is missing there, give ‹--missing drop›"));
   }
@@ -58,22 +60,24 @@ absl::StatusOr<View> WideTable(const TableLayout& layout, const ColumnPlan& plan
   }
   if (const auto ids = body.labels.find(roles.ids);
       ids != body.labels.end() && DistinctShare(ids->second) == 0) {
-    body.notes.push_back(
-        fmt::format("its column of IDs, {}, is empty", layout.Argument(roles.ids)));
+    body.notes.Add(code::kDoubtfulMatching,
+                   fmt::format("its column of IDs, {}, is empty", layout.Argument(roles.ids)));
     roles.ids = -1;
   }
   Origin origin{layout.description};
   RETURN_IF_ERROR(SettleEmptyRows(roles.ids >= 0, options.missing, body, origin));
   const auto labels = body.labels.find(roles.ids);
   if (layout.declared_rows >= 0 && layout.declared_rows != body.rows) {
-    body.notes.push_back(fmt::format("line 2 announces {}, but it has {}: it may be cut off",
-                                     Count(layout.declared_rows, "row"), body.rows));
+    body.notes.Add(code::kDoubtfulData,
+                   fmt::format("line 2 announces {}, but it has {}: it may be cut off",
+                               Count(layout.declared_rows, "row"), body.rows));
   }
   ASSIGN_OR_RETURN(View view, FeaturesOf(layout, body, roles, options));
   if (roles.ids >= 0) {
     view.row_ids =
         labels != body.labels.end() ? std::move(labels->second) : IdsOf(body.Numbers(), 0);
     origin.ids = "column " + layout.Argument(roles.ids);
+    origin.ids_in_column = true;
     origin.id_name = layout.NameOf(roles.ids);
     if (!options.id_column.empty() &&
         FindColumn(layout.header, layout.width, options.id_column) == roles.ids)
@@ -135,7 +139,7 @@ absl::StatusOr<View> ReadExchanged(const TableLayout& layout, const ColumnPlan& 
   view->reading.transposed = true;
   view->reading.delimiter = 0;
   view->origin.layout = layout.description + ", features in rows";
-  view->notes.insert(view->notes.begin(), layout.notes.begin(), layout.notes.end());
+  view->notes.Add(std::exchange(view->notes, layout.notes));
   return view;
 }
 
@@ -165,8 +169,8 @@ absl::StatusOr<View> ReadTable(std::string_view text, const ReadOptions& options
   if (!view) {
     ASSIGN_OR_RETURN(view, WideTable(layout, plan, body, options, dropped));
   }
-  for (const std::vector<std::string>* notes : {&body.notes, &layout.notes})
-    view->notes.insert(view->notes.begin(), notes->begin(), notes->end());
+  for (const Warnings* notes : {&body.notes, &layout.notes})
+    view->notes.Add(std::exchange(view->notes, *notes));
   view->reading.dropped_columns = std::move(dropped);
   view->reading.delimiter = options.delimiter;
   LeaveOutSummaryRows(*view);

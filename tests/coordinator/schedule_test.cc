@@ -1,6 +1,9 @@
 // The schedules and the choice of settings, apart from any fit. docs/method.md has the figures.
 #include "coordinator/solver/schedule.h"
 
+#include <cmath>
+#include <tuple>
+
 #include "tests/support/data.h"
 
 namespace sumcor::test {
@@ -8,7 +11,7 @@ namespace {
 
 ViewInfo Dense(std::int64_t rows = 100) {
   ViewInfo view;
-  view.rows = view.own_rows = rows;
+  view.rows = view.own_rows = view.samples = rows;
   view.varying_features = 5;
   view.stored_entries = 5 * rows;
   view.exact = true;
@@ -39,7 +42,7 @@ TEST(Settings, TheToleranceFollowsTheKindAndSizeOfTheData) {
   EXPECT_EQ(tolerance(2, {Sparse(100'000), Sparse(100'000, guessed)}), 1e-3);
   EXPECT_EQ(tolerance(19, {Sparse(100'000, guessed), Sparse(100'000, guessed)}), 1e-3);
   ViewInfo text = Sparse(100'000, guessed);
-  text.kind = "text";
+  text.kind = ViewKind::kText;
   EXPECT_EQ(tolerance(19, {text, text}), 1e-2);
   EXPECT_EQ(tolerance(20, {Sparse(100'000, guessed), Sparse(100'000, guessed)}), 4e-2);
 }

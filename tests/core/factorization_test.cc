@@ -1,6 +1,7 @@
+#include <algorithm>
 #include <cmath>
 
-#include "core/data/moments.h"
+#include "core/data/covariance.h"
 #include "core/linalg/large_product.h"
 #include "core/linalg/leading_eigenvectors.h"
 #include "core/linalg/pivoted_cholesky.h"
@@ -78,7 +79,7 @@ TEST(Moments, StandInRowsHaveThemDespiteLargeMeans) {
   for (std::vector<double>& row : table) row[2] += 1e7;
   const ChosenRows reversed{std::get<DenseMatrix>(DenseView("", table).data),
                             [](std::int64_t r) { return 1299 - r; }};
-  const Table made_up = ToTable(ToDense(StandInRows(pool, MomentsOf(pool, {reversed}, 1300), 9)));
+  const Table made_up = ToTable(StandInRows(pool, CovarianceOf(pool, {reversed}, 1300), {7}, 0)[0]);
   EXPECT_LT(LargestGap(Covariance(Centred(made_up), Centred(made_up)), covariance), 1e-6);
   EXPECT_NEAR(made_up[0][2] - Centred(made_up)[0][2], table[0][2] - Centred(table)[0][2], 1e-6);
 }

@@ -1,6 +1,6 @@
-#include "core/problem/option_table.h"
 #include "core/problem/penalty.h"
 #include "core/problem/penalty_spec.h"
+#include "sumcor/option_table.h"
 #include "tests/support/data.h"
 
 namespace sumcor::test {
@@ -22,7 +22,8 @@ TEST(Options, SurviveTheTripThroughText) {
 }
 
 TEST(Options, ErrorsNameTheFieldTheValueAndTheRule) {
-  EXPECT_TRUE(Refused(CheckOptions({.components = 0}), {"components", "'0'", "from 1"}));
+  EXPECT_TRUE(Refused(ParseOptions(ListOptions({.components = 0})).status(),
+                      {"components", "'0'", "from 1"}));
   EXPECT_TRUE(Refused(ParseOptions({{"tolerance", "nan"}}).status(), {"tolerance", "'nan'"}));
   EXPECT_TRUE(Refused(ParseOptions({{"scale", "z"}}).status(), {"std, none"}));
 }

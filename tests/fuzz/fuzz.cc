@@ -7,18 +7,17 @@
 
 #include <fmt/core.h>
 
-#include "client/report/report.h"
 #include "client/scoring.h"
 #include "core/base/strings.h"
 #include "core/data/view_checks.h"
 #include "core/problem/penalty.h"
 #include "core/problem/penalty_spec.h"
+#include "core/text/word_counts.h"
 #include "io/formats/registry.h"
 #include "io/graph_file.h"
 #include "io/labels.h"
 #include "io/read.h"
 #include "io/store/model_file.h"
-#include "io/text/word_counts.h"
 #include "sumcor/sumcor.h"
 
 namespace sumcor {
@@ -106,12 +105,12 @@ void FuzzWorkbook(std::string_view body, unsigned flags) {
 }
 
 void FuzzModel(std::string_view body) {
-  const absl::StatusOr<ModelData> model = ParseModel(WithChecksum(body).view());
+  absl::StatusOr<ModelData> model = ParseModel(WithChecksum(body).view());
   if (!model.ok()) return;
   ThreadPool pool(1);
   for (const ViewModel& view : model->views) {
     if (view.features > 1000) continue;
-    const auto zeros = [](const ViewModel& fitted) {
+    const auto zeros = [](const FeatureMap& fitted) {
       return View{fitted.name,
                   DenseMatrix{1, fitted.features, std::vector<double>(fitted.features)}};
     };
@@ -122,7 +121,9 @@ void FuzzModel(std::string_view body) {
     if (model->views[0].features <= 1000)
       PredictFrom(pool, *model, given, model->views[0].name).IgnoreError();
   }
-  RenderReport(*model, "title", {}, 3);
+  Model(std::make_shared<ModelData>(*std::move(model)))
+      .Report("/dev/null", {.top = 3})
+      .IgnoreError();
 }
 
 void Fuzz(unsigned parser, unsigned flags, std::string_view body) {

@@ -1,6 +1,7 @@
 #include <cmath>
 
-#include "io/text/text_features.h"
+#include "core/base/strings.h"
+#include "core/text/text_features.h"
 #include "tests/support/data.h"
 
 namespace sumcor::test {

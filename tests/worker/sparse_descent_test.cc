@@ -51,7 +51,8 @@ void ExpectPlainDescent(const std::vector<Triplet>& triplets, int components, in
   const Matrix target = Matrix::Random(kRows, components, Precision::kFloat, 2);
   const Matrix weights(varying, components, Precision::kFloat);
   const Matrix scores = Matrix::Like(target);
-  QStep::For(*matrix)->Minimize(pool, target, {.l1 = l1}, 1, weights, scores);
+  QStep::For(pool, *matrix, static_cast<int>(weights.cols()))
+      ->Minimize(target, {.l1 = l1}, 1, weights, scores);
   const Matrix product = Matrix::Like(scores);
   matrix->Multiply(pool, weights, product);
   const Matrix gradient = Matrix::Like(weights);

@@ -6,7 +6,6 @@
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/pivoted_cholesky.h"
 #include "core/linalg/polar.h"
-#include "worker/matrix/gram.h"
 
 namespace sumcor {
 namespace {
@@ -36,16 +35,13 @@ Matrix InStripes(ThreadPool& pool, DataMatrix& matrix, const MatrixView& thin, b
 Matrix CondensedRows(ThreadPool& pool, DataMatrix& matrix, std::int64_t width) {
   constexpr int kPowerSteps = 3;
   const std::int64_t features = matrix.columns().size();
-  auto* const gram = dynamic_cast<GramMatrix*>(&matrix);
   if (features <= width) {
-    if (gram != nullptr && gram->wide() && !gram->transposed().empty())
-      return Transposed(gram->transposed());
+    if (!matrix.transposed().empty()) return Transposed(matrix.transposed());
     return InStripes(pool, matrix, Matrix::Identity(features), false);
   }
   if (matrix.rows() <= width) {
-    Matrix products = gram != nullptr && gram->wide()
-                          ? Clone(gram->gram(pool))
-                          : InStripes(pool, matrix, Matrix::Identity(matrix.rows()), true);
+    Matrix products = Clone(matrix.RowProducts(pool));
+    if (products.empty()) products = InStripes(pool, matrix, Matrix::Identity(matrix.rows()), true);
     return Transposed(SquareRoot(pool, std::move(products)));
   }
   // Randomised subspace iteration (Halko, Martinsson and Tropp, 2011).

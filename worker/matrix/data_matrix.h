@@ -4,13 +4,16 @@
 #define SUMCOR_WORKER_MATRIX_DATA_MATRIX_H_
 
 #include <cstdint>
+#include <variant>
 
 #include "core/base/thread_pool.h"
 #include "core/linalg/matrix.h"
-#include "sumcor/view.h"
 #include "worker/matrix/column_stats.h"
 
 namespace sumcor {
+
+class GramMatrix;
+class SparseDataMatrix;
 
 // Matrices passed in have the data matrix's precision: weights are M × K, and all others L × K.
 // Not thread-safe, but each call uses the pool.
@@ -20,6 +23,9 @@ class DataMatrix {
 
   std::int64_t rows() const { return rows_; }
   const Columns& columns() const { return columns_; }
+  bool wide() const { return columns_.size() >= rows_; }
+  // How it is stored, which decides its Q step.
+  virtual std::variant<GramMatrix*, SparseDataMatrix*> storage() = 0;
   virtual Precision precision() const = 0;
   virtual std::int64_t stored_entries() const = 0;
 
@@ -28,6 +34,12 @@ class DataMatrix {
   // out = Xᵀ · thin.
   virtual void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin,
                                   const MatrixView& out) = 0;
+
+  // XXᵀ and Xᵀ, of a wide matrix that keeps them. Otherwise they are empty.
+  virtual MatrixView RowProducts(ThreadPool& /*pool*/) { return {}; }
+  virtual MatrixView transposed() const { return {}; }
+  // It keeps only the former, and a product with X costs more than one with that.
+  virtual bool streamed() const { return false; }
 
  protected:
   DataMatrix(std::int64_t rows, Columns columns) : rows_(rows), columns_(std::move(columns)) {}

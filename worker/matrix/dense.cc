@@ -1,6 +1,9 @@
 #include "worker/matrix/dense.h"
 
+#include <algorithm>
 #include <cmath>
+
+#include <absl/functional/function_ref.h>
 
 #include "core/base/tuning.h"
 #include "core/linalg/blocking.h"
@@ -54,7 +57,7 @@ class DenseDataMatrix final : public GramMatrix {
   }
 
   std::int64_t stored_entries() const override { return rows() * columns().size(); }
-  MatrixView transposed() const override { return stored_; }
+  MatrixView transposed() const override { return wide() ? MatrixView(stored_) : MatrixView(); }
 
   void Multiply(ThreadPool& pool, const MatrixView& weights, const MatrixView& scores) override {
     Apply(pool, wide(), weights, scores);

@@ -2,20 +2,22 @@
 #ifndef SUMCOR_WORKER_MATRIX_GRAM_H_
 #define SUMCOR_WORKER_MATRIX_GRAM_H_
 
+#include <variant>
+
 #include "worker/matrix/data_matrix.h"
+#include "worker/matrix/sparse.h"
 
 namespace sumcor {
 
 class GramMatrix : public DataMatrix {
  public:
   Precision precision() const override { return Precision::kDouble; }
-  bool wide() const { return columns().size() >= rows(); }
+  std::variant<GramMatrix*, SparseDataMatrix*> storage() override { return this; }
   // XᵀX, or XXᵀ if X is wide. Formed once.
   const Matrix& gram(ThreadPool& pool);
-  // A product with it costs more than one with its Gram matrix, and `transposed` gives nothing.
-  virtual bool streamed() const { return false; }
-  // Xᵀ. Only a wide matrix is asked.
-  virtual MatrixView transposed() const { return {}; }
+  MatrixView RowProducts(ThreadPool& pool) override {
+    return wide() ? MatrixView(gram(pool)) : MatrixView();
+  }
 
  protected:
   using DataMatrix::DataMatrix;

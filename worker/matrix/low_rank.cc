@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/data/view.h"
 #include "worker/matrix/nuisance.h"
 
 namespace sumcor {
@@ -56,7 +55,7 @@ Adjusted Adjust(const View& raw, const Preprocessing& preprocessing, double leas
   const double offset = has_offsets ? nuisance.offset_coordinates.back() : 0;
   const auto rows = static_cast<double>(raw.rows());
 
-  std::vector<std::int32_t> slots(ColumnsOf(raw), -1);
+  std::vector<std::int32_t> slots(raw.cols(), -1);
   std::int32_t count = 0;
   for (const std::int32_t c : columns.source) slots[c] = count++;
   for (const Duplicate& duplicate : columns.duplicates) slots[duplicate.source] = count++;

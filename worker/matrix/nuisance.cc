@@ -91,7 +91,7 @@ Matrix CoordinatesOf(const View& raw, const MatrixView& basis,
 
 std::int64_t FillWithFitted(const Nuisance& nuisance, View& view) {
   Array<double>& values = ValuesOf(view);
-  std::vector<std::int32_t> slots(ColumnsOf(view), -1);
+  std::vector<std::int32_t> slots(view.cols(), -1);
   std::vector<std::vector<std::pair<std::int64_t, std::int64_t>>>
       gaps;  // Rows and places, by slot.
   ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {

@@ -5,7 +5,6 @@
 
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/symmetric_eigen.h"
-#include "worker/matrix/gram.h"
 
 namespace sumcor {
 namespace {
@@ -47,9 +46,8 @@ Sketch SketchOf(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::u
   constexpr std::int64_t kLongestStep = 16;
   const std::int64_t most = std::min({width, matrix.columns().size(), matrix.rows()});
   if (most == 0) return {};
-  if (auto* gram = dynamic_cast<GramMatrix*>(&matrix); gram != nullptr && gram->streamed()) {
-    if (RankWithin(pool, gram->gram(pool), most, 1e-5) == most) return {{}, {}, most};
-  }
+  if (matrix.streamed() && RankWithin(pool, matrix.RowProducts(pool), most, 1e-5) == most)
+    return {{}, {}, most};
   const std::int64_t step =
       std::clamp<std::int64_t>(matrix.columns().size() / (4 * most + 64), 1, kLongestStep);
   Sketch sketch = Mix(pool, matrix, most, step, seed);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <variant>
 
 #include "worker/matrix/csr_to_csc.h"
 #include "worker/matrix/data_matrix.h"
@@ -18,6 +19,7 @@ class SparseDataMatrix final : public DataMatrix {
   SparseDataMatrix(std::int64_t rows, CompressedColumns storage, bool centred,
                    const LowRankPart& part);
 
+  std::variant<GramMatrix*, SparseDataMatrix*> storage() override { return this; }
   Precision precision() const override { return Precision::kFloat; }
   std::int64_t stored_entries() const override { return stored_entries_; }
   void Multiply(ThreadPool& pool, const MatrixView& weights, const MatrixView& scores) override;

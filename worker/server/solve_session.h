@@ -1,4 +1,4 @@
-// One Solve stream: each round is one call on a LocalSource or its ViewLink.
+// One Solve stream: each round is one call on a ViewSource or its ViewLink.
 #ifndef SUMCOR_WORKER_SERVER_SOLVE_SESSION_H_
 #define SUMCOR_WORKER_SERVER_SOLVE_SESSION_H_
 

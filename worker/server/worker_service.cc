@@ -8,6 +8,7 @@
 #include "rpc/ids.h"
 #include "rpc/payload.h"
 #include "rpc/server.h"
+#include "worker/server/solve_session.h"
 
 namespace sumcor {
 
@@ -26,6 +27,9 @@ grpc::Status WorkerService::Ping(grpc::ServerContext* /*context*/, const v1::Pin
   response->set_instance_id(instance_id_);
   response->set_draining(draining_);
   response->set_takes_basis_steps(true);
+  response->set_protocol_version(kProtocolVersion);
+  if (request->protocol_version() > kProtocolVersion && !outdated_.exchange(true))
+    Log("a coordinator is of a later release, and will give this worker no work. Upgrade it");
   return grpc::Status::OK;
 }
 

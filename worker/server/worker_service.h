@@ -5,7 +5,7 @@
 #include <atomic>
 #include <string>
 
-#include "worker/server/solve_session.h"
+#include "worker/server/resources.h"
 
 namespace sumcor {
 
@@ -31,6 +31,7 @@ class WorkerService final : public v1::WorkerService::Service {
   WorkerResources& resources_;
   const std::string instance_id_;
   std::atomic<bool> draining_ = false;
+  std::atomic<bool> outdated_ = false;
   std::atomic<int> sessions_ = 0;
 };
 

@@ -3,7 +3,7 @@
 #define SUMCOR_WORKER_SOLVER_BASIS_H_
 
 #include "core/base/thread_pool.h"
-#include "worker/view_link.h"
+#include "worker/view_calls.h"
 
 namespace sumcor {
 

@@ -28,7 +28,7 @@ void Advance(ThreadPool& pool, const MatrixView& out, const MatrixView& a, const
 
 double Project(ThreadPool& pool, DataMatrix& matrix, QStep& q_step, const MatrixView& target,
                int steps, const MatrixView& weights, const MatrixView& scores) {
-  if (q_step.IsExact({})) return q_step.Minimize(pool, target, {}, 1, weights, scores);
+  if (q_step.IsExact({})) return q_step.Minimize(target, {}, 1, weights, scores);
   const MatrixView& residual = scores;  // Until the end.
   Assign(pool, residual, {{-1, scores}, {1, target}});
   const Matrix gradient = Matrix::Like(weights);

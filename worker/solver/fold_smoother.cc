@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/linalg/large_product.h"
-#include "worker/matrix/gram.h"
 #include "worker/matrix/sketch.h"
 
 namespace sumcor {
@@ -11,12 +10,12 @@ namespace sumcor {
 FoldSmoother::FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, bool center,
                            Matrix& whole)
     : pool_(pool), matrix_(matrix), rows_(std::move(rows)), center_(center) {
-  if (wide()) {
-    auto* dense = dynamic_cast<GramMatrix*>(&matrix);
-    if (dense == nullptr && whole.empty())
+  if (matrix_.wide()) {
+    const MatrixView kept = matrix.RowProducts(pool);
+    if (kept.empty() && whole.empty())
       whole = GramByProducts(
           matrix.rows(), [&](const MatrixView& units) { return Times(TransposedTimes(units)); });
-    across_ = Transposed(Restrict(dense != nullptr ? dense->gram(pool) : whole));
+    across_ = Transposed(Restrict(kept.empty() ? whole : kept));
     gram_ = Restrict(across_);
   } else {
     gram_ = GramByProducts(matrix.columns().size(), [&](const MatrixView& units) {
@@ -24,7 +23,7 @@ FoldSmoother::FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, b
     });
   }
   MirrorUpper(gram_);
-  solver_.emplace(gram_, !wide());
+  solver_.emplace(gram_, !matrix_.wide());
 }
 
 int FoldSmoother::Rank(int most) const {
@@ -37,7 +36,7 @@ Matrix FoldSmoother::Smooth(const MatrixView& target, double ridge) {
   const double least = matrix_.precision() == Precision::kFloat ? 1e-6 * Trace(gram_) : 0;
   const double shift = std::max(2 * ridge, least);
   const Matrix own = Restrict(target);
-  Matrix scores = wide()
+  Matrix scores = matrix_.wide()
                       ? Product(pool_, across_, solver_->Solve(pool_, own, shift))
                       : Times(solver_->Solve(
                             pool_, TransposedTimes(PlaceRows(own, rows_, matrix_.rows())), shift));

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <optional>
 
+#include <absl/functional/function_ref.h>
+
 #include "core/data/subset.h"
 #include "core/linalg/shifted_solver.h"
 #include "worker/matrix/data_matrix.h"
@@ -25,7 +27,6 @@ class FoldSmoother {
   Matrix Smooth(const MatrixView& target, double ridge);
 
  private:
-  bool wide() const { return matrix_.columns().size() >= matrix_.rows(); }
   // The fold's rows, centred.
   Matrix Restrict(const MatrixView& all) const;
   Matrix Times(const MatrixView& weights) const;

@@ -20,6 +20,7 @@ struct OwnRows {
   View view;
   RowPlaces where;
   DenseMatrix covariates;
+  std::int64_t stand_for = 0;  // If the rows are made up, to have the covariance of so many.
 };
 
 // `rows` are as in PrepareRequest, and their covariates start at row `first` of `covariates`.

@@ -3,18 +3,15 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
-#include <map>
-#include <numeric>
-#include <set>
+#include <variant>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "core/base/strings.h"
 #include "core/base/tuning.h"
 #include "core/data/missing_values.h"
 #include "core/data/view.h"
 #include "core/problem/feature_graph.h"
-#include "io/text/text_features.h"
+#include "core/text/text_features.h"
 #include "worker/matrix/dense.h"
 #include "worker/matrix/nuisance.h"
 #include "worker/matrix/sketch.h"
@@ -61,7 +58,7 @@ absl::Status CheckStrength(const Penalty& penalty, double limit) {
 double PeakBytes(const OwnRows& own, int components) {
   const auto* sparse = std::get_if<SparseMatrix>(&own.view.data);
   const auto rows = static_cast<double>(own.view.rows());
-  const auto columns = static_cast<double>(ColumnsOf(own.view));
+  const auto columns = static_cast<double>(own.view.cols());
   const double entries =
       sparse != nullptr ? static_cast<double>(sparse->values.size()) : rows * columns;
   const double row_bytes = static_cast<double>(
@@ -73,14 +70,9 @@ double PeakBytes(const OwnRows& own, int components) {
          28 * (rows + used_columns) * static_cast<double>(own.covariates.cols);
 }
 
-absl::Status TurnTextIntoNumbers(const FitOptions& options, View& view, View* held_out,
-                                 PreparedView& prepared) {
+absl::Status TurnTextIntoNumbers(const FitOptions& options, View& view, PreparedView& prepared) {
   NoteMergedLabels(std::get<Text>(view.data), prepared.info.notes);
   ASSIGN_OR_RETURN(TextFeatures features, LearnTextFeatures(std::get<Text>(view.data), options));
-  if (held_out != nullptr) {
-    ASSIGN_OR_RETURN(held_out->data, ApplyTextFeatures(std::get<Text>(held_out->data),
-                                                       features.model, features.vocabulary));
-  }
   view.data = std::move(features.matrix);
   view.feature_names = std::move(features.vocabulary);
   prepared.model.text = std::move(features.model);
@@ -91,14 +83,16 @@ Preprocessing PreprocessingFor(const PrepareRequest& request, const PreparedView
   const FitOptions& options = request.options;
   const Penalty& penalty = request.penalty;
   // Where the strength is ours to choose, a repeated column must not weaken it.
-  const bool chosen = (penalty.automatic || penalty.tuned != 0) && penalty.smooth == 0 &&
-                      (penalty.tuned & kSmoothTerm.bit) == 0 && penalty.negatable();
+  const bool merge =
+      (penalty.automatic || penalty.tuned != 0 || penalty.merged) && penalty.mergeable();
   // Without a penalty, scale cannot change the scores, and equal columns are kinder to rounding.
-  const bool has_plenty = prepared.info.samples >= tuning::kPlentyOfRows * prepared.info.features;
+  const ViewInfo& info = prepared.info;
+  const bool has_plenty =
+      info.samples - info.covariate_rank >= tuning::kPlentyOfRows * info.features;
   const bool unpenalized = penalty.none() && (!penalty.automatic || has_plenty) &&
                            options.solver == Solver::kPdd && options.init != Init::kMvlsa;
   return {options.center, prepared.standardized || unpenalized,
-          chosen && !prepared.model.text && request.normalization != Normalization::kClr, nullptr,
+          merge && !prepared.model.text && request.normalization != Normalization::kClr, nullptr,
           penalty.IsOnlyRidge() && options.solver == Solver::kPdd && options.init != Init::kMvlsa};
 }
 
@@ -127,9 +121,10 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows
     const std::int64_t filled =
         nuisance.empty() ? FillWithMeans(view) : FillWithFitted(nuisance, view);
     if (filled > 0) {
-      info.notes.push_back(fmt::format("filled {} with the column's mean{}",
-                                       Count(filled, "missing cell"),
-                                       nuisance.rank > 0 ? " for such covariates" : ""));
+      info.notes.Add(
+          code::kMissingCells,
+          fmt::format("filled {} with the column's mean{}", Count(filled, "missing cell"),
+                      nuisance.rank > 0 ? " for such covariates" : ""));
     }
   }
   Preprocessing preprocessing = PreprocessingFor(request, prepared);
@@ -146,6 +141,7 @@ absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge
   ViewInfo& info = prepared.info;
   const DataMatrix& matrix = *prepared.matrix;
   Penalty& penalty = info.penalty = request.penalty;
+  penalty.merged = !matrix.columns().duplicates.empty();
   info.strongest_selection = StrongestSelection(matrix, request.link_total);
   RETURN_IF_ERROR(CheckStrength(penalty, info.strongest_selection));
   info.automatic_ridge =
@@ -161,7 +157,8 @@ absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge
     penalty.graph =
         std::make_shared<Graph>(Graph::Over(matrix.columns().source, info.features, edges));
   } else if (!edges.empty()) {
-    info.notes.emplace_back("its graph was not used, since its penalty has no smooth term");
+    info.notes.Add(code::kUnusedInput,
+                   "its graph was not used, since its penalty has no smooth term");
   }
   return absl::OkStatus();
 }
@@ -176,26 +173,24 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
   ViewInfo& info = prepared.info;
   info.name = prepared.model.name = view.name;
   info.source = view.source;
-  info.kind = KindOf(view);
+  info.kind = view.kind();
   info.rows = own.where.samples;
   info.own_rows = view.rows();
-  info.samples = request.real_rows > 0 ? request.real_rows : info.own_rows;
+  info.samples = own.stand_for > 0 ? own.stand_for : info.own_rows;
   info.notes = std::move(view.notes);
   prepared.where = own.where;
   prepared.model.missing = view.missing;
   prepared.model.reading = view.reading;
-  prepared.standardized = options.scale == Scale::kStd && info.kind != "text";
-  if (info.kind == "text")
-    RETURN_IF_ERROR(
-        TurnTextIntoNumbers(options, view, held_out ? &held_out->view : nullptr, prepared));
-  info.features = prepared.model.features = ColumnsOf(view);
+  prepared.standardized = options.scale == Scale::kStd && info.kind != ViewKind::kText;
+  if (info.kind == ViewKind::kText) RETURN_IF_ERROR(TurnTextIntoNumbers(options, view, prepared));
+  info.features = prepared.model.features = view.cols();
   prepared.model.feature_names = std::move(view.feature_names);
   const std::vector<Edge> edges = std::move(view.graph);
   if (check_memory) RETURN_IF_ERROR(check_memory(PeakBytes(own, options.components)));
   RETURN_IF_ERROR(MakeMatrix(pool, request, own, prepared));
   if (held_out) {
-    prepared.held_out = {Normalize(std::move(held_out->view), prepared.model.normalization),
-                         held_out->where, ToMatrix(held_out->covariates)};
+    ASSIGN_OR_RETURN(NormalizedView rows, prepared.model.Apply(std::move(held_out->view)));
+    prepared.held_out = {std::move(rows), held_out->where, ToMatrix(held_out->covariates)};
   }
 
   DataMatrix& matrix = *prepared.matrix;

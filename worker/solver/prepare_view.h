@@ -8,13 +8,10 @@
 
 #include "core/base/thread_pool.h"
 #include "core/model/model.h"
-#include "core/problem/penalty.h"
-#include "sumcor/options.h"
-#include "sumcor/view.h"
 #include "worker/matrix/data_matrix.h"
 #include "worker/matrix/sketch.h"
 #include "worker/solver/own_rows.h"
-#include "worker/view_source.h"
+#include "worker/view_calls.h"
 
 namespace sumcor {
 

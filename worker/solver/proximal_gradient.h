@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "worker/matrix/data_matrix.h"
-#include "worker/view_link.h"
+#include "worker/view_calls.h"
 
 namespace sumcor {
 

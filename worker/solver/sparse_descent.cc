@@ -106,9 +106,9 @@ double Pass(ThreadPool& pool, const SparseDataMatrix& matrix, const FrequentColu
 }
 
 // `coarse` may be null.
-CoarseStep DescendByPanels(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
-                           const Penalty& penalty, int passes, const MatrixView& weights,
-                           CoarseWeights* coarse, const MatrixView& scores) {
+RidgeStep DescendByPanels(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
+                          const Penalty& penalty, int passes, const MatrixView& weights,
+                          CoarseWeights* coarse, const MatrixView& scores) {
   const LowRankPart& part = matrix.low_rank();
   const FrequentColumns* together =
       penalty.graph || !part.empty() ? nullptr : &matrix.FrequentFor(scores);
@@ -127,7 +127,7 @@ CoarseStep DescendByPanels(ThreadPool& pool, SparseDataMatrix& matrix, const Mat
         for (std::int64_t p = 0; p < panels.size(); ++p)
           AddColumnSums(rows[p], block.sums() + panels.first_lane(p));
       });
-  std::vector<CoarseStep> steps(panels.size());
+  std::vector<RidgeStep> steps(panels.size());
   std::vector<double> drift(scores.stride());
   pool.For(panels.size(), [&](std::int64_t p) {
     const Panel panel{frequent, matrix.columns().size(), panels.first_lane(p), panels.last_lane(p)};
@@ -153,8 +153,8 @@ CoarseStep DescendByPanels(ThreadPool& pool, SparseDataMatrix& matrix, const Mat
     SubtractFromPanels(panels.Rows(block.begin(), block.end()), block(target), block(scores),
                        offset);
   });
-  CoarseStep total;
-  for (const CoarseStep& step : steps) {
+  RidgeStep total;
+  for (const RidgeStep& step : steps) {
     total.squared_steps += step.squared_steps;
     total.squared_weights += step.squared_weights;
   }
@@ -170,10 +170,10 @@ double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixV
       .squared_steps;
 }
 
-CoarseStep DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
-                           double ridge, int passes, const MatrixView& weights,
-                           CoarseWeights& coarse, const MatrixView& scores) {
-  CoarseStep step =
+RidgeStep DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
+                          double ridge, int passes, const MatrixView& weights,
+                          CoarseWeights& coarse, const MatrixView& scores) {
+  RidgeStep step =
       DescendByPanels(pool, matrix, target, {.ridge = ridge}, passes, weights, &coarse, scores);
   step.squared_weights += Dot(coarse.fine(), coarse.fine());
   return step;

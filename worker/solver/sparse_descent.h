@@ -5,6 +5,7 @@
 #include "core/problem/penalty.h"
 #include "worker/matrix/sparse.h"
 #include "worker/solver/coarse_weights.h"
+#include "worker/view_calls.h"
 
 namespace sumcor {
 
@@ -13,16 +14,11 @@ double DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixV
                        const Penalty& penalty, int passes, const MatrixView& weights,
                        const MatrixView& scores);
 
-struct CoarseStep {
-  double squared_steps = 0;
-  double squared_weights = 0;  // ‖Q‖²
-};
-
 // Likewise under a ridge alone, with the new weights left in `coarse`. The old ones are `weights`,
 // unless that is empty.
-CoarseStep DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
-                           double ridge, int passes, const MatrixView& weights,
-                           CoarseWeights& coarse, const MatrixView& scores);
+RidgeStep DescendOnSparse(ThreadPool& pool, SparseDataMatrix& matrix, const MatrixView& target,
+                          double ridge, int passes, const MatrixView& weights,
+                          CoarseWeights& coarse, const MatrixView& scores);
 
 }  // namespace sumcor
 

@@ -5,14 +5,14 @@
 #include <map>
 #include <set>
 
+#include <fmt/format.h>
+
 #include "core/base/message_text.h"
-#include "core/base/status.h"
 #include "core/base/strings.h"
 
 namespace sumcor {
 
-void NoteConstantColumns(const Columns& columns, const ViewModel& model,
-                         std::vector<std::string>& notes) {
+void NoteConstantColumns(const Columns& columns, const ViewModel& model, Warnings& notes) {
   constexpr std::size_t kShown = 5;
   const std::int64_t count = model.features - columns.size() - std::ssize(columns.duplicates);
   if (count == 0 || model.text) return;
@@ -25,14 +25,16 @@ void NoteConstantColumns(const Columns& columns, const ViewModel& model,
       names.push_back(model.feature_names.empty() ? std::to_string(c + 1)
                                                   : Quote(model.feature_names[c]));
   }
-  notes.push_back(fmt::format(
-      "left out {} of {}{}, with zero weight: {}{}", Count(count, "constant column"),
-      model.features, model.covariates.means.empty() ? "" : ", or ones that the covariates explain",
-      Join(names, ", "), count > std::ssize(names) ? " and others" : ""));
+  notes.Add(
+      code::kLeftOutColumns,
+      fmt::format("left out {} of {}{}, with zero weight: {}{}", Count(count, "constant column"),
+                  model.features,
+                  model.covariates.means.empty() ? "" : ", or ones that the covariates explain",
+                  Join(names, ", "), count > std::ssize(names) ? " and others" : ""));
 }
 
 // Words lose their case and their punctuation, so labels such as A+ and A- become one.
-void NoteMergedLabels(const Text& text, std::vector<std::string>& notes) {
+void NoteMergedLabels(const Text& text, Warnings& notes) {
   constexpr std::size_t kMaxLabels = 100;
   constexpr std::size_t kLongestLabel = 40;
   std::set<std::string_view> labels;
@@ -47,7 +49,8 @@ void NoteMergedLabels(const Text& text, std::vector<std::string>& notes) {
     std::erase_if(letters, [](unsigned char c) { return std::ispunct(c) != 0; });
     const auto [other, is_new] = by_letters.emplace(letters, label);
     if (is_new) continue;
-    return notes.push_back(
+    return notes.Add(
+        code::kDoubtfulData,
         fmt::format("it was read as sentences, in which {} and {} are the same words. If they are "
                     "categories, give ‹--format table›",
                     Quote(other->second), Quote(label)));
@@ -55,13 +58,13 @@ void NoteMergedLabels(const Text& text, std::vector<std::string>& notes) {
 }
 
 void NoteNarrowView(int components, ViewInfo& info) {
-  info.notes.push_back(
-      fmt::format("its rank is {}, so its scores span only so many of the {} components", info.rank,
-                  components));
-  if (!HasSurprisingRank(info)) return;
-  info.notes.back() += fmt::format(
+  const std::string surprise = fmt::format(
       ". It has {} that vary: look for repeated ones, or an extreme row that drowns the others",
       Count(info.varying_features, "column"));
+  info.notes.Add(
+      code::kNarrowView,
+      fmt::format("its rank is {}, so its scores span only so many of the {} components{}",
+                  info.rank, components, HasSurprisingRank(info) ? surprise : ""));
 }
 
 }  // namespace sumcor

@@ -6,14 +6,13 @@
 #include <vector>
 
 #include "core/model/model.h"
-#include "worker/matrix/data_matrix.h"
-#include "worker/view_link.h"
+#include "worker/matrix/column_stats.h"
+#include "worker/view_calls.h"
 
 namespace sumcor {
 
-void NoteConstantColumns(const Columns& columns, const ViewModel& model,
-                         std::vector<std::string>& notes);
-void NoteMergedLabels(const Text& text, std::vector<std::string>& notes);
+void NoteConstantColumns(const Columns& columns, const ViewModel& model, Warnings& notes);
+void NoteMergedLabels(const Text& text, Warnings& notes);
 // Of a view whose rank is below K.
 void NoteNarrowView(int components, ViewInfo& info);
 

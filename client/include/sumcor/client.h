@@ -23,6 +23,7 @@ struct ClientOptions {
   // How long a call goes on trying, once the coordinator has answered before. A first call tries
   // for at most 5 seconds.
   double reconnect_seconds = 300;
+  std::string token_file = {};  // In place of `token`.
 };
 
 // A file under a worker's --data-root.
@@ -52,12 +53,18 @@ struct Job {
   std::string message;             // Why it failed, or what it is waiting for.
   absl::Status outcome;            // An error if it failed or was cancelled.
   std::optional<Summary> summary;  // If it succeeded. List leaves it out.
+  Step step = {};
+  bool waiting = false;  // For a server or for memory, as `message` tells.
 };
 
 struct JobPage {
   std::vector<Job> jobs;        // Newest first.
   std::string next_page_token;  // Empty on the last page.
 };
+
+// The keys are part of the public interface.
+std::string ToJson(const Job& job);
+std::string ToJson(const JobPage& page);
 
 // Thread-safe. Every call outlasts a restart of the coordinator, and ends with CANCELLED on `stop`.
 class Client {

@@ -15,14 +15,28 @@
 #include "sumcor/categories.h"
 #include "sumcor/control.h"
 #include "sumcor/inspection.h"
+#include "sumcor/json.h"
+#include "sumcor/moments.h"
+#include "sumcor/option_table.h"
 #include "sumcor/options.h"
 #include "sumcor/read.h"
 #include "sumcor/search.h"
 #include "sumcor/summary.h"
 #include "sumcor/table.h"
 #include "sumcor/view.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
+
+struct ReportOptions {
+  std::string title = {};
+  // To colour the samples by: a table of IDs and labels, or one label a line. Either a file, or its
+  // contents.
+  std::string labels_file = {};
+  std::string labels = {};
+  std::string label_column = {};  // By default the first beside the IDs.
+  int top = 10;                   // The features to list for each view and component.
+};
 
 // A fitted model. It never changes, so copies are cheap and every method is thread-safe.
 // A View is matched to the model's view of the same name. A model with covariates needs those of
@@ -33,12 +47,20 @@ class Model {
 
   static absl::StatusOr<Model> Load(const std::string& path);
   // Replaces `path` atomically.
-  absl::Status Save(const std::string& path) const;
+  absl::Status Save(const std::string& path, const Control& control = {}) const;
+  // What the file holds.
+  static absl::StatusOr<Model> FromBytes(std::string_view bytes);
+  std::string ToBytes() const;
 
   const Summary& summary() const;
 
   // ReadView, but where `options` are silent, as the view of the same name was read for the fit.
   absl::StatusOr<View> Read(const std::string& path, const ReadOptions& options = {}) const;
+  absl::StatusOr<std::vector<View>> ReadFiles(const std::vector<InputFile>& files) const;
+  // Fails if the model has no covariates.
+  absl::StatusOr<std::string> CovariatesName() const;
+  // Of a view or of the covariates. Empty for any other name.
+  std::vector<Category> Categories(std::string_view view) const;
 
   // samples × K, in the order of the view's rows: (raw − mean) · weights. Columns are matched by
   // name. A row with no value, or that Missing::kDrop leaves out, gets NaN. A level that training
@@ -48,13 +70,18 @@ class Model {
   absl::StatusOr<DenseMatrix> Transform(const View& view, const View& covariates,
                                         std::vector<std::string>& warnings) const;
 
+  // The same as a table. `covariates` may be null.
+  absl::StatusOr<Table> Scores(const View& view, const View* covariates = nullptr,
+                               const Control& control = {}) const;
   // For each sample in any of the views, its mean score over those that have it. Samples come in
   // the order of their first appearance.
-  absl::StatusOr<Table> SharedScores(const std::vector<View>& views) const;
+  absl::StatusOr<Table> SharedScores(const std::vector<View>& views,
+                                     const Control& control = {}) const;
 
   // For the same samples, the columns of another view, in its own units and levels. By default that
   // is the outcome.
-  absl::StatusOr<Table> Predict(const std::vector<View>& views, std::string_view view = {}) const;
+  absl::StatusOr<Table> Predict(const std::vector<View>& views, std::string_view view = {},
+                                const Control& control = {}) const;
 
   // features × K, in the units and column order of the training data.
   absl::StatusOr<DenseMatrix> Weights(std::string_view view) const;
@@ -68,11 +95,26 @@ class Model {
   absl::StatusOr<std::vector<std::string>> FeatureNames(std::string_view view) const;
 
   // Correlation and retrieval between two or more views of the same new samples.
-  absl::StatusOr<Evaluation> Evaluate(const std::vector<View>& views) const;
+  absl::StatusOr<Evaluation> Evaluate(const std::vector<View>& views,
+                                      const Control& control = {}) const;
+  // Without retrieval, which takes time in the square of the rows.
+  absl::StatusOr<Evaluation> Correlate(const std::vector<View>& views,
+                                       const Control& control = {}) const;
+  absl::StatusOr<Evaluation> CorrelateMoments(const Moments& moments) const;
 
   // For each row of `queries`, the nearest rows of `corpus`. They need not be the same samples.
   absl::StatusOr<Matches> Search(const View& queries, const View& corpus,
-                                 const SearchOptions& options = {}) const;
+                                 const SearchOptions& options = {},
+                                 const Control& control = {}) const;
+
+  // Writes one HTML page, with no scripts and nothing to fetch.
+  absl::Status Report(const std::string& path, const ReportOptions& options = {}) const;
+  // Its first tables, to show within another page.
+  std::string SummaryHtml() const;
+
+  // Gives a model from moments the signs that a fit on the rows would: `skewness` is, for each
+  // component, the mean cube of their shared scores.
+  absl::StatusOr<Model> WithSigns(const std::vector<double>& skewness) const;
 
   // For FitOptions::warm_start. Views and features are matched by name; new ones may be added.
   std::shared_ptr<const ModelData> AsWarmStart() const { return data_; }
@@ -87,6 +129,13 @@ class Model {
 // Fits in this process. Moving `views` in lets their memory go as soon as it can.
 absl::StatusOr<Model> Fit(std::vector<View> views, const FitOptions& options,
                           const FitControl& control = {});
+
+// Fit, then Save, in less memory: parts of a large model wait on disk. After a stop it writes
+// nothing.
+absl::StatusOr<Summary> FitToFile(std::vector<View> views, const FitOptions& options,
+                                  const std::string& path, const FitControl& control = {});
+absl::StatusOr<Model> FitMoments(const Moments& moments, const FitOptions& options,
+                                 const FitControl& control = {});
 
 // How a fit would match the rows of one or more views. It fits nothing.
 absl::StatusOr<Inspection> Inspect(std::vector<View> views);

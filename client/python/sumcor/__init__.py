@@ -12,10 +12,11 @@ except ImportError as error:
     ) from error
 
 from sumcor._client import Client, Job
-from sumcor._estimator import GCCA, ConvergenceWarning, NotFittedError, SumcorWarning
+from sumcor._estimator import GCCA
 from sumcor._moments import Moments
 from sumcor._multiview import MultiView
 from sumcor._views import File, WorkerFile, inspect
+from sumcor._warnings import ConvergenceWarning, NotFittedError, SumcorWarning
 
 __all__ = [
     "GCCA",

@@ -42,6 +42,10 @@ def from_array(data: Any) -> _core.View:
     )
 
 
+def is_missing(cell: Any) -> bool:
+    return cell is None or type(cell).__name__ == "NAType" or bool(cell != cell)
+
+
 def _level(label: Any) -> str:
     """As the label would be read from a file."""
     whole = isinstance(label, bool | np.bool_) or (isinstance(label, float) and label.is_integer())
@@ -115,11 +119,11 @@ def _from_cells(cells: Any, known: Collection[str]) -> _core.View:
     numbers, labels = np.empty(cells.shape), {}
     for c, column in enumerate(cells.T):
         if not any(isinstance(cell, str) for cell in column):
-            numbers[:, c] = [np.nan if cell is None else cell for cell in column]
+            numbers[:, c] = [np.nan if is_missing(cell) else cell for cell in column]
             continue
         codes: dict[str, int] = {}
         for r, cell in enumerate(column):
-            missing = cell is None or cell != cell or cell == ""
+            missing = is_missing(cell) or cell == ""
             numbers[r, c] = np.nan if missing else codes.setdefault(_level(cell), len(codes))
         labels[c] = list(codes)
     view = from_array(numbers)

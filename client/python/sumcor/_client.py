@@ -28,6 +28,8 @@ class Job:
     checkpoint_iteration: int
     message: str
     summary: dict[str, Any] | None
+    step: dict[str, Any] | None = None
+    waiting: bool = False
 
     @property
     def ended(self) -> bool:

@@ -4,7 +4,7 @@ import importlib
 import json
 import operator
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from sumcor import _core, _moments
 from sumcor._containers import NamedMatrix, is_lazy
-from sumcor._moments import Moments, check_same_samples, check_width, layout_of
+from sumcor._moments import Moments, check_same_samples, layout_of
 from sumcor._multiview import take_rows
 from sumcor._progress import Show
 from sumcor._tables import to_result
@@ -110,8 +110,8 @@ def _width(name: str, data: Any) -> int:
 
 
 def _least_memory() -> float:
-    """Of this process, and of the workers of a distributed cluster."""
-    limits = [_core.memory_bytes()]
+    """Of the workers of a distributed cluster."""
+    limits = [np.inf]
     if distributed := sys.modules.get("distributed"):
         try:
             workers = distributed.get_client().scheduler_info(n_workers=-1)["workers"].values()
@@ -140,7 +140,7 @@ def _reduce(
     data: Chunk, labelled: Collection[str], folds: int, missing: Any
 ) -> tuple[Moments, list[Chunk]]:
     data = {name: _with_levels(rows, name in labelled) for name, rows in data.items()}
-    check_width(sum(_width(*view) for view in data.items()), folds, _least_memory())
+    _core.check_room(sum(_width(*view) for view in data.items()), folds, _least_memory())
     chunks, _ = _chunks(data)
     summarise = _delayed(_summarise)
     return _add_up([summarise(*chunk, folds, missing) for chunk in enumerate(chunks)]), chunks
@@ -163,13 +163,15 @@ def _score(model: _core.Model, missing: str | None, shared: bool, chunk: Chunk) 
     if views[0].shape[0] == 0:
         return np.empty((0, _components(model)))
     if shared:
-        return np.array(model.shared_scores(views).values)
-    return np.array(model.transform(views[0], views[1] if views[1:] else None)[0])
+        return np.array(model.shared_scores(views, _core.Running()).values)
+    return np.array(model.scores(views[0], views[1] if views[1:] else None, _core.Running()).values)
 
 
 def _predict(model: _core.Model, missing: str | None, view: str, width: int, chunk: Chunk) -> Any:
     views = _by_position(model, missing, chunk)
-    return to_result(model.predict(views, view), []) if views[0].shape[0] else np.empty((0, width))
+    if views[0].shape[0] == 0:
+        return np.empty((0, width))
+    return to_result(model.predict(views, view, _core.Running()), [])
 
 
 def _cubes(model: _core.Model, missing: str | None, chunk: Chunk) -> Any:
@@ -182,20 +184,19 @@ def fit(
     labelled: Collection[str],
     missing: str | None,
     show: Show | None,
-    warn: Callable[[Iterable[str]], None],
+    how: _core.Running,
 ) -> _core.Model:
     """The second pass over the rows only finds the components' signs."""
-    folds = _core.folds_of_moments(list(data), options)
+    folds = _core.folds_needed(list(data), options)
     if show:
-        show("reducing the rows", "")
+        show("reducing the rows", 0, 0, "")
     moments, chunks = _reduce(data, labelled, folds, missing)
-    warn(moments._left_out())
-    model = _moments.fit(moments, options, show)
+    model = _moments.fit(moments, options, how)
     if show:
-        show("finding the signs", "")
+        show("finding the signs", 0, 0, "")
     cubes, shipped = _delayed(_cubes), _delayed(model, traverse=False)
     total = _add_up([cubes(shipped, missing, chunk) for chunk in chunks])
-    return _core.with_signs(model, list(total / moments.n_samples))
+    return model.with_signs(list(total / moments.n_samples))
 
 
 def _stack(parts: Iterable[Any], lengths: Sequence[float], width: int, kind: Any) -> Any:
@@ -222,13 +223,8 @@ def predictions(model: _core.Model, data: Chunk, missing: str | None, view: str)
 
 def evaluate(
     model: _core.Model, data: Chunk, missing: str | None
-) -> tuple[dict[str, Any], list[str]]:
+) -> tuple[str, list[tuple[str, str]]]:
     """Without retrieval, it needs only the new rows' moments."""
     labelled = [name for name in data if model.categories(name)]
     moments, _ = _reduce(data, labelled, 1, missing)
-    if moments.n_samples < 2:
-        raise ValueError("there are fewer than 2 complete rows, too few to correlate")
-    layouts = to_views(moments._layouts, None, model)
-    stand_ins = _core.stand_ins(layouts, moments._folds[0], _components(model))
-    text, notes = model.evaluate(stand_ins, False)
-    return json.loads(text) | {"rows": moments.n_samples}, [*notes, *moments._left_out()]
+    return _core.correlate_moments(model, moments._parts(model))

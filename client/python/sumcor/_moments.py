@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import importlib
-import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -12,20 +11,9 @@ import numpy as np
 
 from sumcor import _core
 from sumcor._containers import NamedMatrix, unwrap
-from sumcor._progress import Show
 from sumcor._views import Views, named, to_views
 
 COVARIATES = "covariates"
-COPIES = 6  # Of each fold's covariance: in a merge, on the wire, and in the fit.
-
-
-def check_width(columns: int, folds: int, memory: float) -> None:
-    if (needed := 8 * COPIES * folds * columns**2) > memory:
-        raise ValueError(
-            f"the joint covariance of {columns:,} columns would take {needed / 1e9:,.1f} GB, and "
-            f"there are {memory / 1e9:,.1f}. Views this wide are fitted from their rows: in "
-            "memory, or on sumcor's gRPC cluster, with coordinator=. Or keep fewer columns"
-        )
 
 
 def layout_of(name: str, data: Any) -> Any:
@@ -107,8 +95,6 @@ class Moments:
     ) -> None:
         data = named(views)
         self.view_names = list(data)
-        if folds < 1 or not data:
-            raise ValueError("moments need at least one view and one fold")
         if covariates is not None:
             if COVARIATES in data:
                 raise ValueError(f"a view is named {COVARIATES!r} too. Give it another name")
@@ -116,13 +102,8 @@ class Moments:
         check_same_samples(data)
         self._layouts = {name: layout_of(name, rows) for name, rows in data.items()}
         native = [_native(name, x, self._layouts[name], missing) for name, x in data.items()]
-        self._columns = {view.name: (view.shape[1], view.feature_names) for view in native}
-        check_width(sum(view.shape[1] for view in native), folds, _core.memory_bytes())
+        self._folds = _core.moments_of(native, folds)
         self._given = native[0].shape[0]
-        # Equal chunks get equal folds, so a task that runs again gives the same answer.
-        rng = np.random.default_rng(zlib.crc32(native[0].first_values()))
-        fold_of = (rng.permutation(self._given) + rng.integers(folds)) % folds
-        self._folds = _core.moments_of(native, fold_of, folds)
 
     @property
     def n_samples(self) -> int:
@@ -132,31 +113,28 @@ class Moments:
         return f"Moments({self.n_samples} samples of {list(self._layouts)})"
 
     def __sizeof__(self) -> int:
-        return 8 * len(self._folds) * sum(width for width, _ in self._columns.values()) ** 2
+        return 8 * len(self._folds) * self._folds[0].columns ** 2
 
     def __add__(self, other: Moments) -> Moments:
         if not isinstance(other, Moments):
             return NotImplemented
-        if [*self._columns.items()] != [*other._columns.items()]:
-            raise ValueError("these moments differ in their views, columns or categories' levels")
-        if len(self._folds) != len(other._folds):
-            raise ValueError("these moments differ in their number of folds")
         total = copy.copy(self)
         total._given += other._given
-        total._folds = [a.merged(b) for a, b in zip(self._folds, other._folds, strict=True)]
+        total._folds = _core.add_moments(self._parts(), other._parts())
         return total
 
     def __radd__(self, zero: int) -> Moments:
         return self if zero == 0 else NotImplemented
 
-    def _left_out(self) -> list[str]:
-        count = self._given - self.n_samples
-        return [f"left out {count} of {self._given} samples with missing cells"] if count else []
+    def _parts(
+        self, model: _core.Model | None = None
+    ) -> tuple[list[_core.View], list[_core.Moments], int]:
+        return to_views(self._layouts, None, model), self._folds, self._given - self.n_samples
 
 
-def fit(moments: Moments, options: Sequence[tuple[str, str]], show: Show | None) -> _core.Model:
+def fit(moments: Moments, options: Sequence[tuple[str, str]], how: _core.Running) -> _core.Model:
     if COVARIATES in moments._layouts and COVARIATES not in moments.view_names:
         options = [*options, (COVARIATES, COVARIATES)]
     if not moments.n_samples:
         raise ValueError("there is no complete row to fit")
-    return _core.fit_moments(to_views(moments._layouts, None), moments._folds, options, show)
+    return _core.fit_moments(moments._parts(), options, how)

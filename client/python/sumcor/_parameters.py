@@ -1,19 +1,42 @@
 """The estimator's parameters, by scikit-learn's conventions, and their form as options."""
 
 import inspect
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self
 
+import numpy as np
+
+from sumcor import _core
 from sumcor._connection import Connection
+from sumcor._routing import Routing
 from sumcor._views import named
 
 
 def _per_view(value: Any, names: Sequence[str]) -> list[str]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
     if isinstance(value, list | tuple) and len(value) != len(names):
         raise ValueError(f"{value!r} needs one entry for each of the {len(names)} views")
     if isinstance(value, list | tuple | Mapping):
         return [f"{name}={item}" for name, item in named(value, names).items() if item is not None]
     return [] if value is None else [str(value)]
+
+
+def _same(value: Any, default: Any) -> bool:
+    return not isinstance(value, np.ndarray) and bool(value == default)
+
+
+def _seed(state: Any) -> Any:
+    return int.from_bytes(state.bytes(4), "little") if hasattr(state, "bytes") else state
+
+
+def _texts(value: Any) -> list[str]:
+    values = value if isinstance(value, list | tuple) else [value]
+    return [
+        str(x).lower() if isinstance(x, bool | np.bool_) else str(x)
+        for x in values
+        if x is not None
+    ]
 
 
 def view_name(view: int | str, names: Sequence[str]) -> str:
@@ -24,7 +47,7 @@ def view_name(view: int | str, names: Sequence[str]) -> str:
     return names[view]
 
 
-class Parameters:
+class Parameters(Routing):
     def __init__(
         self,
         n_components: int | Literal["auto"] = 2,
@@ -46,10 +69,13 @@ class Parameters:
         holdout: float = 0,
         permutations: int = 0,
         bootstrap: int = 0,
-        random_state: int | None = 0,
+        random_state: int | np.random.RandomState | np.random.Generator | None = 0,
         n_jobs: int | None = None,
         options: Mapping[str, object] | None = None,
         progress: bool | None = None,
+        warm_start: bool | str | os.PathLike[str] = False,
+        checkpoint: str | os.PathLike[str] | None = None,
+        checkpoint_seconds: float | None = None,
     ) -> None:
         self.n_components = n_components
         self.penalty = penalty
@@ -73,10 +99,9 @@ class Parameters:
         self.n_jobs = n_jobs
         self.options = options
         self.progress = progress
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle of an earlier release lacks the later parameters.
-        vars(self).update(vars(Parameters()) | state)
+        self.warm_start = warm_start
+        self.checkpoint = checkpoint
+        self.checkpoint_seconds = checkpoint_seconds
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
@@ -89,7 +114,9 @@ class Parameters:
 
     def __repr__(self) -> str:
         defaults = Parameters().get_params()
-        changed = [f"{k}={v!r}" for k, v in self.get_params().items() if v != defaults.get(k)]
+        changed = [
+            f"{k}={v!r}" for k, v in self.get_params().items() if not _same(v, defaults.get(k))
+        ]
         return f"{type(self).__name__}({', '.join(changed)})"
 
     def __sklearn_tags__(self) -> Any:
@@ -99,6 +126,11 @@ class Parameters:
             None, TargetTags(required=False), TransformerTags(), input_tags=InputTags(sparse=True)
         )
 
+    def _threads(self) -> int:
+        """As joblib counts them: -1 is every core, and -2 all but one."""
+        jobs = self.n_jobs or -1
+        return 0 if jobs == -1 else jobs if jobs > 0 else max(1, _core.cores() + 1 + jobs)
+
     def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
         for name, value in (("scale", self.scale), ("center", self.center)):
             if value not in (True, False):
@@ -106,27 +138,30 @@ class Parameters:
         flags: dict[str, object] = {
             "components": self.n_components,
             "scale": "std" if self.scale else "none",
-            "no-center": "false" if self.center else "true",
+            "no-center": not self.center,
             "absent": self.absent,
             "outcome": None if self.outcome is None else view_name(self.outcome, names),
-            "subwords": "true" if self.subwords else None,
+            "subwords": bool(self.subwords),
             "solver": self.solver,
             "max-iterations": self.max_iter,
             "tolerance": self.tol,
             "holdout": self.holdout,
             "permutations": self.permutations,
             "bootstrap": self.bootstrap,
-            "seed": self.random_state,
-            "threads": None if self.n_jobs == -1 else self.n_jobs,
-            **{name.replace("_", "-"): value for name, value in (self.options or {}).items()},
-        }
-        return [
-            *((name, str(value)) for name, value in flags.items() if value is not None),
-            *(("penalty", spec) for spec in _per_view(self.penalty, names)),
-            *(("features", spec) for spec in _per_view(self.n_features, names)),
-            *(("normalize", spec) for spec in _per_view(self.normalize, names)),
-            *(
-                ("link", f"{view_name(a, names)}:{view_name(b, names)}={weight}")
+            "seed": _seed(self.random_state),
+            "threads": self._threads(),
+            "penalty": _per_view(self.penalty, names),
+            "features": _per_view(self.n_features, names),
+            "normalize": _per_view(self.normalize, names),
+            "link": [
+                f"{view_name(a, names)}:{view_name(b, names)}={weight}"
                 for (a, b), weight in (self.links or {}).items()
-            ),
-        ]
+            ],
+        }
+        for name, value in (self.options or {}).items():
+            # A flag that repeats adds to its parameter, unless that has its default.
+            own = flags.get(name := name.replace("_", "-"))
+            flags[name] = (
+                [*_texts(value), *own] if isinstance(own, list) and own != ["auto"] else value
+            )
+        return [(name, text) for name, value in flags.items() for text in _texts(value)]

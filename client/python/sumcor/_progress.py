@@ -1,20 +1,19 @@
-"""A progress bar, for a fit that turns out to be long."""
+"""A progress bar, for work that turns out to be long."""
 
 import contextlib
 import json
-import re
 import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-Show: TypeAlias = Callable[[str, str], None]
+Show: TypeAlias = Callable[[str, int, int, str], None]
 PATIENCE = 2  # In seconds.
 
 
 @contextlib.contextmanager
 def progress_bar(wanted: bool | None) -> Iterator[Show | None]:
-    """Gives what the fit calls with its stage and its progress, or None."""
+    """Gives what the work calls with its step, the step's counts and the progress, or None."""
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not (watched if wanted is None else wanted):
         yield None
@@ -22,7 +21,7 @@ def progress_bar(wanted: bool | None) -> Iterator[Show | None]:
     due = time.monotonic() + (0 if wanted else PATIENCE)
     bar: Any = None
 
-    def show(stage: str, progress: str) -> None:
+    def show(stage: str, done: int, total: int, progress: str) -> None:
         nonlocal bar
         if time.monotonic() < due:
             return
@@ -30,15 +29,13 @@ def progress_bar(wanted: bool | None) -> Iterator[Show | None]:
             from tqdm import tqdm
 
             bar = tqdm(leave=False, mininterval=0.2, miniters=0, dynamic_ncols=True)
-        # Only a stage that counts its rounds has a known end.
-        counted = re.search(r"(\d+) of (\d+)", stage)
-        bar.total = int(counted[2]) if counted else None
-        bar.bar_format = "{desc} |{bar}| {elapsed}" if counted else "{desc} | {elapsed}"
+        bar.total = total or None
+        bar.bar_format = "{desc} |{bar}| {elapsed}" if total else "{desc} | {elapsed}"
         now = json.loads(progress or "{}")
         if not stage and now.get("iteration"):
             stage = f"iteration {now['iteration']}: {now['captured'] or 0:.2f}% captured"
         bar.set_description_str(f"sumcor: {stage or 'preparing'}", refresh=False)
-        bar.update((int(counted[1]) if counted else 0) - bar.n)
+        bar.update((done if total else 0) - bar.n)
 
     try:
         yield show

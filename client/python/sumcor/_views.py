@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from sumcor import _core
-from sumcor._arrays import from_array, from_labels, from_pandas, text_columns
+from sumcor._arrays import from_array, from_labels, from_pandas, is_missing, text_columns
 from sumcor._containers import NamedMatrix, is_lazy, is_mudata, unwrap
 from sumcor._multiview import MultiView
 
@@ -58,7 +58,7 @@ def named(views: Views, names: Sequence[str] | None = None) -> dict[str, Any]:
 
 def as_groups(groups: Any) -> Any:
     """With a number in place of each label."""
-    if groups is None or is_lazy(groups):
+    if groups is None or is_lazy(groups) or isinstance(groups, NamedMatrix):
         return groups
     if isinstance(groups, WorkerFile):
         return replace(groups, options={"text-columns": "codes", **groups.options})
@@ -73,7 +73,7 @@ def as_groups(groups: Any) -> Any:
     numbers: dict[Any, int] = {}
     return np.array(
         [
-            np.nan if label is None or label != label else numbers.setdefault(label, len(numbers))
+            np.nan if is_missing(label) else numbers.setdefault(label, len(numbers))
             for label in np.asarray(groups, object).ravel()
         ]
     )
@@ -86,6 +86,13 @@ def _has_own_index(data: Any) -> bool:
 def indexes_differ(views: Mapping[str, Any]) -> bool:
     indexes = [data.index for data in views.values() if hasattr(data, "iloc")]
     return any(not index.equals(indexes[0]) for index in indexes)
+
+
+def in_one_zone(data: dict[str, Any]) -> dict[str, Any]:
+    """The same moment is the same sample, in whichever time zone an index shows it."""
+    zoned = {k: x for k, x in data.items() if hasattr(x, "iloc") and getattr(x.index, "tz", None)}
+    zones = [rows.index.tz for rows in zoned.values()]
+    return data | {k: x.tz_convert(zones[0]) for k, x in zoned.items() if x.index.tz != zones[0]}
 
 
 def _flags(options: Mapping[str, object], missing: str | None) -> list[tuple[str, str]]:
@@ -138,6 +145,8 @@ def _to_view(
     elif isinstance(data, WorkerFile):
         raise ValueError(f"view {name!r} is a WorkerFile, which only a cluster can read")
     else:
+        if model and model.is_text(name) and str(getattr(data, "dtype", "")) == "category":
+            data = data.astype(object)
         try:
             view = _from_memory(data, by_index, labelled, model.categories(name) if model else [])
         except ValueError as error:

@@ -4,6 +4,7 @@ _PARAMETERS = {
     "-k": "n_components",
     "--absent": "absent",
     "--bootstrap": "bootstrap",
+    "--checkpoint": "checkpoint",
     "--components": "n_components",
     "--coordinator": "coordinator",
     "--covariates": "covariates",

@@ -22,7 +22,7 @@ class Proposal {
       : pool_(pool),
         view_(view),
         settings_(settings),
-        weights_(Clone(view.weights())),
+        weights_(Clone(view.q_step().weights())),
         projection_(Cast(view.scores(), weights_.precision())) {
     // If the others agreed with this view, this would be the projection already.
     Assign(pool, weights_, {{settings.views - 1.0, weights_}});

@@ -1,14 +1,13 @@
 #include "coordinator/statistics/permutation/remainder.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <functional>
 
+#include "coordinator/plan/groups.h"
+#include "coordinator/plan/splits.h"
 #include "coordinator/solver/coupling.h"
-#include "coordinator/statistics/groups.h"
 #include "coordinator/statistics/permutation/row_weights.h"
-#include "coordinator/statistics/splits.h"
 #include "core/base/tuning.h"
 #include "core/data/missing_values.h"
 #include "core/linalg/blocking.h"
@@ -20,7 +19,8 @@ namespace {
 bool WantsFeatures(const Penalty& asked, const ViewInfo& view) {
   const bool selects =
       asked.l1 > 0 || asked.l21 > 0 || (asked.tuned & (kL1Term.bit | kL21Term.bit)) != 0;
-  return selects && view.kind == "dense" && view.varying_features > 2 * tuning::kTestedFeatures;
+  return selects && view.kind == ViewKind::kDense &&
+         view.varying_features > 2 * tuning::kTestedFeatures;
 }
 
 // Very wide views' scores differ mostly by traces of their private factors. If each view lost that
@@ -31,30 +31,31 @@ bool AreAlike(const MatrixView& a, const MatrixView& b) {
 
 }  // namespace
 
-std::int64_t Remainder::WidthFor(const AlignedViews& aligned, const ViewGroup& group, int view,
+std::int64_t Remainder::WidthFor(const Problem& problem, const ViewGroup& group, int view,
                                  int components) {
   const ViewInfo& info = group.links[view]->info();
   const auto affordable = static_cast<std::int64_t>(
       tuning::kMostTestedNumbers / static_cast<double>(group.size() * info.own_rows));
-  if (WantsFeatures(aligned.penalties[view], info) && info.varying_features <= affordable)
+  if (WantsFeatures(problem.penalties[view], info) && info.varying_features <= affordable)
     return info.varying_features;
   const std::int64_t side = std::min(info.own_rows, info.varying_features);
   // A sparse view never becomes a large dense one.
-  const bool may_be_whole = info.kind == "dense" || info.own_rows <= tuning::kMostWholeWidth;
+  const bool may_be_whole =
+      info.kind == ViewKind::kDense || info.own_rows <= tuning::kMostWholeWidth;
   if (may_be_whole && side <= std::min(tuning::kMostWholeWidth, affordable)) return side;
   return std::min(
       side, std::max<std::int64_t>(2 * components, std::min(tuning::kLeadingWidth, affordable)));
 }
 
-Remainder::Remainder(const AlignedViews& aligned, const ViewGroup& group, const RowList& samples,
+Remainder::Remainder(const Problem& problem, const ViewGroup& group, const RowList& samples,
                      std::vector<Condensed> views)
-    : aligned_(aligned),
+    : problem_(problem),
       pool_(group.compute),
       pairing_(group.pairing),
       row_factors_(RowFactors(pairing_, 0, pairing_.samples)) {
   for (int i = 0; i < group.size(); ++i) {
     const ViewInfo& info = group.links[i]->info();
-    const Penalty& asked = aligned.penalties[i];
+    const Penalty& asked = problem.penalties[i];
     RowList places;
     RowList own;
     for (std::int64_t at = 0; at < std::ssize(samples); ++at) {
@@ -75,14 +76,14 @@ Remainder::Remainder(const AlignedViews& aligned, const ViewGroup& group, const 
       weak = strong = std::max(none, asked.ridge / pairing_.LinkTotal(i));
     const bool selects =
         WantsFeatures(asked, info) && views[i].rows.cols() == info.varying_features;
-    sources_.push_back({std::move(views[i]), std::move(places), GroupStarts(aligned.groups, own),
+    sources_.push_back({std::move(views[i]), std::move(places), GroupStarts(problem.groups, own),
                         strong, weak, selects});
   }
   const Matrix constant(pairing_.samples, 1);
   for (std::int64_t s = 0; s < constant.rows(); ++s) constant.at(s, 0) = 1;
   for (Source& source : sources_) AddNuisance(PickRows(constant, source.places), source);
-  if (aligned.covariates) {
-    View table{"", aligned.CovariatesOf(samples)};
+  if (problem.covariates) {
+    View table{"", problem.CovariatesOf(samples)};
     FillWithMeans(table);
     const Matrix covariates = ToMatrix(std::get<DenseMatrix>(table.data));
     CenterColumns(pool_, covariates);
@@ -127,7 +128,7 @@ void Remainder::Rebuild(Purpose purpose) {
   statistics_.back().all_patterns = narrow;
   views_.clear();
   const bool testing = purpose == Purpose::kTest;
-  if (!testing && aligned_.groups.empty()) ShareWeights();
+  if (!testing && problem_.groups.empty()) ShareWeights();
   for (Source& source : sources_) {
     const Matrix nuisance = Transposed(source.nuisance);
     const double variance = source.view.mean_variance;
@@ -151,29 +152,33 @@ void Remainder::Rebuild(Purpose purpose) {
   }
 }
 
-std::vector<double> Remainder::MeasureShuffles(std::int64_t first, std::int64_t count) const {
+void Remainder::MeasureShuffles(std::int64_t first, std::int64_t count, const OnCount& on_count,
+                                absl::FunctionRef<bool()> stopped,
+                                std::vector<double>& values) const {
   constexpr std::int64_t kNumbersInBatch = 4'000'000;
   const std::int64_t batch =
       8 *
       std::clamp<std::int64_t>(kNumbersInBatch / (8 * pairing_.samples * pairing_.size()), 1, 9);
   const std::uint64_t seed =
-      Random(aligned_.options.seed, kPermutationStream + ((step_ + 1) << 8)).Bits();
-  const std::function<bool()>& should_stop = aligned_.runtime.should_stop;
-  std::vector<double> values(count * statistics_.size());
-  std::atomic<bool> stopped = false;
-  pool_.For(DivideUp(count, batch), [&](std::int64_t task) {
-    if (should_stop && should_stop()) stopped = true;
-    if (stopped) return;
+      Random(problem_.options.seed, kPermutationStream + ((step_ + 1) << 8)).Bits();
+  std::vector<std::vector<double>> batches(DivideUp(count, batch));
+  const auto tell = [&](std::int64_t done, std::int64_t /*total*/) {
+    on_count(done * batch, count);
+  };
+  pool_.For(std::ssize(batches), tell, [&](std::int64_t task) {
+    if (stopped()) return;
     const std::int64_t begin = task * batch;
     const ShuffledViews shuffled(views_, pairing_, row_factors_, seed, first + begin,
                                  std::min(batch, count - begin));
+    batches[task].resize(shuffled.count() * statistics_.size());
     for (std::size_t s = 0; s < statistics_.size(); ++s) {
       const std::vector<double> measured = Measure(statistics_[s], shuffled);
       for (std::size_t c = 0; c < measured.size(); ++c)
-        values[(begin + c) * statistics_.size() + s] = measured[c];
+        batches[task][c * statistics_.size() + s] = measured[c];
     }
   });
-  return stopped ? std::vector<double>() : values;
+  for (std::size_t task = 0; task < batches.size() && !batches[task].empty(); ++task)
+    values.insert(values.end(), batches[task].begin(), batches[task].end());
 }
 
 Matrix Remainder::TakeOutPattern(std::size_t statistic) {

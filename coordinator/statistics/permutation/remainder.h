@@ -5,7 +5,10 @@
 #include <cstdint>
 #include <vector>
 
-#include "coordinator/statistics/aligned_views.h"
+#include <absl/functional/function_ref.h>
+
+#include "coordinator/plan/problem.h"
+#include "coordinator/solver/view_group.h"
 #include "coordinator/statistics/permutation/statistic.h"
 
 namespace sumcor {
@@ -14,16 +17,18 @@ namespace sumcor {
 class Remainder {
  public:
   // `group` was prepared on `samples`, and `views` come from it.
-  Remainder(const AlignedViews& aligned, const ViewGroup& group, const RowList& samples,
+  Remainder(const Problem& problem, const ViewGroup& group, const RowList& samples,
             std::vector<Condensed> views);
 
   // The columns to condense a view to, for a test of so many components.
-  static std::int64_t WidthFor(const AlignedViews& aligned, const ViewGroup& group, int view,
+  static std::int64_t WidthFor(const Problem& problem, const ViewGroup& group, int view,
                                int components);
 
-  // For the shuffles from `first` on, one after another, each statistic. Empty if the fit was
-  // stopped.
-  std::vector<double> MeasureShuffles(std::int64_t first, std::int64_t count) const;
+  // Appends each statistic for the shuffles from `first` on, one shuffle after another. It is told
+  // how many are done. Once `stopped` says so, it appends only the first ones.
+  void MeasureShuffles(std::int64_t first, std::int64_t count, const OnCount& on_count,
+                       absl::FunctionRef<bool()> stopped, std::vector<double>& values) const;
+  std::int64_t statistics() const { return std::ssize(statistics_); }
   // Takes out the views' scores of the pattern that this statistic finds, and gives their sum.
   Matrix TakeOutPattern(std::size_t statistic);
 
@@ -45,7 +50,7 @@ class Remainder {
   enum class Purpose { kTest, kPattern };
   void Rebuild(Purpose purpose);
 
-  const AlignedViews& aligned_;
+  const Problem& problem_;
   ThreadPool& pool_;
   Pairing pairing_;
   std::vector<double> row_factors_;

@@ -1,4 +1,5 @@
-// Watching and stopping a fit. Nothing here changes the weights of one that runs to its end.
+// Watching and stopping long work. Nothing here changes the plan or the result of work that runs to
+// its end.
 #ifndef SUMCOR_CONTROL_H_
 #define SUMCOR_CONTROL_H_
 
@@ -11,6 +12,26 @@
 
 namespace sumcor {
 
+// How far the work has come.
+struct Step {
+  // "permutations", "cross_validation", "feature_count", "fit", "bootstrap", "retrieval", "search"
+  // or "write".
+  std::string name;
+  std::string text;  // For people, with the counts. Empty for "fit", which has Progress.
+  std::int64_t done = 0;
+  std::int64_t total = 0;  // 0 if it is not known.
+};
+
+// Called on the thread that asked for the work.
+using OnStep = std::function<void(const Step&)>;
+
+// For the work of a Model. A stop makes it fail with CANCELLED.
+struct Control {
+  std::stop_token stop = {};
+  OnStep on_step = nullptr;
+  int threads = 0;  // 0: every core that the process may use.
+};
+
 struct FitControl {
   // Called on the fitting thread after each iteration.
   std::function<void(const Progress&)> on_progress = nullptr;
@@ -18,8 +39,7 @@ struct FitControl {
   // fit's iterations, it makes the fit fail with CANCELLED.
   std::stop_token stop = {};
 
-  // Called before each fold, permutation or resample, with a description; with "" before the main
-  // fit.
+  // As on_step, with the text alone.
   std::function<void(const std::string&)> on_stage = nullptr;
 
   // The fit saves its state in this file from time to time, and on a stop. If the file exists, the
@@ -28,6 +48,7 @@ struct FitControl {
   std::string checkpoint = {};
   // By default, as often as keeps their cost within 5% of the fit.
   std::optional<double> checkpoint_seconds = {};
+  OnStep on_step = nullptr;
 };
 
 }  // namespace sumcor

@@ -6,7 +6,10 @@
 #include <string>
 #include <vector>
 
+#include <absl/status/status.h>
+
 #include "sumcor/view.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -29,8 +32,9 @@ struct InspectedView {
 struct Inspection {
   std::vector<InspectedView> views;
   std::int64_t rows = 0;  // The samples that a fit would use.
-  std::vector<std::string> warnings;
-  std::string problem;  // Why the rows cannot be matched, if they cannot.
+  Warnings warnings;
+  std::string problem;        // Why the rows cannot be matched, if they cannot.
+  absl::Status refusal = {};  // The same, as a fit in this process would give it.
 };
 
 }  // namespace sumcor

@@ -83,6 +83,8 @@ struct FitOptions {
   // In place of `components`: as many as the permutation test supports, and at least one.
   bool choose_components = false;
   bool subwords = false;  // Text: character n-grams beside the words.
+  // Whose rules make the choices that the options leave open: 1 and 2 are the first two releases'.
+  int plan_version = 3;
 };
 
 }  // namespace sumcor

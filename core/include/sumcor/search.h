@@ -4,12 +4,20 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
+
+#include <absl/status/statusor.h>
+
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
 // kCsls (Conneau et al., 2018) is by cosine, but handicaps a row that is near to many queries.
 enum class Distance { kCosine, kEuclidean, kCsls };
+
+// "cosine", "euclidean" or "csls".
+absl::StatusOr<Distance> ParseDistance(std::string_view name);
 
 struct SearchOptions {
   int top = 5;
@@ -22,7 +30,7 @@ struct Matches {
   // From 0. Where there is no match, as for a line with no known word, −1 and NaN.
   std::vector<std::int64_t> rows;
   std::vector<double> distances;
-  std::vector<std::string> warnings;
+  Warnings warnings;
 };
 
 }  // namespace sumcor

@@ -7,7 +7,10 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -126,7 +129,7 @@ struct Summary {
   double primal_residual = 0;
   double stationarity = 0;
   double solve_seconds = 0;  // Not stored in a model file, which depends on the input alone.
-  std::vector<std::string> warnings;
+  Warnings warnings;
 
   std::vector<PairSummary> pairs = {};  // (0, 1), (0, 2), ..., (1, 2), ...; none beyond 100 views.
   bool absent_kept = false;
@@ -136,6 +139,8 @@ struct Summary {
   // One for each p-value. If K was chosen, also for the first component that failed.
   std::vector<ComponentTest> component_tests = {};
   std::optional<int> supported_components = {};  // If K was chosen. It may be 0, though K is not.
+  // As ListOptions gives them, without the threads. On the same data they give this model again.
+  std::vector<std::pair<std::string, std::string>> options = {};
 };
 
 // In percent. Ties count as if broken at random.
@@ -161,7 +166,7 @@ struct Evaluation {
   Retrieval euclidean;  // The mean over `pairs`.
   Retrieval cosine;
   std::vector<PairEvaluation> pairs;  // Every ordered pair that shares enough samples.
-  std::vector<std::string> warnings;
+  Warnings warnings;
   Retrieval csls = {};
 };
 

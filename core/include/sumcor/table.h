@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "sumcor/view.h"
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -17,7 +18,7 @@ struct Table {
   DenseMatrix values;  // NaN where a sample could not be scored.
   // For a column of categories, by its number from 0, the levels that its values are indices into.
   std::map<std::int64_t, std::vector<std::string>> labels = {};
-  std::vector<std::string> warnings = {};
+  Warnings warnings = {};
 };
 
 }  // namespace sumcor

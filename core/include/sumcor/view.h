@@ -7,9 +7,12 @@
 #include <initializer_list>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <variant>
 #include <vector>
+
+#include "sumcor/warnings.h"
 
 namespace sumcor {
 
@@ -112,7 +115,15 @@ struct Origin {
   bool reversible = false;         // A long table, whose samples may be its other key.
   std::vector<Labels> spare = {};  // Columns of distinct labels that are neither IDs nor data.
   std::int64_t empty_rows_at_end = 0;  // Missing samples, or only a spreadsheet's padding.
+  bool ids_in_column = false;          // They were a column of a table.
+  bool format_guessed = false;         // Neither its name nor an option told how to read the file.
 };
+
+enum class ViewKind { kDense, kSparse, kText };  // In the order of View::data.
+
+// "dense", "sparse" or "text", and back.
+std::string KindName(ViewKind kind);
+ViewKind KindNamed(std::string_view name);
 
 // Samples are rows.
 struct View {
@@ -121,13 +132,15 @@ struct View {
   std::vector<std::string> feature_names = {};  // Empty, or one for each column.
   std::vector<std::string> row_ids = {};        // Empty, or one for each row.
   std::string source = {};                      // The file it came from, for messages.
-  std::vector<std::string> notes = {};          // What the reader decided or left out.
+  Warnings notes = {};                          // What the reader decided or left out.
   std::vector<Edge> graph = {};  // If empty, smoothness runs along the columns' order.
   Missing missing = Missing::kRefuse;
   Reading reading = {};
   Origin origin = {};
 
   std::int64_t rows() const;
+  std::int64_t cols() const;  // 0 for text.
+  ViewKind kind() const { return static_cast<ViewKind>(data.index()); }
 };
 
 }  // namespace sumcor

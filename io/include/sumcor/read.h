@@ -2,12 +2,14 @@
 #ifndef SUMCOR_READ_H_
 #define SUMCOR_READ_H_
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <absl/status/statusor.h>
 
+#include "sumcor/option_table.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
@@ -45,6 +47,36 @@ absl::StatusOr<View> ReadView(const std::string& path, const ReadOptions& option
 // feature type or modality, behind "NAME." if options.name is set.
 absl::StatusOr<std::vector<View>> ReadViews(const std::string& path,
                                             const ReadOptions& options = {});
+
+// One of several files that are read together.
+struct InputFile {
+  std::string path;
+  ReadOptions options = {};
+  // Those of the options' `id_column` and `categorical` that only one of the files need have.
+  std::vector<std::string> optional_columns = {};
+};
+absl::StatusOr<std::vector<View>> ReadFiles(const std::vector<InputFile>& files, int threads = 0);
+
+// The name that a file's view has by default.
+std::string StemOf(const std::string& path);
+// FILE and VARIABLE of FILE:VARIABLE. A path that exists is a file, whatever colons it holds.
+std::pair<std::string, std::string> SplitVariable(const std::string& argument);
+
+// Every field of ReadOptions by name, as sumcor/option_table.h has those of FitOptions.
+struct ReadOptionSpec {
+  std::string name;
+  std::string value_name;
+  std::string help;
+  // False if the value is not one that the option takes.
+  std::function<bool(const std::string& value, ReadOptions&)> set;
+  // No values if the option is unset.
+  std::function<std::vector<std::string>(const ReadOptions&)> get;
+};
+
+const std::vector<ReadOptionSpec>& ReadOptionTable();
+absl::Status SetReadOption(const std::string& name, const std::string& value, ReadOptions& options);
+// The options that are set, apart from the name.
+OptionList ListReadOptions(const ReadOptions& options);
 
 }  // namespace sumcor
 

@@ -1,0 +1,205 @@
+"""What a fitted estimator does with new samples."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Self, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumcor import _core, _dask, _single_cell
+from sumcor._containers import is_lazy, is_mudata, unwrap
+from sumcor._fitted import Fitted, Scores
+from sumcor._multiview import MultiView
+from sumcor._parameters import view_name
+from sumcor._progress import Show, progress_bar
+from sumcor._tables import as_frame, in_order, to_result, with_ids
+from sumcor._views import (
+    Views,
+    in_one_zone,
+    indexes_differ,
+    named,
+    to_views,
+)
+from sumcor._warnings import warn
+
+
+def table_of(views: Any, table: Any, role: str) -> Any:
+    """A MultiView may bring its covariates, and those of a MuData may be named in its `obs`."""
+    if table is None and role == "covariates" and isinstance(views, MultiView):
+        return views.covariates
+    return unwrap(role, _single_cell.from_obs(views, table) if is_mudata(views) else table)
+
+
+class NewSamples(Fitted):
+    def _new(self, views: Views, covariates: Any, without: str = "") -> dict[str, Any]:
+        """New data by name. A list may leave out the outcome, or the view named `without`."""
+        without = without or self.summary_.get("outcome", "")
+        names = self.view_names_
+        if isinstance(views, list | tuple) and len(views) == len(names) - 1:
+            names = [name for name in names if name != without]
+        data = named(views, names)
+        if is_mudata(views):
+            data = {name: rows for name, rows in data.items() if name in names}
+        covariates = table_of(views, covariates, "covariates")
+        if covariates is not None:
+            data[self._fitted().covariates_name()] = covariates
+        return in_one_zone(data)
+
+    def _running(self, show: Show | None = None) -> _core.Running:
+        return _core.Running(self._threads(), show)
+
+    def _native(self, data: Mapping[str, Any]) -> list[_core.View]:
+        return to_views(data, self.missing, self._fitted())
+
+    @overload
+    def transform(self, views: MultiView, view: None = None, *, covariates: Any = None) -> Any: ...
+    @overload
+    def transform(self, views: Any, view: int | str, *, covariates: Any = None) -> Scores: ...
+    @overload
+    def transform(
+        self, views: Mapping[str, Any], view: None = None, *, covariates: Any = None
+    ) -> dict[str, Scores]: ...
+    @overload
+    def transform(
+        self, views: Sequence[Any], view: None = None, *, covariates: Any = None
+    ) -> list[Scores]: ...
+    def transform(
+        self, views: Any, view: int | str | None = None, *, covariates: Any = None
+    ) -> Any:
+        """Scores for a list or dict of views; or, with `view`, for the data of that one view.
+
+        A `MultiView` gets one table, of its shared scores. Dask's get lazy arrays.
+        """
+        self._fitted()
+        if view is not None:
+            name = view_name(view, self.view_names_)
+            return self.transform({name: views}, covariates=covariates)[name]
+        if isinstance(views, MultiView):
+            shared = self.shared_scores(views, covariates=covariates)
+            return self._output(shared, shared)
+        if not isinstance(views, list | tuple | Mapping) and not is_mudata(views):
+            raise TypeError("give a list or a dict of views, or name this one with view=")
+        data = self._new(views, None)
+        if not any(map(is_lazy, data.values())) and indexes_differ(data):
+            text = "the frames' indexes differ, and each view's scores keep its own order of rows"
+            warn([("doubtful_matching", text)])
+        covariates = table_of(views, covariates, "covariates")
+        scores = {}
+        for name, rows in data.items():
+            given = self._new({name: rows}, covariates)
+            if any(map(is_lazy, given.values())):
+                scores[name] = _dask.scores(self._model, given, self.missing, shared=False)
+                continue
+            native, *table = self._native(given)
+            found = self._model.scores(native, table[0] if table else None, self._running())
+            scores[name] = self._output(np.array(found.values), rows)
+            warn((code, f"view {name!r}: {text}") for code, text in found.warnings)
+        return list(scores.values()) if isinstance(views, list | tuple) else scores
+
+    def set_output(
+        self, *, transform: Literal["default", "pandas", "polars"] | None = None
+    ) -> Self:
+        """With "pandas", `transform` gives frames that have their views' index."""
+        if transform not in (None, "default", "pandas", "polars"):
+            raise ValueError(f"transform is {transform!r}, but must be default, pandas or polars")
+        if transform is not None:
+            self._sklearn_output_config = {"transform": transform}  # `clone` copies this name.
+        return self
+
+    def get_feature_names_out(self, input_features: object = None) -> NDArray[np.object_]:
+        self._fitted()
+        return np.array([f"component{k + 1}" for k in range(self.n_components_)], object)
+
+    def _output(self, scores: Any, source: Any) -> Any:
+        sklearn = sys.modules.get("sklearn")
+        default = sklearn.get_config()["transform_output"] if sklearn else "default"
+        kind = getattr(self, "_sklearn_output_config", {}).get("transform", default)
+        if kind == "default" or is_lazy(scores):
+            return scores
+        return as_frame(kind, scores, source, list(self.get_feature_names_out()))
+
+    def shared_scores(self, views: Views, *, covariates: Any = None) -> Any:
+        """Each sample's mean score over the views that have it. A frame if they have an index."""
+        model, data = self._fitted(), self._new(views, covariates)
+        if any(map(is_lazy, data.values())):
+            return _dask.scores(model, data, self.missing, shared=True)
+        table = model.shared_scores(self._native(data), self._running())
+        warn(table.warnings)
+        return in_order(to_result(table, data.values()), views)
+
+    def predict(
+        self, views: Views, view: int | str | None = None, *, covariates: Any = None
+    ) -> Any:
+        """The columns of `view`, by default the outcome, in their own units and levels."""
+        model = self._fitted()
+        name = "" if view is None else view_name(view, self.view_names_)
+        data = self._new(views, covariates, name)
+        if any(map(is_lazy, data.values())):
+            return _dask.predictions(model, data, self.missing, name)
+        table = model.predict(self._native(data), name, self._running())
+        warn(table.warnings)
+        result = in_order(to_result(table, data.values()), views)
+        if isinstance(views, MultiView) and len(table.columns) == 1:  # As scorers expect.
+            return result.iloc[:, 0] if hasattr(result, "iloc") else np.array(result[:, 0].tolist())
+        return result
+
+    def evaluate(
+        self, views: Views, retrieval: bool = True, *, covariates: Any = None
+    ) -> dict[str, Any]:
+        """As `sumcor evaluate --json`. Retrieval takes time in the square of the rows."""
+        model, data = self._fitted(), self._new(views, covariates)
+        if any(map(is_lazy, data.values())) and not retrieval:
+            text, notes = _dask.evaluate(model, data, self.missing)
+        else:
+            with progress_bar(self.progress if retrieval else False) as show:
+                text, notes = model.evaluate(self._native(data), retrieval, self._running(show))
+        warn(notes)
+        return {
+            k: v
+            for k, v in json.loads(text).items()
+            if retrieval or k not in ("euclidean", "cosine", "csls", "pairs")
+        }
+
+    def search(
+        self,
+        queries: Mapping[str, Any],
+        corpus: Mapping[str, Any],
+        top: int = 5,
+        distance: Literal["cosine", "euclidean", "csls"] = "cosine",
+    ) -> tuple[NDArray[np.int64], Scores]:
+        """Each is one view by name. Gives queries × top rows of the corpus, and their distances.
+
+        Where there is no match, as for a line with no known word, they are -1 and NaN.
+        """
+        if any(not isinstance(view, Mapping) or len(view) != 1 for view in (queries, corpus)):
+            raise TypeError('give one view each, as in search({"en": lines}, {"de": others})')
+        (asked,), (searched,) = self._native(named(queries)), self._native(named(corpus))
+        with progress_bar(self.progress) as show:
+            top, rows, distances, notes = self._model.search(
+                asked, searched, top, distance, self._running(show)
+            )
+        warn(notes)
+        return np.reshape(rows, (-1, top)), np.reshape(distances, (-1, top))
+
+    def score(self, views: Views, y: object = None, *, covariates: Any = None) -> float:
+        """The captured share of the largest possible correlation; 1 is perfect."""
+        outcome = self._fitted() and self.summary_.get("outcome")
+        data = self._new(views, covariates)
+        if outcome and y is not None:
+            data.setdefault(outcome, with_ids(y, views))
+        return float(self.evaluate(data, False)["captured"] / 100)
+
+    def annotate(self, data: Any, key: str = "sumcor", *, covariates: Any = None) -> None:
+        """Writes into a MuData, or a dict of AnnData: shared scores to `obsm["X_" + key]`, loadings
+        to `varm[key + "_loadings"]`, and the summary to `uns[key]`.
+        """
+        if isinstance(data, list | tuple) and self._fitted():
+            data = dict(zip(self.view_names_, data, strict=True))
+        shared = self.shared_scores(data, covariates=covariates)
+        loadings = zip(self.feature_names_, self.loadings_, strict=True)
+        by_view = dict(zip(self.view_names_, loadings, strict=True))
+        _single_cell.annotate(data, key, shared, by_view, self.summary_)

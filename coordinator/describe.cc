@@ -1,0 +1,84 @@
+#include "coordinator/describe.h"
+
+#include <algorithm>
+
+#include "coordinator/plan/matching.h"
+#include "coordinator/result/warnings.h"
+#include "core/base/message_text.h"
+
+namespace sumcor {
+namespace {
+
+void DescribeViews(const Problem& problem, const Tuning& tuning, Summary& summary) {
+  for (std::size_t i = 0; i < summary.views.size(); ++i) {
+    const SourceInfo& source = problem.sources[i]->source_info();
+    ViewSummary& view = summary.views[i];
+    view.ids = source.origin.ids;
+    view.matched_by = problem.alignment.MatchedBy(i);
+    view.rows = problem.moments != nullptr ? summary.rows : source.rows;
+    const bool tuned =
+        problem.penalties[i].tuned != 0 || (!tuning.tuned.empty() && tuning.tuned[i]);
+    view.tuning = tuned                                                      ? "tuned"
+                  : problem.penalties[i].automatic && view.penalty != "none" ? "untuned"
+                                                                             : "";
+    view.subwords = problem.options.subwords && source.kind == ViewKind::kText;
+    if (problem.normalizations[i] != Normalization::kNone)
+      view.normalize = kNormalizationNames[problem.normalizations[i]];
+  }
+}
+
+void DescribeStudy(const Problem& problem, ModelData& model) {
+  Summary& summary = model.summary;
+  summary.options = ListOptions(problem.options);
+  std::erase_if(summary.options, [](const auto& option) { return option.first == "threads"; });
+  summary.absent_kept = problem.options.absent == Absent::kKeep;
+  summary.outcome = problem.options.outcome;
+  if (!problem.groups.empty()) summary.groups = std::ranges::max(problem.groups) + 1;
+  model.links = problem.design.links;
+  if (!model.covariates) return;
+  const FeatureMap& table = *model.covariates;
+  for (const FileColumn& column :
+       FileColumns(table.feature_names, table.features, table.reading.categories))
+    summary.covariates.push_back(column.name);
+}
+
+}  // namespace
+
+absl::Status Describe(const FitSplit& main, const Tuning& tuning, FitResult& fit) {
+  const Problem& problem = main.problem;
+  const Alignment& alignment = problem.alignment;
+  const RowList& training = main.split().training;
+  Summary& summary = fit.model.summary;
+  DescribeViews(problem, tuning, summary);
+  DescribeStudy(problem, fit.model);
+  summary.cross_validation = tuning.path;
+
+  const auto name_of = [&](std::int64_t row) {
+    return alignment.ids.empty() ? fmt::format("row {}", alignment.RowOf(0, training[row]) + 1)
+                                 : "the row " + Quote(alignment.ids[training[row]]);
+  };
+  ASSIGN_OR_RETURN(const Warnings of_columns,
+                   WarnOfDominantColumns(fit.model, fit.views, RowInfosOf(problem.sources)));
+  for (const Warnings& warnings : {std::exchange(summary.warnings, alignment.warnings),
+                                   WarnOfDominantRows(fit.model, fit.dominant_rows, name_of),
+                                   of_columns, main.plan.warnings, tuning.warnings})
+    summary.warnings.Add(warnings);
+
+  ScoreSample& sample = fit.model.diagnostics.sample;
+  sample.file_rows = summary.views[0].rows;
+  for (std::int64_t& row : sample.rows) {
+    if (!alignment.ids.empty()) sample.ids.push_back(alignment.ids[training[row]]);
+    row = alignment.RowOf(0, training[row]);
+  }
+  return absl::OkStatus();
+}
+
+void Judge(FitResult& fit) {
+  Summary& summary = fit.model.summary;
+  summary.warnings.Add(code::kOverfitting, WarnOfOverfitting(summary, fit.chance));
+  summary.warnings.Add(WarnOfIdleViews(summary));
+  LimitCorrelations(summary.pairs);
+  if (summary.holdout) LimitCorrelations(summary.holdout->pairs);
+}
+
+}  // namespace sumcor

@@ -1,0 +1,49 @@
+#include "coordinator/plan/matching.h"
+
+#include "core/base/status.h"
+#include "core/data/view.h"
+
+namespace sumcor {
+
+std::vector<ViewSource*> Borrowed(const ViewSources& sources) {
+  std::vector<ViewSource*> borrowed;
+  for (const auto& source : sources) borrowed.push_back(source.get());
+  return borrowed;
+}
+
+RowInfos RowInfosOf(const std::vector<ViewSource*>& sources) {
+  RowInfos views;
+  views.reserve(sources.size());
+  for (const ViewSource* source : sources) views.push_back(&source->source_info());
+  return views;
+}
+
+absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources,
+                                    const SampleRule& rule) {
+  return ChooseIdsAndAlign(
+      RowInfosOf(sources), rule,
+      [&](std::size_t view, const IdChoice& choice) { return sources[view]->UseIds(choice); });
+}
+
+absl::StatusOr<Inspection> InspectSources(const ViewSources& sources) {
+  const absl::StatusOr<Alignment> alignment = MatchRows(Borrowed(sources));
+  Inspection inspection;
+  if (alignment.ok()) {
+    inspection.rows = alignment->samples;
+    inspection.warnings = alignment->warnings;
+  } else if (absl::IsInvalidArgument(alignment.status())) {
+    inspection.problem = Message(inspection.refusal = alignment.status());
+  } else {
+    return alignment.status();
+  }
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    const SourceInfo& info = sources[i]->source_info();
+    inspection.views.push_back(info.inspected);
+    if (alignment.ok() && sources.size() > 1)
+      inspection.views[i].matched_by = alignment->MatchedBy(i);
+    inspection.warnings.Add(info.notes, Label(info.name, "") + ": ");
+  }
+  return inspection;
+}
+
+}  // namespace sumcor

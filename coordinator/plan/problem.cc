@@ -1,0 +1,169 @@
+#include "coordinator/plan/problem.h"
+
+#include <cmath>
+#include <set>
+
+#include "coordinator/plan/groups.h"
+#include "coordinator/plan/matching.h"
+#include "coordinator/plan/view_penalties.h"
+#include "core/base/message_text.h"
+#include "core/base/size_limits.h"
+#include "core/base/status.h"
+#include "core/data/missing_values.h"
+#include "core/data/moments.h"
+
+namespace sumcor {
+namespace {
+
+absl::Status CheckHoldsNumbers(const SourceInfo& view, std::string_view role) {
+  if (view.kind != ViewKind::kText) return absl::OkStatus();
+  return BadInput(
+      "{} holds sentences, but {} must be numbers or categories. Give ‹--format table›, or encode "
+      "its categories",
+      view.Label(), role);
+}
+
+// A batch that is numbered 1 to 12 and taken for a number would hardly be adjusted for.
+bool MayNumberGroups(const DenseMatrix& table, std::int64_t column) {
+  constexpr std::size_t kMostGroups = 50;
+
+  std::set<double> values;
+  for (std::int64_t r = 0; r < table.rows && values.size() <= kMostGroups; ++r) {
+    const double value = table(r, column);
+    if (value > std::floor(value)) return false;
+    if (!std::isnan(value)) values.insert(value);
+  }
+  // Ages have gaps, and do not start at 0 or 1.
+  return values.size() > 2 && values.size() <= kMostGroups &&
+         3 * std::ssize(values) <= table.rows &&
+         (values.size() <= 8 ||
+          (*values.begin() <= 1 &&
+           *values.rbegin() - *values.begin() < 1.5 * static_cast<double>(values.size())));
+}
+
+void NoteCovariates(const View& table, Warnings& warnings) {
+  Warnings notes = table.notes;
+  if (const std::int64_t cells = MissingCells(table); cells > 0)
+    notes.Add(code::kMissingCells,
+              fmt::format("filled {} with the column's mean", Count(cells, "missing cell")));
+  for (const FileColumn& column :
+       FileColumns(table.feature_names, table.cols(), table.reading.categories)) {
+    if (!column.levels.empty() ||
+        !MayNumberGroups(std::get<DenseMatrix>(table.data), column.first_feature))
+      continue;
+    notes.Add(
+        code::kDoubtfulData,
+        fmt::format("column {0} was used as a number. If it numbers groups, such as batches, give "
+                    "‹--categorical {0}›",
+                    Quote(column.name)));
+  }
+  warnings.Add(notes, fmt::format("covariates {}: ", Quote(table.name)));
+}
+
+// All that the options and the inputs' names settle.
+absl::StatusOr<Problem> Outline(const ViewSources& inputs, const FitOptions& options) {
+  std::vector<std::string> names;
+  for (const auto& source : inputs) names.push_back(source->source_info().name);
+  Problem problem{options};
+  if (options.choose_components) problem.options.components = 1;
+  ASSIGN_OR_RETURN(problem.penalties, PenaltiesFor(problem.options, names));
+  ASSIGN_OR_RETURN(problem.design, DesignOf(options, names));
+  for (int i = 0; i < std::ssize(inputs); ++i) {
+    if (i != problem.design.covariates && i != problem.design.groups)
+      problem.sources.push_back(inputs[i].get());
+  }
+  ASSIGN_OR_RETURN(problem.normalizations, NormalizationsOf(options, RowInfosOf(problem.sources)));
+  if (problem.design.outcome >= 0)
+    RETURN_IF_ERROR(
+        CheckHoldsNumbers(problem.sources[problem.design.outcome]->source_info(), "an outcome"));
+  if (problem.design.covariates >= 0)
+    RETURN_IF_ERROR(
+        CheckHoldsNumbers(inputs[problem.design.covariates]->source_info(), "covariates"));
+  return problem;
+}
+
+absl::StatusOr<View> FetchCovariates(ViewSource& source, const RowList& rows) {
+  if (const SourceInfo& table = source.source_info(); table.inspected.features > kMaxCovariates) {
+    return BadInput(
+        "{} has {} covariates and levels, beyond the limit of {}. Leave out columns with "
+        "‹--drop-column›",
+        table.Label(), table.inspected.features, kMaxCovariates);
+  }
+  ASSIGN_OR_RETURN(View table, source.Fetch(rows));
+  table.data = DenseCopy(table);
+  return table;
+}
+
+}  // namespace
+
+absl::StatusOr<Problem> Problem::Of(const ViewSources& inputs, const FitOptions& options) {
+  ASSIGN_OR_RETURN(Problem problem, Outline(inputs, options));
+  const Design& design = problem.design;
+  const std::size_t views = problem.sources.size();
+  std::vector<ViewSource*> all = problem.sources;
+  for (const int table : {design.covariates, design.groups}) {
+    if (table >= 0) all.push_back(inputs[table].get());
+  }
+  const SampleRule rule{
+      options.absent == Absent::kKeep ? SampleRule::kPaired : SampleRule::kComplete,
+      all.size() - views, design.links, design.groups >= 0};
+  Alignment& alignment = problem.alignment;
+  ASSIGN_OR_RETURN(alignment, MatchRows(all, rule));
+  const auto rows = [&](std::size_t table) {
+    return alignment.RowsOf(table, alignment.AllSamples());
+  };
+  if (design.groups >= 0) {
+    ASSIGN_OR_RETURN(problem.groups, FetchGroups(*all.back(), rows(all.size() - 1), alignment.ids,
+                                                 alignment.warnings));
+  }
+  if (design.covariates < 0) return problem;
+  ASSIGN_OR_RETURN(problem.covariates, FetchCovariates(*all[views], rows(views)));
+  NoteCovariates(*problem.covariates, alignment.warnings);
+  return problem;
+}
+
+absl::StatusOr<Problem> Problem::Of(const ViewSources& layouts, const Moments& moments,
+                                    const FitOptions& options) {
+  ASSIGN_OR_RETURN(Problem problem, Outline(layouts, options));
+  problem.moments = &moments;
+  problem.alignment = {std::vector<RowList>(layouts.size()),
+                       std::ssize(moments.folds),
+                       {},
+                       WarningsOf(moments),
+                       std::vector<bool>(layouts.size())};
+  if (const std::int64_t rows = problem.RowsIn(problem.alignment.AllSamples());
+      rows <= options.components)
+    return BadInput("{} cannot give {}. Give more, or lower ‹-k›", Count(rows, "complete row"),
+                    Count(options.components, "component"));
+  if (problem.design.covariates < 0) return problem;
+  if (problem.design.covariates + 1 != std::ssize(layouts))
+    return BadInput("give the covariates after the views");
+  ASSIGN_OR_RETURN(problem.covariates, FetchCovariates(*layouts.back(), {}));
+  return problem;
+}
+
+std::int64_t Problem::RowsIn(const RowList& samples) const {
+  std::int64_t rows = 0;
+  for (const std::int64_t sample : samples)
+    rows += moments == nullptr ? 1 : moments->folds[sample].rows;
+  return rows;
+}
+
+Pairing Problem::PairingOf(const RowList& samples, int components) const {
+  return {design.views, RowsIn(samples), components, design.links,
+          alignment.PresenceOf(sources.size(), samples)};
+}
+
+std::vector<std::int64_t> Problem::Widths() const {
+  std::vector<std::int64_t> widths;
+  for (const ViewSource* source : sources)
+    widths.push_back(source->source_info().inspected.features);
+  if (covariates) widths.push_back(covariates->cols());
+  return widths;
+}
+
+DenseMatrix Problem::CovariatesOf(const RowList& samples) const {
+  return covariates ? std::get<DenseMatrix>(SelectRows(*covariates, samples).data) : DenseMatrix();
+}
+
+}  // namespace sumcor

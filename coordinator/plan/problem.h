@@ -1,0 +1,43 @@
+// A fit's inputs, matched and checked once: which are views, which samples count, and what is
+// asked.
+#ifndef SUMCOR_COORDINATOR_PLAN_PROBLEM_H_
+#define SUMCOR_COORDINATOR_PLAN_PROBLEM_H_
+
+#include "core/matching/alignment.h"
+#include "core/problem/design.h"
+#include "sumcor/moments.h"
+#include "worker/link/view_source.h"
+
+namespace sumcor {
+
+struct Problem {
+  // May change the sources' IDs and columns. They must outlive the result.
+  static absl::StatusOr<Problem> Of(const ViewSources& inputs, const FitOptions& options);
+  // `layouts` have no rows. Each sample is then one of the folds, which must outlive the result
+  // too.
+  static absl::StatusOr<Problem> Of(const ViewSources& layouts, const Moments& moments,
+                                    const FitOptions& options);
+
+  // The rows that these samples are.
+  std::int64_t RowsIn(const RowList& samples) const;
+  // Over these samples; the ranks are not known yet.
+  Pairing PairingOf(const RowList& samples, int components) const;
+  // Of each view, and then of the covariates.
+  std::vector<std::int64_t> Widths() const;
+  // Empty if there are none.
+  DenseMatrix CovariatesOf(const RowList& samples) const;
+
+  FitOptions options;
+  std::vector<ViewSource*> sources = {};  // Without the covariates and the groups.
+  Design design = {};
+  Alignment alignment = {};  // Its last views are the covariates and the groups, if there are any.
+  std::vector<Penalty> penalties = {};  // As asked for, with strengths still to choose.
+  std::vector<Normalization::Kind> normalizations = {};
+  std::optional<View> covariates = {};  // Dense, with a row for each sample.
+  RowList groups = {};                  // Each sample's, from 0. Empty if none were given.
+  const Moments* moments = nullptr;     // If they are all that there is of the rows.
+};
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_COORDINATOR_PLAN_PROBLEM_H_

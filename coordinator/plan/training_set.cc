@@ -1,0 +1,72 @@
+#include "coordinator/plan/training_set.h"
+
+#include <numeric>
+
+#include "core/data/missing_values.h"
+#include "core/data/stored_values.h"
+
+namespace sumcor {
+
+PrepareRequest TrainingSet::RequestFor(const ViewGroup& group, std::int64_t view) const {
+  return {.options = plan_.options,
+          .penalty = problem_.penalties[view],
+          .link_total = group.pairing.LinkTotal(static_cast<int>(view)),
+          .normalization = problem_.normalizations[view]};
+}
+
+absl::Status TrainingSet::Prepare(const RowSplit& split, bool last, const FitRuntime& runtime,
+                                  ViewGroup& group) const {
+  const Alignment& alignment = problem_.alignment;
+  RowList both = problem_.covariates ? split.training : RowList();
+  both.insert(both.end(), split.held_out.begin(), split.held_out.end());
+  const DenseMatrix covariates = problem_.CovariatesOf(both);
+  const bool all = alignment.present.empty() && split.training == alignment.AllSamples();
+  return group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
+    // A team can only stop together.
+    if (group.team == nullptr) RETURN_IF_ERROR(runtime.CheckStop());
+    PrepareRequest request = RequestFor(group, i);
+    if (!all || !alignment.rows[i].empty()) request.rows = alignment.RowsOf(i, split.training);
+    request.held_out = alignment.RowsOf(i, split.held_out);
+    request.covariates = covariates;
+    request.last = last;
+    ASSIGN_OR_RETURN(group.links[i], problem_.sources[i]->Prepare(std::move(request)));
+    return absl::OkStatus();
+  });
+}
+
+absl::StatusOr<FitResult> TrainingSet::Finish(const RowSplit& split, const ViewGroup& group,
+                                              const SolveSettings& settings,
+                                              PddResult result) const {
+  ASSIGN_OR_RETURN(FitResult fit, BuildModel(group, settings, std::move(result)));
+  AddCovariates(split.training, fit);
+  return fit;
+}
+
+FeatureMap TrainingSet::CovariatesMap(std::vector<double> means) const {
+  const View& table = *problem_.covariates;
+  FeatureMap map{table.name,
+                 table.cols(),
+                 table.feature_names,
+                 table.missing,
+                 table.reading,
+                 {},
+                 {},
+                 std::vector<std::int32_t>(table.cols()),
+                 std::move(means),
+                 {}};
+  std::iota(map.columns.begin(), map.columns.end(), 0);
+  return map;
+}
+
+void TrainingSet::AddCovariates(const RowList& training, FitResult& fit) const {
+  if (!problem_.covariates) return;
+  View rows = SelectRows(*problem_.covariates, training);
+  FillWithMeans(rows);
+  std::vector<double> means(rows.cols());
+  ForValues(rows, [&](std::int64_t, std::int64_t c, std::int64_t at) {
+    means[c] += ValuesOf(rows)[at] / static_cast<double>(training.size());
+  });
+  fit.model.covariates = CovariatesMap(std::move(means));
+}
+
+}  // namespace sumcor

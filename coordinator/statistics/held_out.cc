@@ -1,0 +1,82 @@
+#include "coordinator/statistics/held_out.h"
+
+#include <numeric>
+
+#include "coordinator/plan/groups.h"
+#include "core/model/accuracy.h"
+#include "core/model/intervals.h"
+#include "core/model/predictor.h"
+
+namespace sumcor {
+namespace {
+
+absl::Status AssessOutcome(ThreadPool& pool, const Problem& problem, const RowList& held_out,
+                           const View& truth, FitResult& fit) {
+  const int outcome = problem.design.outcome;
+  std::vector<int> others(problem.sources.size());
+  std::iota(others.begin(), others.end(), 0);
+  std::vector<MatrixView> scores(fit.held_out_scores.begin(), fit.held_out_scores.end());
+  Presence present = problem.alignment.PresenceOf(others.size(), held_out);
+  others.erase(others.begin() + outcome);
+  scores.erase(scores.begin() + outcome);
+  if (!present.empty()) present.erase(present.begin() + outcome);
+  const Matrix mean = Gathered(MeanScores(pool, scores, others, present).scores);
+
+  RowList places;
+  RowList samples;
+  for (std::int64_t s = 0; s < std::ssize(held_out); ++s) {
+    if (!problem.alignment.Has(outcome, held_out[s])) continue;
+    places.push_back(s);
+    samples.push_back(held_out[s]);
+  }
+  return fit.views.Read(outcome, [&](const ViewModel& target) {
+    const Predictor predictor{fit.model.diagnostics, outcome, target};
+    if (const absl::Status status = predictor.Check(std::ssize(samples)); !status.ok()) {
+      fit.model.summary.warnings.Add(
+          code::kRequestNotMet, "the held-out outcome was not assessed: " + MarkedMessage(status));
+      return absl::OkStatus();
+    }
+    SharedScores shared{others, problem.alignment.PresenceOf(problem.sources.size(), samples),
+                        PickRows(mean, places)};
+    if (!shared.present.empty()) shared.present.erase(shared.present.begin() + outcome);
+    const Matrix covariates = ToMatrix(problem.CovariatesOf(samples));
+    const auto assess = [&] {
+      return Assess(target, predictor.Predict(pool, shared, covariates), truth);
+    };
+    HeldOut& result = *fit.model.summary.holdout;
+    result.outcome = assess();
+    shared.views.clear();
+    if (problem.covariates) result.outcome_from_covariates = assess();
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<std::optional<View>> FetchOutcome(const FitSplit& fit) {
+  const int outcome = fit.problem.design.outcome;
+  RowList rows =
+      outcome < 0 ? RowList() : fit.problem.alignment.RowsOf(outcome, fit.split().held_out);
+  std::erase(rows, -1);
+  if (rows.empty()) return std::nullopt;
+  return fit.problem.sources[outcome]->Fetch(rows);
+}
+
+absl::Status AssessHeldOut(const FitSplit& main, const ViewGroup& group,
+                           const std::optional<View>& truth, FitResult& fit) {
+  const RowList& held_out = main.split().held_out;
+  if (held_out.empty()) return absl::OkStatus();
+  const std::vector<MatrixView> scores(fit.held_out_scores.begin(), fit.held_out_scores.end());
+  HeldOut& measured =
+      fit.model.summary.holdout.emplace(MeasurePairs(group.compute, scores, group.held_out));
+  RowList units;
+  const RowList starts =
+      main.problem.groups.empty() ? RowList() : GroupStarts(main.problem.groups, held_out);
+  for (std::int64_t next = 1; next < std::ssize(starts); ++next)
+    units.resize(starts[next], next - 1);
+  AddIntervals(group.compute, scores, group.held_out, units, measured);
+  return truth ? AssessOutcome(group.compute, main.problem, held_out, *truth, fit)
+               : absl::OkStatus();
+}
+
+}  // namespace sumcor

@@ -1,0 +1,20 @@
+// How well a view was predicted.
+#ifndef SUMCOR_CORE_MODEL_ACCURACY_H_
+#define SUMCOR_CORE_MODEL_ACCURACY_H_
+
+#include "core/data/view.h"
+#include "core/linalg/matrix.h"
+#include "core/model/feature_map.h"
+#include "sumcor/summary.h"
+
+namespace sumcor {
+
+// `truth` has the same rows and features. Cells that either lacks are passed over.
+Accuracy Assess(const FeatureMap& target, const MatrixView& predicted, View truth);
+
+// The level that a row's indicators mark, or −1 if they are missing.
+std::int64_t LevelIn(const double* row, const FileColumn& column);
+
+}  // namespace sumcor
+
+#endif  // SUMCOR_CORE_MODEL_ACCURACY_H_

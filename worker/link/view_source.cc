@@ -1,0 +1,171 @@
+#include "worker/link/view_source.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "core/base/size_limits.h"
+#include "core/data/view_checks.h"
+#include "core/problem/penalty_spec.h"
+#include "core/problem/stored_options.h"
+#include "io/base/hash.h"
+#include "io/store/view_file.h"
+#include "worker/link/view_link.h"
+
+namespace sumcor {
+
+ViewSource::ViewSource(ThreadPool& pool, View view, std::uint64_t fingerprint,
+                       MemoryCheck check_memory, std::shared_ptr<Wire> wire)
+    : wire_(std::move(wire)),
+      pool_(&pool),
+      check_memory_(std::move(check_memory)),
+      info_{RowInfo::WithIdColumns(view), fingerprint},
+      view_(std::move(view)) {}
+
+std::optional<absl::Status> ViewSource::Answer(std::string_view call) {
+  if (call == "use_ids") return UseIds({});
+  if (call == "fetch") return Fetch({}).status();
+  if (call == "prepare") return Prepare({}).status();
+  std::optional<absl::Status> answered = link_ ? link_->Answer(call) : std::nullopt;
+  if (call == "finish") link_.reset();
+  return answered;
+}
+
+absl::Status ViewSource::SendInfo() {
+  wire_->Bytes([&](int /*member*/, int /*shards*/) { return Serialize(info_); },
+               [&](std::string_view bytes) { return Parse(bytes, info_); });
+  return wire_->End();
+}
+
+absl::Status ViewSource::Describe() {
+  RETURN_IF_ERROR(wire_->Turn());
+  return SendInfo();
+}
+
+absl::Status ViewSource::UseIds(IdChoice choice) {
+  wire_->Call("use_ids", Phase::kLoad, {&choice.ids, &choice.left_out, &choice.reverse});
+  RETURN_IF_ERROR(wire_->Turn());
+  if (pool_ == nullptr) return SendInfo();
+  if (!view_ || !ApplyIdChoice(choice, info_.id_columns, *view_))
+    return BadInput("the view has been freed, or has no such column of IDs");
+  const std::string change = fmt::format("{} {} {} {}", info_.fingerprint, choice.ids,
+                                         fmt::join(choice.left_out, ","), choice.reverse);
+  info_ = {RowInfo::WithIdColumns(*view_), Hash().Add(change).value()};
+  return SendInfo();
+}
+
+absl::Status ViewSource::CheckRows(const RowList& rows, std::int64_t lowest) const {
+  const auto outside = [&](std::int64_t row) { return row < lowest || row >= info_.rows; };
+  if (view_ && std::none_of(rows.begin(), rows.end(), outside)) return absl::OkStatus();
+  return BadInput("the view has been freed, or has no such rows");
+}
+
+absl::StatusOr<View> ViewSource::Fetch(const RowList& rows) {
+  std::string_view listed = BytesOf(rows);
+  wire_->Call("fetch", Phase::kLoad, {});
+  wire_->Given(listed, sizeof(std::int64_t) * info_.rows);
+  RETURN_IF_ERROR(wire_->Turn());
+  View view;
+  if (pool_ != nullptr) {
+    const RowList wanted = NumbersIn<std::int64_t>(listed);
+    RETURN_IF_ERROR(CheckRows(wanted, 0));
+    view = SelectRows(*view_, wanted);
+  }
+  wire_->Bytes(
+      [&](int /*member*/, int /*shards*/) {
+        std::string file;
+        WriteViewFile(view, [&](std::string_view part) { file += part; });
+        return file;
+      },
+      [&](std::string_view file) {
+        ASSIGN_OR_RETURN(view, ParseViewFile(file));
+        view.name = info_.name;
+        view.source = info_.source;
+        const bool sound = view.rows() == std::ssize(rows) && CheckLayout(view).ok();
+        return sound ? absl::OkStatus()
+                     : absl::InternalError("a worker sent other rows than were asked for");
+      });
+  RETURN_IF_ERROR(wire_->End());
+  return view;
+}
+
+absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
+  OptionList options = ListOptions(request.options);
+  std::string penalty = request.penalty.ToString();
+  std::string normalize(kNormalizationNames[request.normalization]);
+  bool automatic = request.penalty.automatic;
+  int views = 0;
+  std::int64_t fitted = std::ssize(request.rows);
+  std::int64_t held_out = std::ssize(request.held_out);
+  std::int64_t covariates = request.covariates.cols;
+  wire_->Call("prepare", Phase::kLoad,
+              {&options, &penalty, &views, &automatic, &fitted, &request.last, &request.link_total,
+               &held_out, &covariates, &normalize});
+  if (request.link_total == 0 && views < 2) return BadInput("a fit has at least two views");
+  if (!(request.link_total >= 0 && request.link_total < 1e9) || covariates > kMaxCovariates ||
+      std::max(fitted, held_out) > kMaxRows)
+    return BadInput("the links, or the number of rows or covariates, are out of range");
+  std::string joined(BytesOf(request.rows));
+  std::string_view payload =
+      joined.append(BytesOf(request.held_out)).append(BytesOf(request.covariates.values));
+  wire_->Given(payload, sizeof(double) * (2 * info_.rows + fitted + held_out) * (1 + covariates));
+  RETURN_IF_ERROR(wire_->Turn());
+  if (!wire_->serves()) return absl::OkStatus();
+
+  request.may_be_narrow = request.link_total > 0;
+  if (!request.may_be_narrow) request.link_total = views - 1;
+  ASSIGN_OR_RETURN(request.options, ParseStoredOptions(options));
+  ASSIGN_OR_RETURN(request.penalty, ParsePenalty(penalty));
+  ASSIGN_OR_RETURN(request.normalization,
+                   ParseNormalization(normalize.empty() ? "none" : normalize));
+  request.penalty.automatic = automatic;
+  if ((fitted + held_out) * sizeof(double) > payload.size())
+    return BadInput("the payload has too few rows");
+  request.rows = NumbersIn<std::int64_t>(payload.substr(0, fitted * sizeof(double)));
+  payload.remove_prefix(fitted * sizeof(double));
+  // The first release does not count the held-out rows.
+  request.held_out = NumbersIn<std::int64_t>(
+      covariates > 0 ? payload.substr(0, held_out * sizeof(double)) : payload);
+  std::vector<double> values =
+      NumbersIn<double>(payload.substr(request.held_out.size() * sizeof(double)));
+  if (covariates > 0)
+    request.covariates = {std::ssize(values) / covariates, covariates, std::move(values)};
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::unique_ptr<ViewSolver>> ViewSource::PrepareHere(const PrepareRequest& request) {
+  RETURN_IF_ERROR(CheckRows(request.rows, -1));
+  RETURN_IF_ERROR(CheckRows(request.held_out, -1));
+  if (request.normalization != Normalization::kNone) {
+    if (info_.kind == ViewKind::kText) return BadInput("text cannot be normalised");
+    RETURN_IF_ERROR(At(Label(*view_), CheckCounts(*view_, request.normalization)));
+  }
+  const std::int64_t fitted = request.rows.empty() ? info_.rows : std::ssize(request.rows);
+  if (request.covariates.cols > 0 &&
+      request.covariates.rows != fitted + std::ssize(request.held_out))
+    return BadInput("the covariates are not those of the rows");
+  std::optional<OwnRows> held_out;
+  if (!request.held_out.empty())
+    held_out = OwnRowsOf(*view_, request.held_out, request.covariates, fitted);
+  OwnRows training = request.last
+                         ? OwnRowsOf(*std::exchange(view_, {}), request.rows, request.covariates, 0)
+                         : OwnRowsOf(*view_, request.rows, request.covariates, 0);
+  ASSIGN_OR_RETURN(PreparedView prepared, PrepareView(*pool_, std::move(training),
+                                                      std::move(held_out), request, check_memory_));
+  return std::make_unique<ViewSolver>(*pool_, std::move(prepared), request.options);
+}
+
+absl::StatusOr<ViewLink*> ViewSource::Prepare(PrepareRequest request) {
+  link_.reset();
+  if (pool_ == nullptr || wire_->serves()) RETURN_IF_ERROR(CallPrepare(request));
+  ASSIGN_OR_RETURN(auto solver, pool_ != nullptr ? PrepareHere(request) : nullptr);
+  link_ = std::make_unique<ViewLink>(wire_, std::move(solver), request.options.components,
+                                     std::ssize(request.held_out));
+  link_->info_.name = info_.name;
+  link_->info_.source = info_.source;
+  RETURN_IF_ERROR(link_->Describe(request.penalty));
+  return link_.get();
+}
+
+}  // namespace sumcor
