@@ -187,11 +187,9 @@ void FillUnknownLevels(const FeatureMap& fitted, const View& given, View& view) 
     std::vector<std::string> unseen = seen->levels;
     std::erase_if(unseen, [&](const std::string& level) { return Has(known.levels, level); });
     if (rows == 0) continue;
-    view.notes.Add(
-        code::kIncompleteScores,
-        fmt::format(
-            "column {} has levels that the model has not seen, {}. In {}, it counts as the mean",
-            Quote(known.column), QuoteSome(unseen), Count(rows, "row")));
+    Warn(view.notes, code::kIncompleteScores,
+         "column {} has levels that the model has not seen, {}. In {}, it counts as the mean",
+         Quote(known.column), QuoteSome(unseen), Count(rows, "row"));
   }
   matrix.values = std::move(values);
 }

@@ -128,12 +128,12 @@ absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const
     for (const std::int64_t r : *rows) std::fill_n(scores.row<double>(r), scores.cols(), NAN);
   }
   if (!absent.empty())
-    warnings.Add(code::kIncompleteScores,
-                 fmt::format("{} with no value at all got NaN", Count(std::ssize(absent), "row")));
+    Warn(warnings, code::kIncompleteScores, "{} with no value at all got NaN",
+         Count(std::ssize(absent), "row"));
   if (!incomplete.empty()) {
-    warnings.Add(code::kIncompleteScores,
-                 fmt::format("{} with missing values got NaN. ‹--missing mean› would score them",
-                             Count(std::ssize(incomplete), "row")));
+    Warn(warnings, code::kIncompleteScores,
+         "{} with missing values got NaN. ‹--missing mean› would score them",
+         Count(std::ssize(incomplete), "row"));
   }
   return scores;
 }

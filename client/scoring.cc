@@ -40,10 +40,10 @@ SharedScores MeanOf(ThreadPool& pool, NewSamples& samples) {
     partial += count > 0 && count < std::ssize(shared.present) ? 1 : 0;
   }
   if (partial > 0) {
-    samples.warnings.Add(code::kIncompleteScores,
-                         fmt::format("{} of {} {} only some of the views, and {} scored from those",
-                                     partial, Count(samples.alignment.samples, "sample"),
-                                     partial == 1 ? "has" : "have", partial == 1 ? "was" : "were"));
+    Warn(samples.warnings, code::kIncompleteScores,
+         "{} of {} {} only some of the views, and {} scored from those", partial,
+         Count(samples.alignment.samples, "sample"), partial == 1 ? "has" : "have",
+         partial == 1 ? "was" : "were");
   }
   return shared;
 }
@@ -170,15 +170,12 @@ absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
   table.row_ids = std::move(samples.alignment.ids);
   table.warnings = std::move(samples.warnings);
   if (was_given)
-    table.warnings.Add(code::kUnusedInput,
-                       fmt::format("{} was given too, and was not used to predict itself",
-                                   Label(wanted->name, "")));
+    Warn(table.warnings, code::kUnusedInput, "{} was given too, and was not used to predict itself",
+         Label(wanted->name, ""));
   if (const Normalization::Kind kind = wanted->normalization.kind; kind != Normalization::kNone) {
-    table.warnings.Add(
-        code::kOtherUnits,
-        fmt::format("{} was normalised, so the predictions are {}", Label(wanted->name, ""),
-                    kind == Normalization::kTfIdf ? "tf-idf weights"
-                                                  : "counts for a row of the usual total"));
+    Warn(table.warnings, code::kOtherUnits, "{} was normalised, so the predictions are {}",
+         Label(wanted->name, ""),
+         kind == Normalization::kTfIdf ? "tf-idf weights" : "counts for a row of the usual total");
   }
   return table;
 }

@@ -47,8 +47,8 @@ absl::StatusOr<Searchable> SearchableRows(ThreadPool& pool, const ModelData& mod
                     Label(view), text != nullptr ? "word" : "row");
   }
   if (unknown > 0)
-    warnings.Add(code::kLeftOutRows, fmt::format("{}: left out {} with no known word", Label(view),
-                                                 Count(unknown, "line")));
+    Warn(warnings, code::kLeftOutRows, "{}: left out {} with no known word", Label(view),
+         Count(unknown, "line"));
   found.scores = PickRows(scores, found.rows);
   return found;
 }

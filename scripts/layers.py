@@ -19,6 +19,9 @@ client client/report client/cli client/python
 """
 # These serve one dispatcher in their parent folder, and are built from its parts.
 PARTS_OF_PARENT = {"coordinator/solver/baselines", "coordinator/statistics/permutation"}
+# Beside their own and the public headers, these may use only helpers that know nothing of a fit.
+BINDINGS = ("client/cli", "client/python")
+FOR_BINDINGS = ("sumcor/", "core/base/", "io/command_line.h")
 MAX_UNITS = 20
 SMALL_FOLDERS = ("core", "io", "worker", "coordinator")
 OWN_HEADERS = ("core", "worker", "coordinator")
@@ -43,6 +46,8 @@ def findings(files: list[Path], root: Path) -> list[str]:
         for name in re.findall(r'^#include "(.+)"', (root / path).read_text(), re.MULTILINE):
             if ranks.get(layer_of(Path(name)), -1) > ranks[layer_of(path)]:
                 found.append(f"{path}: includes {name}, which is in a later folder")
+            if layer_of(path) in BINDINGS and not name.startswith((layer_of(path), *FOR_BINDINGS)):
+                found.append(f"{path}: includes {name}, which is not public")
         has_header = path.with_suffix(".h") in files or path.stem in public | {"main"}
         if path.parts[0] in OWN_HEADERS and not has_header:
             found.append(f"{path}: it has no header of its own")

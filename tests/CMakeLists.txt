@@ -7,7 +7,7 @@ target_link_libraries(sumcor_test_support PUBLIC sumcor GTest::gmock_main PRIVAT
 add_executable(sumcor_tests
   client/evaluate_test.cc client/study_test.cc coordinator/bad_input_test.cc coordinator/baselines_test.cc
   coordinator/optimality_test.cc coordinator/guarantees_test.cc coordinator/penalties_test.cc
-  coordinator/rough_fit_test.cc coordinator/schedule_test.cc core/cholesky_test.cc
+  coordinator/plan_test.cc coordinator/rough_fit_test.cc coordinator/schedule_test.cc core/cholesky_test.cc
   core/dense_kernels_test.cc core/descent_kernels_test.cc core/factorization_test.cc
   core/matrix_test.cc core/options_test.cc core/polar_test.cc core/proximal_test.cc
   core/resources_test.cc core/sparse_kernels_test.cc core/team_test.cc

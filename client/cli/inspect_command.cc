@@ -31,10 +31,9 @@ absl::Status RunInspect(Arguments arguments) {
       (arguments.Has("coordinator") ? InspectOnCluster : InspectHere)(arguments, inputs));
   for (const InspectedView& view : inspection.views) {
     if (view.missing_cells == 0 || arguments.Has("missing")) continue;
-    inspection.warnings.Add(
-        code::kMissingCells,
-        fmt::format("view {}: a fit needs --missing mean or --missing drop for its {}",
-                    Quote(view.name), Count(view.missing_cells, "missing cell")));
+    Warn(inspection.warnings, code::kMissingCells,
+         "view {}: a fit needs --missing mean or --missing drop for its {}", Quote(view.name),
+         Count(view.missing_cells, "missing cell"));
   }
   fmt::print("{}",
              arguments.Has("json") ? ToJson(inspection) + "\n" : FormatInspection(inspection));

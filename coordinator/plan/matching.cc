@@ -1,15 +1,11 @@
 #include "coordinator/plan/matching.h"
 
+#include <algorithm>
+
 #include "core/base/status.h"
 #include "core/data/view.h"
 
 namespace sumcor {
-
-std::vector<ViewSource*> Borrowed(const ViewSources& sources) {
-  std::vector<ViewSource*> borrowed;
-  for (const auto& source : sources) borrowed.push_back(source.get());
-  return borrowed;
-}
 
 RowInfos RowInfosOf(const std::vector<ViewSource*>& sources) {
   RowInfos views;
@@ -26,7 +22,9 @@ absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources,
 }
 
 absl::StatusOr<Inspection> InspectSources(const ViewSources& sources) {
-  const absl::StatusOr<Alignment> alignment = MatchRows(Borrowed(sources));
+  std::vector<ViewSource*> all(sources.size());
+  std::ranges::transform(sources, all.begin(), [](const auto& source) { return source.get(); });
+  const absl::StatusOr<Alignment> alignment = MatchRows(all);
   Inspection inspection;
   if (alignment.ok()) {
     inspection.rows = alignment->samples;

@@ -16,7 +16,6 @@ namespace sumcor {
 absl::StatusOr<Alignment> MatchRows(const std::vector<ViewSource*>& sources,
                                     const SampleRule& rule = {});
 
-std::vector<ViewSource*> Borrowed(const ViewSources& sources);
 RowInfos RowInfosOf(const std::vector<ViewSource*>& sources);
 
 // Rows that cannot be matched are its `problem`, and no error.

@@ -44,18 +44,17 @@ bool MayNumberGroups(const DenseMatrix& table, std::int64_t column) {
 void NoteCovariates(const View& table, Warnings& warnings) {
   Warnings notes = table.notes;
   if (const std::int64_t cells = MissingCells(table); cells > 0)
-    notes.Add(code::kMissingCells,
-              fmt::format("filled {} with the column's mean", Count(cells, "missing cell")));
+    Warn(notes, code::kMissingCells, "filled {} with the column's mean",
+         Count(cells, "missing cell"));
   for (const FileColumn& column :
        FileColumns(table.feature_names, table.cols(), table.reading.categories)) {
     if (!column.levels.empty() ||
         !MayNumberGroups(std::get<DenseMatrix>(table.data), column.first_feature))
       continue;
-    notes.Add(
-        code::kDoubtfulData,
-        fmt::format("column {0} was used as a number. If it numbers groups, such as batches, give "
-                    "‹--categorical {0}›",
-                    Quote(column.name)));
+    Warn(notes, code::kDoubtfulData,
+         "column {0} was used as a number. If it numbers groups, such as batches, give "
+         "‹--categorical {0}›",
+         Quote(column.name));
   }
   warnings.Add(notes, fmt::format("covariates {}: ", Quote(table.name)));
 }

@@ -6,7 +6,6 @@
 
 #include "coordinator/solver/view_group.h"
 #include "core/model/agreement.h"
-#include "io/store/view_models.h"
 
 namespace sumcor {
 

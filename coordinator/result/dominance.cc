@@ -88,14 +88,12 @@ Warnings WarnOfDominantRows(const ModelData& model, const DominantRows& rows,
       break;
     }
     const Finding& finding = findings[row];
-    warnings.Add(
-        code::kDoubtfulComponent,
-        fmt::format(
-            "{} alone carries {:.0f}% of component {} in {}. Check that it is a sample, and not a "
-            "header, a total or a code for missing values. If it is an outlier, see what remains "
-            "without it",
-            name_of(row), 100 * finding.share, fmt::join(finding.components, " and "),
-            QuoteSome(finding.views)));
+    Warn(warnings, code::kDoubtfulComponent,
+         "{} alone carries {:.0f}% of component {} in {}. Check that it is a sample, and not a "
+         "header, a total or a code for missing values. If it is an outlier, see what remains "
+         "without it",
+         name_of(row), 100 * finding.share, fmt::join(finding.components, " and "),
+         QuoteSome(finding.views));
   }
   return warnings;
 }
@@ -133,14 +131,12 @@ absl::StatusOr<Warnings> WarnOfDominantColumns(const ModelData& model, const Vie
     const std::size_t view = *found.begin();
     const bool has_ids = !views[view]->ids.empty() && !views[view]->IsNumbered();
     const std::string& name = of[view].name;
-    warnings.Add(
-        code::kDoubtfulComponent,
-        fmt::format(
-            "component {} is little but {}. {}", k + 1, Join(columns, " and "),
-            has_ids ? fmt::format("If that is no measurement, give ‹--drop-column {}›", name)
-                    : fmt::format("If that names the samples, give ‹--id-column {0}›; if it only "
-                                  "groups them, ‹--drop-column {0}›",
-                                  name)));
+    Warn(warnings, code::kDoubtfulComponent, "component {} is little but {}. {}", k + 1,
+         Join(columns, " and "),
+         has_ids ? fmt::format("If that is no measurement, give ‹--drop-column {}›", name)
+                 : fmt::format("If that names the samples, give ‹--id-column {0}›; if it only "
+                               "groups them, ‹--drop-column {0}›",
+                               name));
   }
   return warnings;
 }

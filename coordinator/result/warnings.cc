@@ -86,14 +86,13 @@ Warnings WarnOfIdleViews(const Summary& summary) {
               std::sqrt(static_cast<double>(rest.rows - 3)) >
           kClearEvidence))
       continue;
-    warnings.Add(code::kIdleView,
-                 fmt::format("{} seems to take no part: on the {} rows it correlates with the "
-                             "other views at {:.2f} at "
-                             "best, as noise could, while they reach {:.2f}. "
-                             "Check that its rows are the same samples{}",
-                             Label(view.name, ""), summary.holdout ? "held-out" : "training",
-                             own.correlation, rest.correlation,
-                             view.name == summary.outcome ? "" : ", or leave it out"));
+    Warn(warnings, code::kIdleView,
+         "{} seems to take no part: on the {} rows it correlates with the "
+         "other views at {:.2f} at "
+         "best, as noise could, while they reach {:.2f}. "
+         "Check that its rows are the same samples{}",
+         Label(view.name, ""), summary.holdout ? "held-out" : "training", own.correlation,
+         rest.correlation, view.name == summary.outcome ? "" : ", or leave it out");
   }
   return warnings;
 }
@@ -108,9 +107,9 @@ Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const
     const std::int64_t wanted = std::min(view.penalty.features, view.varying_features);
     const std::int64_t selected = summary.views[i].selected_features;
     if (wanted > 0 && std::abs(selected - wanted) > std::max<std::int64_t>(1, wanted / 10)) {
-      warnings.Add(code::kRequestNotMet,
-                   fmt::format("{}: no strength gave about {} features; the nearest gives {}",
-                               Label(view.name, ""), wanted, selected));
+      Warn(warnings, code::kRequestNotMet,
+           "{}: no strength gave about {} features; the nearest gives {}", Label(view.name, ""),
+           wanted, selected);
     }
   }
   warnings.Add(settings.warnings);

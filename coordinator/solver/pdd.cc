@@ -1,7 +1,6 @@
 #include "coordinator/solver/pdd.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "coordinator/solver/coupling.h"
 #include "coordinator/solver/initialization.h"

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "core/base/status.h"
 #include "core/base/tuning.h"
 
 namespace sumcor {
@@ -67,10 +68,9 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   settings.tolerance = options.tolerance.value_or(tolerance);
   if (!dense && settings.tolerance > 0 && settings.tolerance < tuning::kFloatTolerance) {
     settings.tolerance = tuning::kFloatTolerance;
-    settings.warnings.Add(
-        code::kRequestNotMet,
-        fmt::format("sparse views are solved in float32, so the tolerance was raised to {}",
-                    tuning::kFloatTolerance));
+    Warn(settings.warnings, code::kRequestNotMet,
+         "sparse views are solved in float32, so the tolerance was raised to {}",
+         tuning::kFloatTolerance);
   }
   settings.start_tolerance = work > tuning::kLargeWork && !exact
                                  ? tuning::kRoughStart

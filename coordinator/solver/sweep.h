@@ -9,7 +9,6 @@
 #include "coordinator/solver/coupling.h"
 #include "coordinator/solver/state.h"
 #include "coordinator/solver/view_group.h"
-#include "core/linalg/matrix_ops.h"
 
 namespace sumcor {
 

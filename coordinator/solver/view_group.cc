@@ -34,7 +34,8 @@ absl::Status ViewGroup::ForEach(Phase phase,
   std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return work(a) > work(b); });
   std::vector<absl::Status> statuses(size());
   callers.For(size(), [&](std::int64_t at) { statuses[order[at]] = call(order[at]); });
-  ChargeStep(phase, stopwatch.seconds());
+  step_seconds += stopwatch.seconds();
+  Charge(phase, stopwatch.seconds());
   return FirstError(statuses);
 }
 

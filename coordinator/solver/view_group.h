@@ -50,10 +50,6 @@ struct ViewGroup : Executor {
   int size() const { return static_cast<int>(links.size()); }
   std::vector<MatrixView> Scores() const;
   std::vector<MatrixView> Bases() const;
-  void ChargeStep(Phase phase, double seconds) const {
-    step_seconds += seconds;
-    Charge(phase, seconds);
-  }
   // Runs `call` for all views at once.
   absl::Status ForEach(Phase phase, absl::FunctionRef<absl::Status(std::int64_t view)> call) const;
   template <typename Result>

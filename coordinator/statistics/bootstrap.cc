@@ -123,9 +123,8 @@ absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult&
   }
   if (done == 0) return BadInput("in every bootstrap resample: {}", refusal);
   if (done < count)
-    fit.model.summary.warnings.Add(
-        code::kFewerRounds,
-        fmt::format("left out {} of {} bootstrap resamples: {}", count - done, count, refusal));
+    Warn(fit.model.summary.warnings, code::kFewerRounds,
+         "left out {} of {} bootstrap resamples: {}", count - done, count, refusal);
   for (int i = 0; i < std::ssize(problem.sources); ++i) {
     RETURN_IF_ERROR(fit.views.Edit(i, [&](ViewModel& view) {
       const std::int64_t components = view.weights.cols();

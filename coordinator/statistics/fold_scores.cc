@@ -104,9 +104,8 @@ void FoldScores::Record(double chosen, Tuning& tuning) const {
         {usual ? "auto" : term_, usual ? 1 : share, Mean(share), share == chosen});
   }
   if (skipped_.empty()) return;
-  tuning.warnings.Add(code::kFewerRounds,
-                      fmt::format("skipped {} of {} folds in choosing {}: {}", skipped_.size(),
-                                  folds_.size(), term_, refusal_));
+  Warn(tuning.warnings, code::kFewerRounds, "skipped {} of {} folds in choosing {}: {}",
+       skipped_.size(), folds_.size(), term_, refusal_);
 }
 
 }  // namespace sumcor

@@ -143,11 +143,10 @@ void WarnOfStrayComponents(const TestedComponents& tested, const RowList& traini
   const std::vector<double> whole = ColumnSquares(pool, scores);
   for (std::int64_t k = 0; k < scores.cols(); ++k) {
     if (explained[k] >= kLeastShare * whole[k]) continue;
-    model.summary.warnings.Add(
-        code::kDoubtfulComponent,
-        fmt::format("the views share {}, but component {} is unlike what the test found, so its "
-                    "p-value does not vouch for it. Judge it on held-out rows",
-                    Count(patterns.cols(), "pattern"), k + 1));
+    Warn(model.summary.warnings, code::kDoubtfulComponent,
+         "the views share {}, but component {} is unlike what the test found, so its "
+         "p-value does not vouch for it. Judge it on held-out rows",
+         Count(patterns.cols(), "pattern"), k + 1);
   }
 }
 
@@ -163,11 +162,9 @@ absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit) {
   tested.samples = Shuffled(fit.problem, training, kPermutationStream);
   if (std::ssize(training) > tuning::kMostTestedRows) {
     tested.samples.resize(tuning::kMostTestedRows);
-    tested.warnings.Add(
-        code::kFewerRounds,
-        fmt::format(
-            "the permutation test used {} of the rows, so it may miss a very weak component",
-            tuning::kMostTestedRows));
+    Warn(tested.warnings, code::kFewerRounds,
+         "the permutation test used {} of the rows, so it may miss a very weak component",
+         tuning::kMostTestedRows);
   }
   ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(fit, tested.samples));
   double p_value = 0;
@@ -184,11 +181,9 @@ absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit) {
     if (clear) tested.patterns.push_back(std::move(pattern));
   }
   if (tested.supported == most)
-    tested.warnings.Add(
-        code::kRequestNotMet,
-        fmt::format(
-            "‹-k auto› stopped at its limit for these data and options, {}. They may support more",
-            Count(most, "component")));
+    Warn(tested.warnings, code::kRequestNotMet,
+         "‹-k auto› stopped at its limit for these data and options, {}. They may support more",
+         Count(most, "component"));
   return tested;
 }
 

@@ -29,6 +29,11 @@ absl::Status BadInput(fmt::format_string<Args...> format, Args&&... args) {
                       fmt::format(format, std::forward<Args>(args)...));
 }
 
+template <typename... Args>
+void Warn(Warnings& warnings, code::Code code, fmt::format_string<Args...> format, Args&&... args) {
+  warnings.Add(code, fmt::format(format, std::forward<Args>(args)...));
+}
+
 inline std::string Message(const absl::Status& status) { return std::string(status.message()); }
 
 // Puts "place: " before an error's message.

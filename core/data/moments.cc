@@ -125,8 +125,8 @@ Warnings WarningsOf(const Moments& moments) {
   for (const Covariance& fold : moments.folds) given += fold.rows;
   Warnings warnings;
   if (moments.left_out > 0)
-    warnings.Add(code::kLeftOutRows, fmt::format("left out {} of {} samples with missing cells",
-                                                 moments.left_out, given));
+    Warn(warnings, code::kLeftOutRows, "left out {} of {} samples with missing cells",
+         moments.left_out, given);
   return warnings;
 }
 

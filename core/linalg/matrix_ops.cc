@@ -9,6 +9,7 @@
 #include "core/base/interruption.h"
 #include "core/linalg/blocking.h"
 #include "core/linalg/team.h"
+#include "core/linalg/thin_product.h"
 
 namespace sumcor {
 namespace {
@@ -202,14 +203,6 @@ Matrix GramOfSum(ThreadPool& pool, absl::Span<const Term> terms) {
 double InnerProduct(ThreadPool& pool, const MatrixView& a, const MatrixView& b) {
   return ForBlocks(pool, a, 1,
                    [&](const Block& block) { block.sums()[0] += Dot(block(a), block(b)); })[0];
-}
-
-Matrix FirstRow(const MatrixView& a) {
-  std::vector<double> values(a.cols());
-  for (std::int64_t k = 0; a.rows() > 0 && a.first_row() == 0 && k < a.cols(); ++k)
-    values[k] = a(0, k);
-  AddUp(a.team(), values);
-  return RowOf(values, 1, a);
 }
 
 std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a) {

@@ -73,7 +73,6 @@ Matrix Gram(ThreadPool& pool, const MatrixView& a);
 Matrix GramOfSum(ThreadPool& pool, absl::Span<const Term> terms);
 // Σ a ∘ b.
 double InnerProduct(ThreadPool& pool, const MatrixView& a, const MatrixView& b);
-Matrix FirstRow(const MatrixView& a);
 
 // The squared length of each column, and zeros for the padding.
 std::vector<double> ColumnSquares(ThreadPool& pool, const MatrixView& a);

@@ -82,9 +82,8 @@ absl::Status AlignByPosition(const RowInfos& views, Alignment& alignment) {
     if (views[i]->rows == alignment.samples) continue;
     alignment.rows[i].resize(alignment.samples);
     std::iota(alignment.rows[i].begin(), alignment.rows[i].end(), 0);
-    alignment.warnings.Add(code::kLeftOutRows,
-                           fmt::format("{}: left out {} at its end", Label(views[i]->name, ""),
-                                       Count(views[i]->rows - alignment.samples, "blank line")));
+    Warn(alignment.warnings, code::kLeftOutRows, "{}: left out {} at its end",
+         Label(views[i]->name, ""), Count(views[i]->rows - alignment.samples, "blank line"));
   }
   return absl::OkStatus();
 }
@@ -143,12 +142,10 @@ void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignmen
     if (left_out.empty()) continue;
     const bool complete = rule.keep == SampleRule::kComplete;
     const bool first = alignment.warnings.empty();
-    alignment.warnings.Add(
-        code::kLeftOutRows,
-        fmt::format("{}: left out {} of {} {}: {}{}", Label(views[i]->name, ""),
-                    Count(std::ssize(left_out), "row"), views[i]->rows,
-                    complete ? "whose ID is not in every view" : "with no ID", QuoteSome(left_out),
-                    complete && first ? kCureForAbsent : ""));
+    Warn(alignment.warnings, code::kLeftOutRows, "{}: left out {} of {} {}: {}{}",
+         Label(views[i]->name, ""), Count(std::ssize(left_out), "row"), views[i]->rows,
+         complete ? "whose ID is not in every view" : "with no ID", QuoteSome(left_out),
+         complete && first ? kCureForAbsent : "");
   }
 }
 
@@ -217,12 +214,11 @@ void WarnOfPosition(const RowInfos& views, const RowInfos& labelled, Alignment& 
       plain.push_back(view->name);
   }
   if (named == labelled.end() || plain.empty()) return;
-  alignment.warnings.Add(
-      code::kDoubtfulMatching,
-      fmt::format("rows were matched by position: {} has IDs, but {} {} none. If the order is the "
-                  "same, say so "
-                  "with ‹--ids ignore›; if not, give IDs with ‹--id-column› or ‹--row-ids›",
-                  Label((*named)->name, ""), QuoteSome(plain), plain.size() == 1 ? "has" : "have"));
+  Warn(alignment.warnings, code::kDoubtfulMatching,
+       "rows were matched by position: {} has IDs, but {} {} none. If the order is the "
+       "same, say so "
+       "with ‹--ids ignore›; if not, give IDs with ‹--id-column› or ‹--row-ids›",
+       Label((*named)->name, ""), QuoteSome(plain), plain.size() == 1 ? "has" : "have");
 }
 
 // A table that was sorted keeps its old row numbers, and another may have been numbered afresh.
@@ -233,11 +229,10 @@ void WarnOfRowNumbers(const RowInfos& views, Alignment& alignment) {
     if (numbered == views.end() || (*numbered)->source.empty() || view->rows != (*numbered)->rows ||
         !view->origin.id_name.empty() || view->IsNumbered() || !view->origin.ids_in_column)
       continue;
-    return alignment.warnings.Add(
-        code::kDoubtfulMatching,
-        fmt::format("rows were matched by their row numbers, which {} has in another order. If the "
-                    "files are in one order already, give ‹--ids ignore›",
-                    Label(view->name, "")));
+    return Warn(alignment.warnings, code::kDoubtfulMatching,
+                "rows were matched by their row numbers, which {} has in another order. If the "
+                "files are in one order already, give ‹--ids ignore›",
+                Label(view->name, ""));
   }
 }
 
@@ -245,11 +240,10 @@ void WarnOfOffset(const RowInfos& views, Alignment& alignment) {
   const int first = CountsFrom(views[0]->ids);
   for (const RowInfo* view : views) {
     if (first < 0 || view->rows != views[0]->rows || CountsFrom(view->ids) != 1 - first) continue;
-    return alignment.warnings.Add(
-        code::kDoubtfulMatching,
-        fmt::format("the IDs of {} count from {}, and those of {} from {}. If both only number the "
-                    "rows, the pairs are one row off: give ‹--ids ignore›",
-                    Label(views[0]->name, ""), first, Label(view->name, ""), 1 - first));
+    return Warn(alignment.warnings, code::kDoubtfulMatching,
+                "the IDs of {} count from {}, and those of {} from {}. If both only number the "
+                "rows, the pairs are one row off: give ‹--ids ignore›",
+                Label(views[0]->name, ""), first, Label(view->name, ""), 1 - first);
   }
 }
 

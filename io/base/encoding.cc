@@ -162,10 +162,8 @@ absl::StatusOr<Bytes> DecodeText(Bytes bytes, std::string encoding, Warnings& no
     }
     if (census.malformed > 0) {
       encoding = GuessCodePage(bytes.view(), census.malformed);
-      notes.Add(
-          code::kGuessedLayout,
-          fmt::format("it is not UTF-8, and was read as {}. If that is wrong, give ‹--encoding›",
-                      encoding));
+      Warn(notes, code::kGuessedLayout,
+           "it is not UTF-8, and was read as {}. If that is wrong, give ‹--encoding›", encoding);
     }
   }
   if (!encoding.empty()) {

@@ -13,7 +13,6 @@
 #include <absl/cleanup/cleanup.h>
 
 #include "core/base/status.h"
-#include "io/formats/registry.h"
 #include "io/store/archive.h"
 #include "io/store/view_file.h"
 

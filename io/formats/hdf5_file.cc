@@ -14,7 +14,6 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "io/base/reader_checks.h"
-#include "io/formats/registry.h"
 
 #define H5(name) SUMCOR_SYMBOL(library_, name)
 

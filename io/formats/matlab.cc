@@ -125,8 +125,7 @@ class MatFile {
     absl::StatusOr<View> view = ViewOf(*matrices_[name].first);
     RETURN_IF_ERROR(At("variable " + Quote(name), view.status()));
     if (asked.variable != options.variable)
-      view->notes.Add(code::kGuessedLayout,
-                      fmt::format("of a struct array, it read {}", Quote(name)));
+      Warn(view->notes, code::kGuessedLayout, "of a struct array, it read {}", Quote(name));
     return std::vector{*std::move(view)};
   }
 

@@ -11,7 +11,6 @@
 #include "io/base/reader_checks.h"
 #include "io/formats/registry.h"
 #include "io/table/cells.h"
-#include "sumcor/moments.h"
 
 namespace sumcor {
 namespace {

@@ -6,7 +6,6 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view_checks.h"
-#include "sumcor/moments.h"
 
 namespace sumcor {
 namespace {
@@ -117,16 +116,15 @@ class BodyReader {
       }
       if (std::exchange(after_gap, false) && layout_.width > 1 && row.Filled() == 1 &&
           std::exchange(may_end, false) && StartsFootnotes(row, reader_)) {
-        body_.notes.Add(
-            code::kLeftOutRows,
-            fmt::format("the text under the table, from line {}, was left out", row.line));
+        Warn(body_.notes, code::kLeftOutRows,
+             "the text under the table, from line {}, was left out", row.line);
         break;
       }
       RETURN_IF_ERROR(Add(row));
     }
     if (!commented.empty())
-      body_.notes.Add(code::kLeftOutRows,
-                      fmt::format("left out {}, commented out with #", ListLines(commented)));
+      Warn(body_.notes, code::kLeftOutRows, "left out {}, commented out with #",
+           ListLines(commented));
     return std::move(body_);
   }
 

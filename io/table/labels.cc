@@ -76,10 +76,9 @@ void NoteCaseVariants(const std::string& column, const Cells& levels, Warnings& 
     const std::string plain = FoldedText(level.substr(0, level.find_last_not_of('.') + 1));
     const std::string& first = *spelled.emplace(plain, &level).first->second;
     if (first == level) continue;
-    return notes.Add(
-        code::kDoubtfulData,
-        fmt::format("{} and {} are two levels of column {}. If they are one, spell them alike",
-                    Quote(first), Quote(level), Quote(column)));
+    return Warn(notes, code::kDoubtfulData,
+                "{} and {} are two levels of column {}. If they are one, spell them alike",
+                Quote(first), Quote(level), Quote(column));
   }
 }
 

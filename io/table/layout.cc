@@ -105,11 +105,9 @@ void AddFurtherHeaders(Records lines, TableLayout& layout) {
         layout.header[c] = Trim(layout.header[c] + " " + line.cells[c].Unescaped());
       if (line.Filled() == 1) layout.header[0] = line.cells[0].Unescaped();
     }
-    layout.notes.Add(
-        code::kGuessedLayout,
-        fmt::format(
-            "line {}, which starts with {}, was read as a second header", line.line,
-            Quote(line.cells[line.cells[0].text.empty() && line.width() > 1 ? 1 : 0].text)));
+    Warn(layout.notes, code::kGuessedLayout,
+         "line {}, which starts with {}, was read as a second header", line.line,
+         Quote(line.cells[line.cells[0].text.empty() && line.width() > 1 ? 1 : 0].text));
   }
 }
 
@@ -191,9 +189,8 @@ absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOption
       "{}, {}", layout.width > 1 ? "separated by " + DelimiterName(layout.delimiter) : "one column",
       top.header ? fmt::format("header on line {}", sample.records[start].line) : "no header");
   if (start > (text.starts_with("sep=") ? 1 : 0)) {
-    layout.notes.Add(code::kGuessedLayout,
-                     fmt::format("the table starts on line {}; the text above it was left out",
-                                 sample.records[start].line));
+    Warn(layout.notes, code::kGuessedLayout,
+         "the table starts on line {}; the text above it was left out", sample.records[start].line);
   }
   layout.notes.Add(top.notes);
   if (top.header && !dialect)

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "core/base/message_text.h"
+#include "core/base/status.h"
 #include "core/base/strings.h"
 #include "io/table/cells.h"
 
@@ -125,11 +126,10 @@ void NoteOddSamples(View& view) {
   std::vector<std::string> odd(ids.begin(), first);
   odd.insert(odd.end(), last, ids.end());
   if (odd.empty()) return;
-  view.notes.Add(
-      code::kDoubtfulData,
-      fmt::format("{} {} named unlike the other samples. Leave out any that describes the features "
-                  "with ‹--drop-column›",
-                  QuoteSome(odd), odd.size() == 1 ? "is" : "are"));
+  Warn(view.notes, code::kDoubtfulData,
+       "{} {} named unlike the other samples. Leave out any that describes the features "
+       "with ‹--drop-column›",
+       QuoteSome(odd), odd.size() == 1 ? "is" : "are");
 }
 
 }  // namespace sumcor

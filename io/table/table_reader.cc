@@ -38,10 +38,8 @@ absl::Status SettleEmptyRows(bool has_ids, Missing missing, TableBody& body, Ori
   }
   const std::vector<std::int64_t> announced(empty.begin(), empty.end() - (has_ids ? trailing : 0));
   if (!announced.empty()) {
-    body.notes.Add(
-        code::kLeftOutRows,
-        fmt::format("left out the empty {}{}", body.LinesOf(announced),
-                    has_ids ? "" : ". If a sample is missing there, give ‹--missing drop›"));
+    Warn(body.notes, code::kLeftOutRows, "left out the empty {}{}", body.LinesOf(announced),
+         has_ids ? "" : ". If a sample is missing there, give ‹--missing drop›");
   }
   body.RemoveRows(empty);
   return absl::OkStatus();
@@ -60,17 +58,16 @@ absl::StatusOr<View> WideTable(const TableLayout& layout, const ColumnPlan& plan
   }
   if (const auto ids = body.labels.find(roles.ids);
       ids != body.labels.end() && DistinctShare(ids->second) == 0) {
-    body.notes.Add(code::kDoubtfulMatching,
-                   fmt::format("its column of IDs, {}, is empty", layout.Argument(roles.ids)));
+    Warn(body.notes, code::kDoubtfulMatching, "its column of IDs, {}, is empty",
+         layout.Argument(roles.ids));
     roles.ids = -1;
   }
   Origin origin{layout.description};
   RETURN_IF_ERROR(SettleEmptyRows(roles.ids >= 0, options.missing, body, origin));
   const auto labels = body.labels.find(roles.ids);
   if (layout.declared_rows >= 0 && layout.declared_rows != body.rows) {
-    body.notes.Add(code::kDoubtfulData,
-                   fmt::format("line 2 announces {}, but it has {}: it may be cut off",
-                               Count(layout.declared_rows, "row"), body.rows));
+    Warn(body.notes, code::kDoubtfulData, "line 2 announces {}, but it has {}: it may be cut off",
+         Count(layout.declared_rows, "row"), body.rows);
   }
   ASSIGN_OR_RETURN(View view, FeaturesOf(layout, body, roles, options));
   if (roles.ids >= 0) {

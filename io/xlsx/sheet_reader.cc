@@ -210,10 +210,9 @@ absl::StatusOr<View> ReadSheet(const Workbook& book, const Sheet& sheet, ReadOpt
   if (const std::size_t at = view.origin.layout.find(tabs); at != std::string::npos)
     view.origin.layout.replace(at, tabs.size(), "sheet " + Quote(sheet.name));
   if (hidden_rows > 0) {
-    view.notes.Add(
-        code::kDoubtfulData,
-        fmt::format("the sheet hides {}, which were read too. Delete any that are not wanted",
-                    Count(hidden_rows, "row")));
+    Warn(view.notes, code::kDoubtfulData,
+         "the sheet hides {}, which were read too. Delete any that are not wanted",
+         Count(hidden_rows, "row"));
   }
   return view;
 }

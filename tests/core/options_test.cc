@@ -1,5 +1,8 @@
+#include <gmock/gmock.h>
+
 #include "core/problem/penalty.h"
 #include "core/problem/penalty_spec.h"
+#include "core/problem/stored_options.h"
 #include "sumcor/option_table.h"
 #include "tests/support/data.h"
 
@@ -19,6 +22,18 @@ TEST(Options, SurviveTheTripThroughText) {
   EXPECT_EQ(back.tolerance, given.tolerance);
   EXPECT_EQ(back.seed, given.seed);
   EXPECT_FALSE(back.rho.has_value());
+}
+
+TEST(Options, AreListedInFull) {
+  EXPECT_THAT(ListOptions({}), testing::IsSupersetOf(OptionList{
+                                   {"components", "2"}, {"scale", "std"}, {"plan-version", "3"}}));
+}
+
+// A new default or option fails this until EarlierDefaults says what the second release did.
+TEST(Options, AStoredListMeansWhatItDid) {
+  const FitOptions stored = Must(ParseStoredOptions({{"seed", "7"}}));
+  EXPECT_EQ(stored.plan_version, 2);
+  EXPECT_EQ(ChangedOptions(stored), (OptionList{{"seed", "7"}}));
 }
 
 TEST(Options, ErrorsNameTheFieldTheValueAndTheRule) {

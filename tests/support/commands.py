@@ -32,7 +32,10 @@ def refused(*arguments):
 
 
 def fit(*arguments, model="m.sumcor"):
-    return json.loads(run("fit", *arguments, "-o", model, "--json").stdout)
+    summary = json.loads(run("fit", *arguments, "-o", model, "--json").stdout)
+    assert len(summary["warning_codes"]) == len(summary["warnings"])
+    assert "other" not in summary["warning_codes"], "a warning has no code"
+    return summary
 
 
 def evaluate(*views, model="m.sumcor"):

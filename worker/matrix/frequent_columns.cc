@@ -1,7 +1,6 @@
 #include "worker/matrix/frequent_columns.h"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "core/linalg/matrix_ops.h"

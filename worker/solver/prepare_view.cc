@@ -121,10 +121,8 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows
     const std::int64_t filled =
         nuisance.empty() ? FillWithMeans(view) : FillWithFitted(nuisance, view);
     if (filled > 0) {
-      info.notes.Add(
-          code::kMissingCells,
-          fmt::format("filled {} with the column's mean{}", Count(filled, "missing cell"),
-                      nuisance.rank > 0 ? " for such covariates" : ""));
+      Warn(info.notes, code::kMissingCells, "filled {} with the column's mean{}",
+           Count(filled, "missing cell"), nuisance.rank > 0 ? " for such covariates" : "");
     }
   }
   Preprocessing preprocessing = PreprocessingFor(request, prepared);

@@ -5,9 +5,8 @@
 #include <map>
 #include <set>
 
-#include <fmt/format.h>
-
 #include "core/base/message_text.h"
+#include "core/base/status.h"
 #include "core/base/strings.h"
 
 namespace sumcor {
@@ -25,12 +24,10 @@ void NoteConstantColumns(const Columns& columns, const ViewModel& model, Warning
       names.push_back(model.feature_names.empty() ? std::to_string(c + 1)
                                                   : Quote(model.feature_names[c]));
   }
-  notes.Add(
-      code::kLeftOutColumns,
-      fmt::format("left out {} of {}{}, with zero weight: {}{}", Count(count, "constant column"),
-                  model.features,
-                  model.covariates.means.empty() ? "" : ", or ones that the covariates explain",
-                  Join(names, ", "), count > std::ssize(names) ? " and others" : ""));
+  Warn(notes, code::kLeftOutColumns, "left out {} of {}{}, with zero weight: {}{}",
+       Count(count, "constant column"), model.features,
+       model.covariates.means.empty() ? "" : ", or ones that the covariates explain",
+       Join(names, ", "), count > std::ssize(names) ? " and others" : "");
 }
 
 // Words lose their case and their punctuation, so labels such as A+ and A- become one.
@@ -49,11 +46,10 @@ void NoteMergedLabels(const Text& text, Warnings& notes) {
     std::erase_if(letters, [](unsigned char c) { return std::ispunct(c) != 0; });
     const auto [other, is_new] = by_letters.emplace(letters, label);
     if (is_new) continue;
-    return notes.Add(
-        code::kDoubtfulData,
-        fmt::format("it was read as sentences, in which {} and {} are the same words. If they are "
-                    "categories, give ‹--format table›",
-                    Quote(other->second), Quote(label)));
+    return Warn(notes, code::kDoubtfulData,
+                "it was read as sentences, in which {} and {} are the same words. If they are "
+                "categories, give ‹--format table›",
+                Quote(other->second), Quote(label));
   }
 }
 
@@ -61,10 +57,9 @@ void NoteNarrowView(int components, ViewInfo& info) {
   const std::string surprise = fmt::format(
       ". It has {} that vary: look for repeated ones, or an extreme row that drowns the others",
       Count(info.varying_features, "column"));
-  info.notes.Add(
-      code::kNarrowView,
-      fmt::format("its rank is {}, so its scores span only so many of the {} components{}",
-                  info.rank, components, HasSurprisingRank(info) ? surprise : ""));
+  Warn(info.notes, code::kNarrowView,
+       "its rank is {}, so its scores span only so many of the {} components{}", info.rank,
+       components, HasSurprisingRank(info) ? surprise : "");
 }
 
 }  // namespace sumcor

@@ -58,7 +58,7 @@ _WHOLE = {
 
 def phrase(flag: str, value: str) -> str:
     """`value` is empty, a number, a word, or a name in quotes."""
-    literal = f'"{value}"' if value.isalpha() and value.islower() else value
+    literal = f'"{value}"' if value.replace(":", "").isalpha() and value.islower() else value
     if flag in _WHOLE:
         return _WHOLE[flag]
     if flag in _PARAMETERS:

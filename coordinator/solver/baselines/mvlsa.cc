@@ -6,7 +6,6 @@
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
 #include "core/linalg/symmetric_eigen.h"
-#include "worker/solver/view_solver.h"
 
 namespace sumcor {
 namespace {
