@@ -44,7 +44,8 @@ inline void PrefetchRun(const double* now, std::int64_t ahead, std::int64_t coun
 
 // While one of these exists anywhere in the process, freed large blocks are kept for the next
 // allocation: new pages can cost more than all the arithmetic of a short fit. At most 256 MiB are
-// kept, and they give way to a block that they cannot hold.
+// kept, and they give way to a block that they cannot hold. malloc does as well only with
+// tunables that a library cannot set, and mimalloc takes more time and memory.
 class BufferRecycling {
  public:
   BufferRecycling();

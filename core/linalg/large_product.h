@@ -1,6 +1,7 @@
 // Products of double matrices that are large in every direction, as a dense view's Gram matrix and
 // its factorisations need. Each entry is summed in one order, whatever the number of threads.
-// docs/development.md tells why this is no library's.
+// No BLAS serves: Debian's threaded OpenBLAS splits sums by the number of threads, and its serial
+// one gives wrong products when two threads call it at once.
 #ifndef SUMCOR_CORE_LINALG_LARGE_PRODUCT_H_
 #define SUMCOR_CORE_LINALG_LARGE_PRODUCT_H_
 

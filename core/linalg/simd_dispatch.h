@@ -1,5 +1,7 @@
 // Choosing among the versions of a kernel that Highway has compiled. Its own dispatch would need
 // its shared library, which spends 4 ms on timing the clock whenever it is loaded.
+// Every kernel has AVX2, SSE4 and a portable version. Only the dense products have AVX-512, since
+// the sparse kernels wait on memory.
 #ifndef SUMCOR_CORE_LINALG_SIMD_DISPATCH_H_
 #define SUMCOR_CORE_LINALG_SIMD_DISPATCH_H_
 
