@@ -132,9 +132,9 @@ class Parameters(Routing):
         return 0 if jobs == -1 else jobs if jobs > 0 else max(1, _core.cores() + 1 + jobs)
 
     def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
-        for name, value in (("scale", self.scale), ("center", self.center)):
-            if value not in (True, False):
-                raise ValueError(f"{name} is {value!r}, but must be True or False")
+        for name, switch in (("scale", self.scale), ("center", self.center)):
+            if switch not in (True, False):
+                raise ValueError(f"{name} is {switch!r}, but must be True or False")
         flags: dict[str, object] = {
             "components": self.n_components,
             "scale": "std" if self.scale else "none",
