@@ -1,10 +1,10 @@
 sumcor_library(sumcor
-  SOURCES conform.cc fit.cc job_json.cc new_samples.cc scoring.cc search.cc model.cc report/feature_plots.cc report/html.cc
+  SOURCES conform.cc fit.cc job_json.cc job_table.cc new_samples.cc scoring.cc search.cc model.cc report/convergence.cc report/feature_plots.cc report/html.cc
           report/report.cc report/score_plots.cc report/study_tables.cc report/svg.cc
   PUBLIC sumcor_coordinator)
 add_library(sumcor::sumcor ALIAS sumcor)
 
-sumcor_library(sumcor_client SOURCES cluster_client.cc PUBLIC sumcor PRIVATE sumcor_rpc)
+sumcor_library(sumcor_client SOURCES cluster_client.cc connection.cc PUBLIC sumcor PRIVATE sumcor_rpc)
 add_library(sumcor::client ALIAS sumcor_client)
 set_target_properties(sumcor_client PROPERTIES EXPORT_NAME client)
 
@@ -19,8 +19,9 @@ if(with_command)
   add_executable(sumcor_cli cli/exec_remote.cc)
   target_link_libraries(sumcor_cli PRIVATE sumcor_commands)
   set_target_properties(sumcor_cli PROPERTIES OUTPUT_NAME sumcor)
-  add_executable(sumcor-remote cli/cluster.cc)
-  target_link_libraries(sumcor-remote PRIVATE sumcor_commands sumcor_client)
+  add_executable(sumcor-remote cli/cluster.cc cli/job_text.cc dashboard/page.cc dashboard/server.cc)
+  target_link_libraries(sumcor-remote PRIVATE sumcor_commands sumcor_client httplib::httplib)
+  sumcor_merge_sources(sumcor-remote)
 endif()
 
 if(SUMCOR_PYTHON)

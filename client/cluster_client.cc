@@ -7,6 +7,8 @@
 #include <absl/functional/function_ref.h>
 #include <grpcpp/channel.h>
 
+#include "client/connection.h"
+#include "coordinator/fit.h"
 #include "coordinator/plan/view_penalties.h"
 #include "coordinator/solver/option_checks.h"
 #include "core/base/clock.h"
@@ -14,7 +16,6 @@
 #include "core/base/thread_pool.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
-#include "core/linalg/simd-inl.h"
 #include "io/store/model_file.h"
 #include "io/store/view_file.h"
 #include "rpc/channel.h"
@@ -24,16 +25,57 @@
 #include "sumcor/client.h"
 #include "sumcor/json.h"
 #include "sumcor/v1/jobs.grpc.pb.h"
+#include "core/base/message_text.h"
 
 namespace sumcor {
 namespace {
 
-constexpr double kFirstContactSeconds = 5;
-constexpr double kUnarySeconds = 60;
-constexpr int kUploadsAtOnce = 3;
+using Stub = Client::Connection::Stub;
+
+template <typename T>
+std::optional<T> If(bool there, T value) {
+  return there ? std::optional(value) : std::nullopt;
+}
+
+JobResult FromWire(const v1::JobResult& wire) {
+  return {wire.termination(),
+          wire.components(),
+          wire.captured(),
+          If(wire.has_holdout_captured(), wire.holdout_captured()),
+          If(wire.has_holdout_balanced_error(), wire.holdout_balanced_error()),
+          If(wire.has_holdout_r_squared(), wire.holdout_r_squared()),
+          wire.warnings()};
+}
+
+absl::Status SetLabels(const std::map<std::string, std::string>& labels,
+                       google::protobuf::Map<std::string, std::string>& wire) {
+  for (const auto& [key, value] : labels) {
+    if (WireText(key) != key || WireText(value) != value)
+      return BadInput("the label {} must be short UTF-8 text", Quote(key));
+    wire[key] = value;
+  }
+  return absl::OkStatus();
+}
 
 Job FromWire(const v1::Job& wire) {
+  const v1::JobSpec& spec = wire.spec();
   Job job;
+  job.settings = {spec.name(),
+                  {spec.labels().begin(), spec.labels().end()},
+                  spec.priority(),
+                  spec.timeout_seconds(),
+                  If(spec.has_ttl_seconds(), spec.ttl_seconds())};
+  job.owner = wire.owner();
+  job.options = sumcor::FromWire(spec.options());
+  if (spec.plan_version() > 0)
+    job.options.emplace_back("plan-version", std::to_string(spec.plan_version()));
+  job.started = If(wire.has_start_time(), sumcor::FromWire(wire.start_time()));
+  job.ended = If(wire.has_end_time(), sumcor::FromWire(wire.end_time()));
+  job.run_seconds = wire.run_seconds();
+  job.queue_position = wire.queue_position();
+  job.phase = wire.phase();
+  job.preemptions = wire.preemptions();
+  job.result = If(wire.has_result(), FromWire(wire.result()));
   job.id = wire.id();
   job.state = static_cast<JobState>(wire.state() - v1::JOB_STATE_QUEUED);
   job.created = wire.create_time().seconds();
@@ -61,173 +103,29 @@ Job FromWire(const v1::Job& wire) {
   return job;
 }
 
-std::string NameOf(const JobView& view) {
-  const auto* file = std::get_if<WorkerFile>(&view);
-  if (file == nullptr) return std::get<View>(view).name;
-  return file->options.name.empty() ? StemOf(file->path) : file->options.name;
+absl::StatusOr<Job> Whole(Client::Connection& connection, v1::Job wire,
+                          const std::stop_token& stop) {
+  RETURN_IF_ERROR(connection.Complete(wire, stop));
+  return FromWire(wire);
 }
 
-template <typename Request>
-Request About(const std::string& id) {
-  Request request;
-  request.set_id(WireText(id));
-  return request;
+// Gives `take` every page from `token` on.
+template <typename Request, typename Response, typename Take>
+absl::Status ForPages(Client::Connection& connection,
+                      grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+                      const std::string& id, const std::string& token, const std::stop_token& stop,
+                      Take take) {
+  auto request = About<Request>(id);
+  request.set_page_size(1000);
+  for (request.set_page_token(token); !request.page_token().empty();) {
+    ASSIGN_OR_RETURN(const Response page, connection.Unary(method, request, stop));
+    take(page);
+    request.set_page_token(page.next_page_token());
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
-
-class Client::Connection {
- public:
-  using Stub = v1::JobService::Stub;
-
-  Connection(ClientOptions options, const Address& address, const TlsFiles& tls)
-      : options_(std::move(options)),
-        channel_(OpenChannel(address, address.host, tls)),
-        stub_(v1::JobService::NewStub(channel_)) {}
-
-  // Repeats `call` while the coordinator is away. Every call of the API is safe to repeat.
-  absl::Status Retry(const std::stop_token& stop,
-                     absl::FunctionRef<grpc::Status(Stub&, grpc::ClientContext&)> call) {
-    Stopwatch away;
-    for (std::int64_t heard = -1;;) {
-      if (answers_ == 0 && !AwaitHandshake(stop)) {
-        return stop.stop_requested() ? absl::CancelledError("interrupted")
-                                     : Unreachable("it does not answer");
-      }
-      grpc::ClientContext context;
-      if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
-      const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
-      const grpc::Status status = call(*stub_, context);
-      const grpc::StatusCode code = status.error_code();
-      if (code != grpc::UNAVAILABLE && code != grpc::CANCELLED && code != grpc::DEADLINE_EXCEEDED &&
-          code != grpc::UNKNOWN) {
-        Heard();
-        return FromGrpc(status);
-      }
-      if (const std::int64_t now = answers_; std::exchange(heard, now) != now) away = {};
-      if (!Pause(stop, 0.1)) return absl::CancelledError("interrupted");
-      if (away.seconds() > (heard > 0
-                                ? options_.reconnect_seconds
-                                : std::min(options_.reconnect_seconds, kFirstContactSeconds))) {
-        return Unreachable(status.error_message());
-      }
-    }
-  }
-
-  template <typename Request, typename Response>
-  absl::StatusOr<Response> Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
-                                                              Response*),
-                                 const Request& request, const std::stop_token& stop) {
-    Response response;
-    RETURN_IF_ERROR(Retry(stop, [&](Stub& stub, grpc::ClientContext& context) {
-      context.set_deadline(After(kUnarySeconds));
-      return (stub.*method)(&context, request, &response);
-    }));
-    return response;
-  }
-
-  absl::StatusOr<std::string> Upload(const View& view, const std::stop_token& stop) {
-    RETURN_IF_ERROR(CheckView(view));
-    std::uint64_t total = 0;
-    WriteViewFile(view, [&](std::string_view bytes) { total += bytes.size(); });
-    v1::UploadViewResponse response;
-    std::int64_t most_chunks = 0;
-    const absl::Status status = Retry(stop, [&](Stub& stub, grpc::ClientContext& context) {
-      const auto writer = stub.UploadView(&context, &response);
-      v1::UploadViewRequest request;
-      request.set_total_bytes(total);
-      bool open = true;
-      std::int64_t chunks = 0;
-      WriteViewFile(view, [&](std::string_view bytes) {
-        while (open && !bytes.empty()) {
-          const std::string_view part = bytes.substr(0, kChunkBytes - request.data().size());
-          request.mutable_data()->append(part);
-          bytes.remove_prefix(part.size());
-          if (request.data().size() < kChunkBytes) continue;
-          open = writer->Write(request);
-          request.clear_data();
-          // Getting further than before is as good as an answer.
-          if (open && ++chunks > most_chunks) {
-            most_chunks = chunks;
-            Heard();
-          }
-        }
-      });
-      if (open && writer->Write(request) && writer->WritesDone() && answers_ == 0) Heard();
-      return writer->Finish();
-    });
-    RETURN_IF_ERROR(absl::IsResourceExhausted(status) ? At(Label(view), status) : status);
-    return response.upload_id();
-  }
-
-  // Adds the views to `request`, and uploads those in memory.
-  absl::StatusOr<Job> Submit(const std::vector<JobView>& views, v1::SubmitJobRequest& request,
-                             const std::stop_token& stop) {
-    std::vector<v1::ViewSpec*> specs;
-    for (const JobView& view : views) {
-      v1::ViewSpec& spec = *specs.emplace_back(request.mutable_spec()->add_views());
-      spec.set_name(NameOf(view));
-      if (const auto* file = std::get_if<WorkerFile>(&view)) {
-        spec.set_worker_path(WireText(file->path));
-        spec.set_worker(WireText(file->worker));
-        *spec.mutable_read_options() = ToWire(ListReadOptions(file->options));
-      } else {
-        spec.set_file_name(WireText(std::get<View>(view).source));
-      }
-    }
-    // One upload can travel while the coordinator stores another.
-    ThreadPool uploaders(kUploadsAtOnce, ThreadPool::Idle::kSleep);
-    std::atomic<bool> failed = false;
-    RETURN_IF_ERROR(uploaders.TryFor(std::ssize(views), [&](std::int64_t i) -> absl::Status {
-      const auto* view = std::get_if<View>(&views[i]);
-      if (view == nullptr || failed) return absl::OkStatus();
-      const absl::StatusOr<std::string> id = Upload(*view, stop);
-      id.ok() ? specs[i]->set_upload_id(*id) : failed.store(true);
-      return id.status();
-    }));
-    ASSIGN_OR_RETURN(const auto response, Unary(&Stub::SubmitJob, request, stop));
-    return FromWire(response.job());
-  }
-
-  // One try: whoever stopped us will not wait for a coordinator that is away.
-  absl::Status Abandon(const std::string& id) {
-    Retry({}, [&](Stub& stub, grpc::ClientContext& context) {
-      context.set_deadline(After(kFirstContactSeconds));
-      v1::CancelJobResponse response;
-      stub.CancelJob(&context, About<v1::CancelJobRequest>(id), &response);
-      return grpc::Status::OK;
-    }).IgnoreError();
-    return absl::CancelledError(fmt::format("interrupted, so job {} was asked to cancel", id));
-  }
-
-  void Heard() { ++answers_; }
-
- private:
-  // False if connecting has neither worked nor failed in time. gRPC alone would wait far longer.
-  bool AwaitHandshake(const std::stop_token& stop) const {
-    for (const Stopwatch waited;
-         waited.seconds() < kFirstContactSeconds && !stop.stop_requested();) {
-      const grpc_connectivity_state state = channel_->GetState(true);
-      if (state != GRPC_CHANNEL_IDLE && state != GRPC_CHANNEL_CONNECTING) return true;
-      channel_->WaitForStateChange(state, After(0.1));
-    }
-    return false;
-  }
-
-  absl::Status Unreachable(std::string_view reason) const {
-    return MarkedStatus(
-        absl::StatusCode::kUnavailable,
-        fmt::format("cannot reach the coordinator at {} ({}). Check that it runs, and {}",
-                    options_.coordinator, reason,
-                    options_.tls_ca.empty() ? "give ‹--tls-ca› if it uses TLS"
-                                            : "that ‹--tls-ca› signed its certificate"));
-  }
-
-  const ClientOptions options_;
-  const std::shared_ptr<grpc::ChannelInterface> channel_;
-  const std::unique_ptr<Stub> stub_;
-  std::atomic<std::int64_t> answers_ = 0;
-};
 
 absl::StatusOr<Client> Client::Create(const ClientOptions& given) {
   ClientOptions options = given;
@@ -247,19 +145,36 @@ absl::StatusOr<Client> Client::Create(const ClientOptions& given) {
 }
 
 absl::StatusOr<Job> Client::Submit(const std::vector<JobView>& views, const FitOptions& options,
-                                   const std::string& idempotency_key,
-                                   const std::stop_token& stop) const {
+                                   const std::string& idempotency_key, const std::stop_token& stop,
+                                   const JobSettings& settings) const {
   std::vector<std::string> names(views.size());
   std::transform(views.begin(), views.end(), names.begin(), NameOf);
   RETURN_IF_ERROR(PenaltiesFor(options, names).status());
   RETURN_IF_ERROR(CheckRunsOnCluster(options));
   if (WireText(idempotency_key) != idempotency_key)
     return BadInput("the idempotency key must be short UTF-8 text");
+  if (WireText(settings.name) != settings.name)
+    return BadInput("a job's name must be short UTF-8 text");
+  std::vector<View> here;
+  for (const JobView& view : views) {
+    if (const auto* local = std::get_if<View>(&view)) here.push_back(*local);
+  }
+  if (here.size() == views.size())
+    RETURN_IF_ERROR(CatchingBadAlloc([&] { return CheckFit(std::move(here), options); }).status());
   v1::SubmitJobRequest request;
   // Without a key, a retry after a lost reply would run the job twice.
   request.set_idempotency_key(idempotency_key.empty() ? RandomId(32) : idempotency_key);
-  SetOptions(options, *request.mutable_spec());
-  return connection_->Submit(views, request, stop);
+  v1::JobSpec& spec = *request.mutable_spec();
+  SetOptions(options, spec);
+  spec.set_name(settings.name);
+  RETURN_IF_ERROR(SetLabels(settings.labels, *spec.mutable_labels()));
+  spec.set_priority(settings.priority);
+  spec.set_timeout_seconds(settings.timeout_seconds);
+  if (settings.ttl_seconds) spec.set_ttl_seconds(*settings.ttl_seconds);
+  ASSIGN_OR_RETURN(const v1::SubmitJobResponse response, connection_->Submit(views, request, stop));
+  ASSIGN_OR_RETURN(Job job, Whole(*connection_, response.job(), stop));
+  job.joined = response.joined() && !idempotency_key.empty();
+  return job;
 }
 
 absl::StatusOr<Inspection> Client::Inspect(const std::vector<JobView>& views,
@@ -267,12 +182,15 @@ absl::StatusOr<Inspection> Client::Inspect(const std::vector<JobView>& views,
   v1::SubmitJobRequest request;
   request.set_idempotency_key(RandomId(32));
   request.mutable_spec()->set_inspect(true);
-  ASSIGN_OR_RETURN(const Job job, connection_->Submit(views, request, stop));
+  ASSIGN_OR_RETURN(const v1::SubmitJobResponse submitted,
+                   connection_->Submit(views, request, stop));
+  const Job job = FromWire(submitted.job());
   const absl::StatusOr<Job> ended = Watch(job.id, nullptr, stop);
   if (stop.stop_requested()) return connection_->Abandon(job.id);
   RETURN_IF_ERROR(ended.status());
-  ASSIGN_OR_RETURN(const auto response, connection_->Unary(&Connection::Stub::GetJob,
-                                                           About<v1::GetJobRequest>(job.id), stop));
+  ASSIGN_OR_RETURN(auto response,
+                   connection_->Unary(&Stub::GetJob, About<v1::GetJobRequest>(job.id), stop));
+  RETURN_IF_ERROR(connection_->Complete(*response.mutable_job(), stop));
   Delete(job.id, stop).IgnoreError();
   RETURN_IF_ERROR(ended->outcome);
   std::optional<Inspection> inspection = InspectionFromJson(response.job().inspection_json());
@@ -282,62 +200,102 @@ absl::StatusOr<Inspection> Client::Inspect(const std::vector<JobView>& views,
 }
 
 absl::StatusOr<Job> Client::Get(const std::string& id, const std::stop_token& stop) const {
-  ASSIGN_OR_RETURN(const auto response, connection_->Unary(&Connection::Stub::GetJob,
-                                                           About<v1::GetJobRequest>(id), stop));
-  return FromWire(response.job());
+  ASSIGN_OR_RETURN(const auto response,
+                   connection_->Unary(&Stub::GetJob, About<v1::GetJobRequest>(id), stop));
+  return Whole(*connection_, response.job(), stop);
 }
 
 absl::StatusOr<Job> Client::Cancel(const std::string& id, const std::stop_token& stop) const {
-  ASSIGN_OR_RETURN(const auto response, connection_->Unary(&Connection::Stub::CancelJob,
-                                                           About<v1::CancelJobRequest>(id), stop));
-  return FromWire(response.job());
+  ASSIGN_OR_RETURN(const auto response,
+                   connection_->Unary(&Stub::CancelJob, About<v1::CancelJobRequest>(id), stop));
+  return Whole(*connection_, response.job(), stop);
 }
 
 absl::Status Client::Delete(const std::string& id, const std::stop_token& stop) const {
-  return connection_->Unary(&Connection::Stub::DeleteJob, About<v1::DeleteJobRequest>(id), stop)
-      .status();
+  return connection_->Unary(&Stub::DeleteJob, About<v1::DeleteJobRequest>(id), stop).status();
 }
 
 absl::StatusOr<JobPage> Client::List(int page_size, const std::string& page_token,
-                                     const std::stop_token& stop) const {
+                                     const std::stop_token& stop, const JobFilter& filter) const {
   v1::ListJobsRequest request;
+  for (const JobState state : filter.states)
+    request.add_states(static_cast<v1::JobState>(static_cast<int>(state) + v1::JOB_STATE_QUEUED));
+  RETURN_IF_ERROR(SetLabels(filter.labels, *request.mutable_labels()));
+  request.set_owner(WireText(filter.owner));
   request.set_page_size(page_size);
   request.set_page_token(WireText(page_token));
-  ASSIGN_OR_RETURN(const auto response,
-                   connection_->Unary(&Connection::Stub::ListJobs, request, stop));
+  ASSIGN_OR_RETURN(const auto response, connection_->Unary(&Stub::ListJobs, request, stop));
   JobPage page{{}, response.next_page_token()};
-  for (const v1::Job& job : response.jobs()) page.jobs.push_back(FromWire(job));
+  const bool filtered = !filter.states.empty() || !filter.labels.empty() || !filter.owner.empty();
+  for (const v1::Job& job : response.jobs()) {
+    // It would ignore the filter, by which the caller may be about to delete jobs.
+    if (filtered && job.owner().empty())
+      return absl::UnimplementedError("the coordinator is too old to filter jobs. Upgrade it");
+    page.jobs.push_back(FromWire(job));
+  }
   return page;
+}
+
+absl::StatusOr<std::vector<JobEvent>> Client::Events(const std::string& id,
+                                                     const std::stop_token& stop) const {
+  std::vector<JobEvent> events;
+  RETURN_IF_ERROR(
+      ForPages(*connection_, &Stub::ListJobEvents, id, "0", stop,
+               [&](const v1::ListJobEventsResponse& page) {
+                 for (const v1::JobEvent& event : page.events())
+                   events.push_back({FromWire(event.time()), event.kind(), event.text()});
+               }));
+  return events;
+}
+
+absl::StatusOr<std::vector<Progress>> Client::History(const std::string& id, int first,
+                                                      const std::stop_token& stop) const {
+  std::vector<Progress> history;
+  RETURN_IF_ERROR(ForPages(*connection_, &Stub::ListJobIterations, id, std::to_string(first), stop,
+                           [&](const v1::ListJobIterationsResponse& page) {
+                             for (const v1::JobProgress& progress : page.iterations())
+                               history.push_back(FromWire(progress));
+                           }));
+  return history;
+}
+
+absl::StatusOr<ClusterStatus> Client::Cluster(const std::stop_token& stop) const {
+  ASSIGN_OR_RETURN(const auto wire,
+                   connection_->Unary(&Stub::GetCluster, v1::GetClusterRequest(), stop));
+  ClusterStatus status{{},
+                       wire.user(),
+                       wire.admin(),
+                       wire.queued_jobs(),
+                       wire.running_jobs(),
+                       wire.max_running_jobs()};
+  for (const auto& server : wire.servers())
+    status.servers.push_back({server.role(), server.address(), server.trouble(),
+                              server.memory_limit_bytes(), server.memory_reserved_bytes(),
+                              server.disk_free_bytes()});
+  return status;
 }
 
 absl::StatusOr<Job> Client::Watch(const std::string& id,
                                   const std::function<void(const Job&)>& on_update,
                                   const std::stop_token& stop) const {
-  Job job;
+  v1::WatchJobResponse update;
   RETURN_IF_ERROR(
       connection_->Retry(stop, [&](Connection::Stub& stub, grpc::ClientContext& context) {
         const auto reader = stub.WatchJob(&context, About<v1::WatchJobRequest>(id));
-        for (v1::WatchJobResponse update; reader->Read(&update);) {
+        while (reader->Read(&update)) {
           connection_->Heard();
-          job = FromWire(update.job());
-          if (on_update) on_update(job);
+          if (on_update) on_update(FromWire(update.job()));
         }
         return reader->Finish();
       }));
-  return job;
+  return Whole(*connection_, update.job(), stop);
 }
 
 absl::StatusOr<Model> Client::Download(const std::string& id, const std::stop_token& stop) const {
   return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
     ASSIGN_OR_RETURN(const Job job, Get(id, stop));
-    std::string bytes;
-    RETURN_IF_ERROR(
-        connection_->Retry(stop, [&](Connection::Stub& stub, grpc::ClientContext& context) {
-          bytes.clear();
-          const auto reader = stub.DownloadModel(&context, About<v1::DownloadModelRequest>(id));
-          for (v1::DownloadModelResponse part; reader->Read(&part);) bytes += part.data();
-          return reader->Finish();
-        }));
+    ASSIGN_OR_RETURN(const std::string bytes,
+                     connection_->Download(&Stub::DownloadModel, id, stop));
     absl::StatusOr<ModelData> model = ParseModel(bytes);
     if (!model.ok())
       return absl::DataLossError(fmt::format("job {}: {}", id, Message(model.status())));

@@ -21,11 +21,12 @@ sumcor_library(sumcor_coordinator
 
 if(with_servers)
   add_executable(sumcor-coordinator
-      server/job_files.cc server/job_metrics.cc server/job_queue.cc server/job_runner.cc
-      server/job_service.cc server/job_store.cc server/job_validation.cc server/main.cc
+      jobs/database.cc jobs/job_files.cc jobs/job_metrics.cc jobs/job_queue.cc jobs/job_store.cc
+      jobs/job_validation.cc jobs/live_job.cc jobs/turns.cc jobs/uploads.cc jobs/users.cc
+      server/admission.cc server/job_runner.cc server/job_service.cc server/main.cc
       server/peer_pool.cc server/placement.cc server/remote_view.cc server/shard_service.cc
       server/shard_team.cc server/worker_calls.cc)
   target_link_libraries(sumcor-coordinator
-                        PRIVATE sumcor_coordinator sumcor_fields SQLite::SQLite3 OpenSSL::Crypto)
+                        PRIVATE sumcor_coordinator sumcor_fields SQLite::SQLite3 )
   sumcor_merge_sources(sumcor-coordinator)
 endif()

@@ -10,6 +10,7 @@
 #include "coordinator/statistics/permutation_test.h"
 #include "coordinator/statistics/ridge_tuning.h"
 #include "core/base/interruption.h"
+#include "core/data/view_checks.h"
 
 namespace sumcor {
 namespace {
@@ -41,10 +42,40 @@ int SavedVersion(const ViewSources& inputs, const FitOptions& asked, const FitRu
   return asked.plan_version;
 }
 
+// Every process holds all the covariates, and copies them for each view.
+double CovariateBytes(const ViewSources& inputs, const FitOptions& options) {
+  for (const auto& input : inputs) {
+    const SourceInfo& table = input->source_info();
+    if (table.name == options.covariates)
+      return sizeof(double) *
+             static_cast<double>((2 + std::ssize(inputs)) * table.rows * table.inspected.features);
+  }
+  return 0;
+}
+
 }  // namespace
 
+absl::StatusOr<std::int64_t> CheckFit(std::vector<View> views, const FitOptions& options) {
+  ThreadPool alone(1);
+  ViewSources inputs;
+  for (View& view : views) {
+    RETURN_IF_ERROR(CheckView(view));
+    inputs.push_back(std::make_unique<ViewSource>(alone, std::move(view), 0));
+  }
+  ASSIGN_OR_RETURN(const Problem problem, Problem::Of(inputs, options));
+  ASSIGN_OR_RETURN(const FitPlan plan, PlanFit(problem));
+  return std::ssize(plan.split.training);
+}
+
 absl::StatusOr<FitResult> FitSources(const ViewSources& inputs, const FitOptions& options,
-                                     const FitRuntime& runtime, const Moments* moments) {
+                                     const FitRuntime& given, const Moments* moments) {
+  FitRuntime runtime = given;
+  if (given.check_memory) {
+    runtime.check_memory = [&, tables = CovariateBytes(inputs, options)](double bytes) {
+      return given.check_memory(tables + bytes);
+    };
+    RETURN_IF_ERROR(runtime.check_memory(0));
+  }
   const BufferRecycling recycling;
   const Stopwatch stopwatch;
   if (!runtime.checkpoint_path.empty())

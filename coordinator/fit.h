@@ -14,6 +14,10 @@ namespace sumcor {
 absl::StatusOr<FitResult> FitSources(const ViewSources& inputs, const FitOptions& options,
                                      const FitRuntime& runtime, const Moments* moments = nullptr);
 
+// Whatever a fit of these views would refuse before it prepares any. Otherwise, its training
+// samples.
+absl::StatusOr<std::int64_t> CheckFit(std::vector<View> views, const FitOptions& options);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_COORDINATOR_FIT_H_

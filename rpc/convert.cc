@@ -1,5 +1,7 @@
 #include "rpc/convert.h"
 
+#include <cmath>
+
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/problem/stored_options.h"
@@ -98,6 +100,17 @@ Progress FromWire(const v1::JobProgress& wire) {
   return {wire.iteration(), wire.starting(),        wire.seconds(),      wire.captured(),
           wire.objective(), wire.primal_residual(), wire.stationarity(), wire.rho(),
           wire.eta(),       wire.dual_steps(),      wire.penalty_steps()};
+}
+
+google::protobuf::Timestamp ToWireTime(double unix_seconds) {
+  google::protobuf::Timestamp time;
+  time.set_seconds(static_cast<std::int64_t>(unix_seconds));
+  time.set_nanos(1000 * static_cast<int>(1e6 * (unix_seconds - std::floor(unix_seconds))));
+  return time;
+}
+
+double FromWire(const google::protobuf::Timestamp& time) {
+  return static_cast<double>(time.seconds()) + 1e-9 * time.nanos();
 }
 
 bool HasEnded(v1::JobState state) {

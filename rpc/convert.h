@@ -35,6 +35,9 @@ v1::JobStep ToWire(const Step& step);
 v1::JobProgress ToWire(const Progress& progress);
 Progress FromWire(const v1::JobProgress& wire);
 
+google::protobuf::Timestamp ToWireTime(double unix_seconds);
+double FromWire(const google::protobuf::Timestamp& time);
+
 bool HasEnded(v1::JobState state);
 // "queued", "running" and so on.
 std::string StateName(v1::JobState state);

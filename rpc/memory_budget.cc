@@ -15,6 +15,19 @@ void MemoryBudget::Describe(MetricList& list) const {
       .Add(static_cast<double>(limit_));
 }
 
+std::int64_t MemoryBudget::reserved() const {
+  const std::lock_guard lock(mutex_);
+  return reserved_;
+}
+
+absl::Status MemoryBudget::Blame(const std::string& job, const absl::Status& status) const {
+  const std::lock_guard lock(mutex_);
+  const bool others = by_job_.size() > by_job_.count(job);
+  return CodeOf(status) == kOverMemoryLimit && others
+             ? absl::AbortedError("other jobs are using the memory")
+             : status;
+}
+
 absl::Status MemoryBudget::CheckFits(double bytes) const {
   if (bytes <= static_cast<double>(limit_)) return absl::OkStatus();
   return MarkedStatus(

@@ -6,6 +6,7 @@
 #include <map>
 #include <mutex>
 #include <string>
+#include <utility>
 
 #include <absl/status/status.h>
 
@@ -20,6 +21,10 @@ class MemoryBudget {
   // RESOURCE_EXHAUSTED if one job could never have this much.
   absl::Status CheckFits(double bytes) const;
   void Describe(MetricList& list) const;
+  std::int64_t limit() const { return limit_; }
+  std::int64_t reserved() const;
+  // ABORTED in place of an allocation's failure, if other jobs than this one hold memory.
+  absl::Status Blame(const std::string& job, const absl::Status& status) const;
 
   // Bytes held for one job until this is destroyed.
   class Claim {

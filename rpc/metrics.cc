@@ -1,8 +1,6 @@
 #include "rpc/metrics.h"
 
-#include <unistd.h>
-
-#include <fstream>
+#include "core/base/resources.h"
 
 namespace sumcor {
 
@@ -22,6 +20,16 @@ MetricList& MetricList::Add(double value, Labels labels) {
   return *this;
 }
 
+void MetricList::AddHistogram(const std::string& name, const std::string& help,
+                              const Histogram& histogram) {
+  families_.push_back({name, help, prometheus::MetricType::Histogram, {{}}});
+  prometheus::ClientMetric::Histogram& series = families_.back().metric[0].histogram;
+  series.sample_sum = histogram.sum;
+  for (std::size_t i = 0; i < histogram.counts.size(); ++i)
+    series.bucket.push_back({series.sample_count += histogram.counts[i],
+                             i < histogram.bounds.size() ? histogram.bounds[i] : INFINITY});
+}
+
 std::vector<prometheus::MetricFamily> ServerMetrics::Collect() const {
   constexpr std::array kTrafficNames = {"view", "sweep", "checkpoint", "model"};
   MetricList list;
@@ -36,10 +44,13 @@ std::vector<prometheus::MetricFamily> ServerMetrics::Collect() const {
     list.Add(static_cast<double>(received_[i]),
              {{"kind", kTrafficNames[i]}, {"direction", "received"}});
   }
-  double pages = 0;
-  std::ifstream("/proc/self/statm") >> pages >> pages;  // The second field.
+  list.Family("sumcor_refused_calls_total", "Calls that were refused, by gRPC's status.");
+  for (int code = static_cast<int>(absl::StatusCode::kInvalidArgument);
+       code < std::ssize(refusals_); ++code)
+    list.Add(static_cast<double>(refusals_[code]),
+             {{"code", absl::StatusCodeToString(static_cast<absl::StatusCode>(code))}});
   list.Family("process_resident_memory_bytes", "Resident memory.")
-      .Add(pages * static_cast<double>(sysconf(_SC_PAGESIZE)));
+      .Add(static_cast<double>(ResidentBytes()));
   for (const auto& source : sources_) source(list);
   return list.Take();
 }

@@ -2,6 +2,7 @@
 #ifndef SUMCOR_RPC_METRICS_H_
 #define SUMCOR_RPC_METRICS_H_
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstdint>
@@ -13,10 +14,24 @@
 #include <prometheus/metric_family.h>
 
 #include "core/base/phase.h"
+#include "core/data/view.h"
+#include "io/labels.h"
 
 namespace sumcor {
 
 enum class Traffic { kView, kSweep, kCheckpoint, kModel };
+
+// Not thread-safe.
+struct Histogram {
+  std::vector<double> bounds;
+  std::vector<std::uint64_t> counts = std::vector<std::uint64_t>(bounds.size() + 1);
+  double sum = 0;
+
+  void Observe(double value) {
+    ++counts[std::ranges::lower_bound(bounds, value) - bounds.begin()];
+    sum += value;
+  }
+};
 
 // Collects families, which stay listed even with no series.
 class MetricList {
@@ -27,6 +42,7 @@ class MetricList {
   MetricList& Family(const std::string& name, const std::string& help);
   // Adds a series to the latest family.
   MetricList& Add(double value, Labels labels = {});
+  void AddHistogram(const std::string& name, const std::string& help, const Histogram& histogram);
   std::vector<prometheus::MetricFamily> Take() { return std::move(families_); }
 
  private:
@@ -41,6 +57,7 @@ class ServerMetrics : public prometheus::Collectable {
   void AddReceived(Traffic kind, std::uint64_t bytes) {
     received_[static_cast<int>(kind)] += bytes;
   }
+  void AddRefusal(absl::StatusCode code) { ++refusals_.at(static_cast<int>(code)); }
   // Before serving starts.
   void AddSource(std::function<void(MetricList&)> source) { sources_.push_back(std::move(source)); }
 
@@ -50,6 +67,7 @@ class ServerMetrics : public prometheus::Collectable {
   std::array<std::atomic<double>, kPhaseNames.size()> seconds_ = {};
   std::array<std::atomic<std::uint64_t>, 4> sent_ = {};
   std::array<std::atomic<std::uint64_t>, 4> received_ = {};
+  std::array<std::atomic<std::uint64_t>, 17> refusals_ = {};  // By gRPC's codes.
   std::vector<std::function<void(MetricList&)>> sources_;
 };
 

@@ -5,7 +5,6 @@
 #include <sys/file.h>
 
 #include <algorithm>
-#include <array>
 #include <csignal>
 #include <ctime>
 #include <thread>
@@ -20,8 +19,10 @@
 #include <prometheus/registry.h>
 
 #include "core/base/clock.h"
+#include "core/base/message_text.h"
 #include "core/base/resources.h"
 #include "core/base/status.h"
+#include "rpc/log.h"
 
 namespace sumcor {
 namespace {
@@ -101,17 +102,6 @@ void AwaitDrained(const std::atomic<int>& open) {
   for (const Stopwatch waited; open > 0 && waited.seconds() < kDrainSeconds;) Pause({}, 0.01);
 }
 
-void Log(const std::string& line) {
-  const std::time_t now = std::time(nullptr);
-  std::tm parts{};
-  std::array<char, 32> stamp{};
-  std::strftime(stamp.data(), stamp.size(), "%FT%TZ", gmtime_r(&now, &parts));
-  std::string safe = line;
-  std::replace_if(
-      safe.begin(), safe.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  std::fputs(fmt::format("{} {}\n", stamp.data(), safe).c_str(), stderr);
-}
-
 std::vector<Flag> WithServerFlags(int default_port, std::vector<Flag> flags) {
   const Arity optional = Arity::kOptional;
   flags.insert(
@@ -120,6 +110,7 @@ std::vector<Flag> WithServerFlags(int default_port, std::vector<Flag> flags) {
         fmt::format("Where to serve gRPC (default: 127.0.0.1:{})", default_port)},
        {"--metrics", "ADDR", "Where to serve /metrics and /healthz over HTTP (default: nowhere)"},
        {"--state-dir", "DIR", "This server's own folder (required)", Arity::kRequired},
+       {"--log-format", "text|json", "Of the lines on standard error (default: text)"},
        {"--threads", "N", "Threads for arithmetic (default: every available core)"},
        {"--memory-limit", "SIZE",
         "The most that jobs may take, such as 8G (default: 80% of the memory)", optional, "Limits"},
@@ -137,6 +128,10 @@ std::vector<Flag> WithServerFlags(int default_port, std::vector<Flag> flags) {
 }
 
 absl::StatusOr<ServerOptions> BeginServer(const Arguments& arguments, int default_port) {
+  const std::string format = arguments.Get("log-format");
+  if (arguments.Has("log-format") && format != "text" && format != "json")
+    return BadInput("--log-format is {}, but must be text or json", Quote(format));
+  StartLog(format == "json");
   ServerOptions options;
   ASSIGN_OR_RETURN(options.listen,
                    Address::Parse(arguments.Has("listen") ? arguments.Get("listen")
@@ -203,6 +198,17 @@ absl::Status Serve(const ServerOptions& options, const Served& served) {
                     options.tls.key.empty() ? "" : ", or does --tls-key not match --tls-cert"));
   }
   server->GetHealthCheckService()->SetServingStatus(served.name, true);
+  // Jobs reserve memory by formula, and this stops whatever a formula misses.
+  constexpr std::int64_t kLeastRoom = 32 << 20;
+  LimitAllocations(
+      std::max(kLeastRoom, options.memory_limit + options.memory_limit / 8 - ResidentBytes()));
+  served.metrics->AddSource([folder = options.state_dir](MetricList& list) {
+    std::error_code unknown;
+    list.Family("sumcor_disk_free_bytes", "What one more file in the state folder could take.")
+        .Add(static_cast<double>(FreeDiskBytes(folder)));
+    list.Family("sumcor_disk_size_bytes", "The size of the state folder's file system.")
+        .Add(static_cast<double>(std::filesystem::space(folder, unknown).capacity));
+  });
   served.start();
 
   // Kubernetes' gRPC probes cannot speak TLS, so they get an empty page instead.

@@ -15,12 +15,10 @@
 
 #include "io/command_line.h"
 #include "rpc/channel.h"
+#include "rpc/metrics.h"
 
 namespace grpc {
 class Service;
-}
-namespace prometheus {
-class Collectable;
 }
 
 namespace sumcor {
@@ -49,7 +47,7 @@ struct Served {
   grpc::Service* service;
   std::string name;  // For health checks.
   bool require_client_certificate;
-  std::shared_ptr<prometheus::Collectable> metrics;
+  std::shared_ptr<ServerMetrics> metrics;
   std::function<void()> start;  // Once the ports are bound.
   std::function<void()> drain;  // On a signal, while calls are still answered.
 };
@@ -59,9 +57,6 @@ absl::Status Serve(const ServerOptions& options, const Served& served);
 
 // Waits, for at most kDrainSeconds, until nothing is open.
 void AwaitDrained(const std::atomic<int>& open);
-
-// One line on standard error, with the time.
-void Log(const std::string& line);
 
 }  // namespace sumcor
 

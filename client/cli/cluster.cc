@@ -1,16 +1,20 @@
 #include "client/cli/cluster.h"
 
-#include <array>
+#include <algorithm>
 #include <cstdlib>
 #include <ctime>
 #include <map>
 
+#include <absl/functional/function_ref.h>
+
 #include "client/cli/display.h"
 #include "client/cli/fit_steps.h"
-#include "client/cli/summary_text.h"
+#include "client/cli/job_text.h"
+#include "client/dashboard/server.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "io/formats/registry.h"
 #include "sumcor/client.h"
 
 namespace sumcor {
@@ -49,67 +53,131 @@ absl::StatusOr<std::vector<JobView>> JobViews(const Arguments& arguments,
   return views;
 }
 
-std::string FormatTime(std::time_t seconds) {
-  std::tm parts{};
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%F %T", localtime_r(&seconds, &parts));
-  return text.data();
-}
-
-absl::Status Show(const absl::StatusOr<Job>& result, const Arguments& arguments) {
+template <typename Result, typename Format>
+absl::Status Show(const absl::StatusOr<Result>& result, const Arguments& arguments, Format format) {
   RETURN_IF_ERROR(result.status());
-  const Job& job = *result;
-  if (arguments.Has("json")) {
-    fmt::print("{}\n", ToJson(job));
-    return absl::OkStatus();
-  }
-  std::vector<std::vector<std::string>> rows = {
-      {"job", job.id},
-      {"state", JobStateName(job.state)},
-      {"created", FormatTime(job.created)},
-      {"iteration", std::to_string(job.progress.iteration)},
-      {"recoveries", std::to_string(job.recoveries)}};
-  for (std::size_t i = 0; i < job.views.size(); ++i) {
-    rows.push_back(
-        {"view", job.views[i] + (i < job.workers.size() ? " on " + job.workers[i] : "")});
-  }
-  if (!job.message.empty()) rows.push_back({"message", job.message});
-  fmt::print("{}{}", FormatTable(rows),
-             job.summary ? fmt::format("\n{}", FormatSummary(*job.summary)) : "");
+  fmt::print("{}", arguments.Has("json") ? ToJson(*result) + "\n" : format(*result));
   return absl::OkStatus();
 }
 
-absl::Status List(const Client& client, const Arguments& arguments) {
+absl::StatusOr<std::map<std::string, std::string>> LabelsOf(const Arguments& arguments) {
+  std::map<std::string, std::string> labels;
+  for (const std::string& label : arguments.All("label")) {
+    const std::size_t equals = label.find('=');
+    if (equals == 0 || equals == std::string::npos)
+      return BadInput("--label is {}, but must be KEY=VALUE", Quote(label));
+    if (!labels.emplace(label.substr(0, equals), label.substr(equals + 1)).second)
+      return BadInput("--label {} is the second with that key. Give it once", Quote(label));
+  }
+  return labels;
+}
+
+absl::StatusOr<JobSettings> SettingsOf(const Arguments& arguments) {
+  JobSettings settings{arguments.Get("name")};
+  ASSIGN_OR_RETURN(settings.labels, LabelsOf(arguments));
+  ASSIGN_OR_RETURN(settings.priority, arguments.Integer("priority", 0, INT32_MIN, INT32_MAX));
+  ASSIGN_OR_RETURN(settings.timeout_seconds, arguments.Seconds("timeout", 0, 0.001));
+  if (arguments.Has("ttl")) {
+    ASSIGN_OR_RETURN(settings.ttl_seconds, arguments.Seconds("ttl", 0, 0));
+  }
+  return settings;
+}
+
+absl::StatusOr<JobPage> Filtered(const Client& client, const Arguments& arguments) {
   ASSIGN_OR_RETURN(const int page_size, arguments.Integer("page-size", 0, 1, 1000));
+  JobFilter filter{.owner = arguments.Get("owner")};
+  if (arguments.Has("owner") && filter.owner.empty()) return BadInput("--owner must name a user");
+  ASSIGN_OR_RETURN(filter.labels, LabelsOf(arguments));
+  for (const std::string& state : arguments.All("state")) {
+    ASSIGN_OR_RETURN(filter.states.emplace_back(), ParseJobState(state));
+  }
   JobPage all{{}, arguments.Get("page-token")};
   do {
-    ASSIGN_OR_RETURN(const JobPage page, client.List(page_size, all.next_page_token));
+    ASSIGN_OR_RETURN(const JobPage page, client.List(page_size > 0 ? page_size : 1000,
+                                                     all.next_page_token, {}, filter));
     all.jobs.insert(all.jobs.end(), page.jobs.begin(), page.jobs.end());
     all.next_page_token = page.next_page_token;
   } while (page_size == 0 && !all.next_page_token.empty());
-  if (arguments.Has("json")) {
-    fmt::print("{}\n", ToJson(all));
-    return absl::OkStatus();
-  }
-  std::vector<std::vector<std::string>> rows = {{"job", "state", "created", "iteration", "views"}};
-  for (const Job& job : all.jobs) {
-    rows.push_back({job.id, JobStateName(job.state), FormatTime(job.created),
-                    std::to_string(job.progress.iteration), QuoteSome(job.views)});
-  }
-  fmt::print("{}", FormatTable(rows));
-  if (!all.next_page_token.empty())
-    fmt::print("For more, add --page-token {}\n", all.next_page_token);
-  return absl::OkStatus();
+  return all;
+}
+
+absl::Status List(const Client& client, const Arguments& arguments) {
+  return Show(Filtered(client, arguments), arguments, [](const JobPage& page) {
+    return FormatJobs(page.jobs) +
+           (page.next_page_token.empty()
+                ? ""
+                : fmt::format("For more, add --page-token {}\n", page.next_page_token));
+  });
 }
 
 absl::Status Get(const Client& client, const Arguments& arguments) {
-  return Show(client.Get(arguments.Get("JOB")), arguments);
+  return Show(client.Get(arguments.Get("JOB")), arguments, FormatJob);
 }
+
+absl::Status Events(const Client& client, const Arguments& arguments) {
+  return Show(client.Events(arguments.Get("JOB")), arguments, FormatEvents);
+}
+
+absl::Status History(const Client& client, const Arguments& arguments) {
+  return Show(client.History(arguments.Get("JOB")), arguments, FormatHistory);
+}
+
+// Runs `act` on the jobs that are named, or on those of a filter that have or have not `ended`. One
+// failure does not stop the others.
+absl::Status ForChosen(const Client& client, const Arguments& arguments, bool ended,
+                       absl::FunctionRef<absl::Status(const std::string&)> act) {
+  std::vector<std::string> ids = arguments.All("JOB");
+  if (ids.empty() != (arguments.Has("state") || arguments.Has("label") || arguments.Has("owner")))
+    return BadInput("give either the jobs' IDs, or --state, --label or --owner");
+  if (ids.empty()) {
+    ASSIGN_OR_RETURN(JobPage page, Filtered(client, arguments));
+    // The queued go first, or each would start in the place of the last.
+    std::ranges::stable_sort(page.jobs, {}, &Job::state);
+    for (const Job& job : page.jobs) {
+      if (ended == (job.state > JobState::kRunning)) ids.push_back(job.id);
+    }
+    if (const std::int64_t others = std::ssize(page.jobs) - std::ssize(ids);
+        others > 0 || ids.empty())
+      fmt::print(stderr, "{} matched, of which {} had {}ended\n",
+                 Count(std::ssize(page.jobs), "job"), others, ended ? "not " : "already ");
+  }
+  absl::Status last;
+  for (const std::string& id : ids) {
+    const absl::Status status = act(id);
+    if (absl::IsUnavailable(status)) return absl::Status(status);
+    if (!status.ok() && !last.ok()) fmt::print(stderr, "sumcor: error: {}\n", Message(last));
+    if (!status.ok()) last = status;
+  }
+  return last;
+}
+
 absl::Status Cancel(const Client& client, const Arguments& arguments) {
-  return Show(client.Cancel(arguments.Get("JOB")), arguments);
+  if (arguments.All("JOB").size() == 1 && !arguments.Has("state") && !arguments.Has("label") &&
+      !arguments.Has("owner"))
+    return Show(client.Cancel(arguments.Get("JOB")), arguments, FormatJob);
+  JobPage done;
+  absl::Status status =
+      ForChosen(client, arguments, false, [&](const std::string& id) -> absl::Status {
+        ASSIGN_OR_RETURN(Job job, client.Cancel(id));
+        done.jobs.push_back(std::move(job));
+        return absl::OkStatus();
+      });
+  if (status.ok() || !done.jobs.empty())
+    fmt::print("{}", arguments.Has("json") ? ToJson(done) + "\n" : FormatJobs(done.jobs));
+  return status;
 }
+
 absl::Status Delete(const Client& client, const Arguments& arguments) {
-  return client.Delete(arguments.Get("JOB"));
+  return ForChosen(client, arguments, true, [&](const std::string& id) {
+    RETURN_IF_ERROR(client.Delete(id));
+    if (!arguments.Has("JOB")) fmt::print("deleted {}\n", id);
+    return absl::OkStatus();
+  });
+}
+
+absl::Status Dashboard(const Client& client, const Arguments& arguments) {
+  return ServeDashboard(client,
+                        arguments.Has("listen") ? arguments.Get("listen") : "127.0.0.1:7080");
 }
 
 absl::Status Watch(const Client& client, const Arguments& arguments) {
@@ -117,7 +185,7 @@ absl::Status Watch(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Job> job =
       client.Watch(arguments.Get("JOB"), [&](const Job& now) { display.Show(now); });
   display.Clear();
-  RETURN_IF_ERROR(Show(job, arguments));
+  RETURN_IF_ERROR(Show(job, arguments, FormatJob));
   return job->outcome;
 }
 
@@ -132,9 +200,14 @@ absl::Status Download(const Client& client, const Arguments& arguments) {
 absl::Status FitOnCluster(const Arguments& arguments, const std::vector<Input>& inputs,
                           const FitOptions& options, const std::stop_token& stop) {
   ASSIGN_OR_RETURN(const Client client, ClientOf(arguments));
+  ASSIGN_OR_RETURN(const JobSettings settings, SettingsOf(arguments));
   ASSIGN_OR_RETURN(std::vector<JobView> views, JobViews(arguments, inputs, options.threads));
   ASSIGN_OR_RETURN(const Job job, client.Submit(std::exchange(views, {}), options,
-                                                arguments.Get("idempotency-key"), stop));
+                                                arguments.Get("idempotency-key"), stop, settings));
+  if (job.joined && job.state == JobState::kCancelled)
+    return At("that idempotency key is taken", job.outcome);
+  if (job.joined && job.state == JobState::kFailed && arguments.Has("detach"))
+    fmt::print(stderr, "warning: that idempotency key is taken: {}\n", Message(job.outcome));
   if (arguments.Has("detach")) {
     fmt::print("{}\n", arguments.Has("json") ? ToJson(job) : job.id);
     return absl::OkStatus();
@@ -163,9 +236,14 @@ absl::StatusOr<Inspection> InspectOnCluster(const Arguments& arguments,
 
 absl::Status RunJobsVerb(const std::string& verb, const Arguments& arguments) {
   const std::map<std::string, absl::Status (*)(const Client&, const Arguments&)> verbs = {
-      {"list", List},     {"get", Get},       {"watch", Watch},
-      {"cancel", Cancel}, {"delete", Delete}, {"download", Download}};
-  ASSIGN_OR_RETURN(const Client client, ClientOf(arguments));
+      {"list", List},     {"get", Get},         {"watch", Watch},
+      {"cancel", Cancel}, {"delete", Delete},   {"download", Download},
+      {"events", Events}, {"history", History}, {"dashboard", Dashboard}};
+  Arguments impatient = arguments;
+  // A page must say at once that the coordinator is away.
+  if (verb == "dashboard" && !arguments.Has("reconnect-seconds"))
+    impatient.Set("reconnect-seconds", {"1"});
+  ASSIGN_OR_RETURN(const Client client, ClientOf(impatient));
   return verbs.at(verb)(client, arguments);
 }
 

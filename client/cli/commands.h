@@ -16,6 +16,7 @@ Command ReportCommand();
 Command SearchCommand();
 Command SynthCommand();
 Command JobsCommand();
+Command DashboardCommand();
 
 std::vector<Flag> WithClusterFlags(std::vector<Flag> flags);
 

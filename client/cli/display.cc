@@ -47,7 +47,11 @@ void ProgressDisplay::Show(std::string line) {
 }
 
 void ProgressDisplay::Show(const Job& job) {
-  const std::string message = job.state == JobState::kQueued ? "waiting in the queue" : job.message;
+  const std::string message =
+      job.state != JobState::kQueued ? job.message
+      : job.queue_position > 0
+          ? fmt::format("waiting in the queue, in place {}", job.queue_position)
+          : "waiting in the queue";
   const bool waiting = job.state == JobState::kQueued || job.waiting;
   if (std::exchange(message_, message) != message && waiting) {
     Clear();

@@ -15,6 +15,22 @@
 namespace sumcor {
 namespace {
 
+std::vector<Flag> JobFlags() {
+  const auto flag = [](const char* name, const char* value, const char* help,
+                       Arity arity = Arity::kOptional) {
+    return Flag{name, value, help, arity, "Cluster"};
+  };
+  return {
+      flag("--detach", "", "Submit the job, print its ID, and return"),
+      flag("--idempotency-key", "KEY",
+           "A second submission with this key joins the first one's job"),
+      flag("--name", "TEXT", "The job's name"),
+      flag("--label", "KEY=VALUE", "To find the job by; repeatable", Arity::kAny),
+      flag("--priority", "N", "Higher goes first, and makes a lower running job wait (default: 0)"),
+      flag("--timeout", "SECONDS", "Fail after running this long"),
+      flag("--ttl", "SECONDS", "Delete the job and its model this long after it ends")};
+}
+
 absl::StatusOr<FitOptions> OptionsOf(const Arguments& arguments) {
   OptionList list;
   for (const OptionSpec& spec : OptionTable()) {
@@ -44,11 +60,12 @@ absl::Status CheckPlace(const Arguments& arguments, const std::vector<Input>& in
     return BadInput(
         "a cluster keeps its own checkpoints. Leave out --checkpoint and --checkpoint-seconds");
   }
-  if (arguments.Has("detach") || arguments.Has("idempotency-key") ||
-      std::any_of(inputs.begin(), inputs.end(), AsWorkerFile)) {
-    return BadInput(
-        "--detach, --idempotency-key and worker: paths are for a cluster. Give --coordinator");
+  for (const Flag& flag : JobFlags()) {
+    if (arguments.Has(flag.names.substr(2)))
+      return BadInput("{} is for a cluster. Give --coordinator", flag.names);
   }
+  if (std::any_of(inputs.begin(), inputs.end(), AsWorkerFile))
+    return BadInput("worker: paths are for a cluster. Give --coordinator");
   if (arguments.Has("checkpoint") &&
       std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.Get("checkpoint"))) ==
           std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.Get("output")))) {
@@ -129,11 +146,7 @@ Command FitCommand() {
     flags.push_back(flag);
   }
   flags = WithClusterFlags(WithReadFlags(flags));
-  flags.push_back(
-      {"--detach", "", "Submit the job, print its ID, and return", Arity::kOptional, "Cluster"});
-  flags.push_back({"--idempotency-key", "KEY",
-                   "A second submission with this key joins the first one's job", Arity::kOptional,
-                   "Cluster"});
+  for (const Flag& flag : JobFlags()) flags.push_back(flag);
   return {"fit", "Fit a model to two or more views of the same samples",
           "Examples:\n"
           "  sumcor fit genes.csv lipids.csv -k 3 --penalty genes=l1:0.1 -o mice.sumcor\n"

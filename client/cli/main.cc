@@ -18,6 +18,6 @@ int main(int argc, char** argv) {
       {sumcor::InspectCommand(), sumcor::FitCommand(), sumcor::TransformCommand(),
        sumcor::PredictCommand(), sumcor::ExportCommand(), sumcor::EvaluateCommand(),
        sumcor::ReportCommand(), sumcor::SearchCommand(), sumcor::SynthCommand(),
-       sumcor::JobsCommand()}};
+       sumcor::JobsCommand(), sumcor::DashboardCommand()}};
   return sumcor::RunCommand(root, argc, argv);
 }

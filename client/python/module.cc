@@ -14,6 +14,7 @@
 #include "client/python/bridge.h"
 #include "client/python/moments.h"
 #include "core/base/resources.h"
+#include "io/labels.h"
 #include "sumcor/client.h"
 #include "sumcor/json.h"
 #include "sumcor/option_table.h"
@@ -211,8 +212,12 @@ class Watch {
   Watch(const Client& client, const std::string& id)
       : thread_([this, client, id](Stop stop) {
           const absl::StatusOr<Job> ended = client.Watch(
-              id, [this](const Job& job) { Post(ToJson(job)); }, stop);
-          if (!ended.ok()) Post(ended.status());
+              id,
+              [this](const Job& job) {
+                if (job.state <= JobState::kRunning) Post(ToJson(job));
+              },
+              stop);
+          ended.ok() ? Post(ToJson(*ended)) : Post(ended.status());
         }) {}
 
   // The latest update that has not been taken yet.
@@ -238,6 +243,7 @@ class Watch {
 
 void DefineClient(py::module_& module) {
   using Id = const std::string&;
+  using Labels = std::map<std::string, std::string>;
   py::class_<Watch>(module, "Watch")
       .def(py::init<const Client&, Id>())
       .def("next", [](Watch& watch) { return Run([&](Stop stop) { return watch.Next(stop); }); });
@@ -246,20 +252,38 @@ void DefineClient(py::module_& module) {
                        const std::string& token, bool insecure, double seconds) {
         return Check(Client::Create({coordinator, tls_ca, token, insecure, seconds}));
       }))
-      .def(
-          "submit",
-          [](const Client& client, const std::vector<JobView>& views, const OptionList& list,
-             const std::string& key) {
-            const FitOptions options = Check(ParseOptions(list));
-            return ToJson(Run([&](Stop stop) { return client.Submit(views, options, key, stop); }));
-          })
+      .def("submit",
+           [](const Client& client, const std::vector<JobView>& views, const OptionList& list,
+              const std::string& key, const std::string& name, const Labels& labels, int priority,
+              double timeout, std::optional<double> ttl) {
+             const FitOptions options = Check(ParseOptions(list));
+             return ToJson(Run([&](Stop stop) {
+               return client.Submit(views, options, key, stop,
+                                    {name, labels, priority, timeout, ttl});
+             }));
+           })
       .def("inspect",
            [](const Client& client, const std::vector<JobView>& views) {
              return ToJson(Run([&](Stop stop) { return client.Inspect(views, stop); }));
            })
       .def("list",
-           [](const Client& client, Id token) {
-             return ToJson(Run([&](Stop stop) { return client.List(0, token, stop); }));
+           [](const Client& client, Id token, const std::vector<std::string>& states,
+              const Labels& labels, Id owner) {
+             JobFilter filter{{}, labels, owner};
+             for (Id state : states) filter.states.push_back(Check(ParseJobState(state)));
+             return ToJson(Run([&](Stop stop) { return client.List(0, token, stop, filter); }));
+           })
+      .def("events",
+           [](const Client& client, Id id) {
+             return ToJson(Run([&](Stop stop) { return client.Events(id, stop); }));
+           })
+      .def("history",
+           [](const Client& client, Id id) {
+             return ToJson(Run([&](Stop stop) { return client.History(id, 0, stop); }));
+           })
+      .def("cluster",
+           [](const Client& client) {
+             return ToJson(Run([&](Stop stop) { return client.Cluster(stop); }));
            })
       .def("get",
            [](const Client& client, Id id) {

@@ -9,6 +9,20 @@
 
 namespace sumcor {
 
+const char* const kPageStyle = R"(
+body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:1100px;margin:0 auto;padding:12px 20px 60px}
+h1{font-size:26px;overflow-wrap:anywhere}h2{font-size:20px;margin-top:36px;border-bottom:1px solid #d8dde4}h3{font-size:16px;margin-bottom:6px}
+table{border-collapse:collapse;font-variant-numeric:tabular-nums;margin:8px 0}caption{text-align:left;font-weight:600;padding:2px 8px}
+th,td{padding:3px 8px;text-align:right;border-bottom:1px solid #e8ebef;white-space:nowrap}th{font-weight:600;color:#4a5566}
+th:first-child,td:first-child{text-align:left;white-space:normal;overflow-wrap:anywhere;min-width:70px}
+.scroll{overflow:auto;max-height:560px}.scroll td:first-child{min-width:170px}.charts{display:grid;grid-template-columns:repeat(auto-fill,minmax(310px,1fr));gap:8px 24px;align-items:start}
+.charts table{font-size:13px;width:100%}.warning{background:#fff4dc;border-left:4px solid #e69f00;padding:8px 12px;overflow-wrap:anywhere}
+figure{margin:0}svg text{font-size:11px;fill:#4a5566}.grid{stroke:#dde2e8}polyline{fill:none;stroke-width:2;stroke-linecap:round}circle{opacity:.75}
+.legend{margin:2px 0;font-size:13px}.legend span{margin-right:14px;display:inline-block}.legend i{display:inline-block;width:10px;height:10px;border-radius:5px;margin-right:5px}
+.wide{grid-template-columns:repeat(auto-fill,minmax(min(440px,100%),1fr))}
+.bar{width:102px;display:block}.map{width:min(600px,55vw);display:block}.interval{stroke:#1c2430;fill:none}
+summary{cursor:pointer;font-weight:600;margin:10px 0})";
+
 std::string Escape(std::string_view text) {
   std::string escaped;
   for (const char c : Printable(text)) {

@@ -9,6 +9,9 @@
 
 namespace sumcor {
 
+// For every page.
+extern const char* const kPageStyle;
+
 // For element content and quoted attributes. All of users' text goes through this.
 std::string Escape(std::string_view text);
 

@@ -100,7 +100,7 @@ std::string LineChart(const std::vector<Series>& lines, const std::string& x_tit
   std::vector<Series> drawn;
   Series all;
   for (const Series& line : lines) {
-    Series& kept = drawn.emplace_back(Series{line.name});
+    Series& kept = drawn.emplace_back(Series{line.name, {}, {}, line.colour, line.dashed});
     for (std::size_t i = 0; i < line.x.size(); ++i) {
       const double y = logarithmic ? std::log10(line.y[i]) : line.y[i];
       if (!std::isfinite(y) || !std::isfinite(line.x[i])) continue;
@@ -117,9 +117,10 @@ std::string LineChart(const std::vector<Series>& lines, const std::string& x_tit
   std::vector<std::pair<std::string, std::string>> legend;
   for (const Series& line : drawn) {
     if (line.x.empty()) continue;
-    legend.emplace_back(line.name, CategoryColour(legend.size()));
-    svg += fmt::format(R"(<polyline stroke="{}" points="{:.1f},{:.1f})", legend.back().second,
-                       x(line.x[0]), y(line.y[0]));
+    const std::string colour = line.colour.empty() ? CategoryColour(legend.size()) : line.colour;
+    if (!line.name.empty()) legend.emplace_back(line.name, colour);
+    svg += fmt::format(R"(<polyline stroke="{}"{} points="{:.1f},{:.1f})", colour,
+                       line.dashed ? R"( stroke-dasharray="2 4")" : "", x(line.x[0]), y(line.y[0]));
     for (std::size_t i = 0; i < line.x.size(); ++i)
       svg += fmt::format(" {:.1f},{:.1f}", x(line.x[i]), y(line.y[i]));
     svg += R"("/>)";

@@ -15,6 +15,8 @@ struct Series {
   std::string name;
   std::vector<double> x = {};
   std::vector<double> y = {};
+  std::string colour = {};  // By default, the next category's.
+  bool dashed = false;
 };
 
 // On a logarithmic axis, values that are not positive are left out.

@@ -38,8 +38,8 @@ absl::StatusOr<Rounds::Numbers> FitSplit::Round(
 }
 
 SolveSettings FitSplit::SettingsOf(const ViewGroup& group) const {
-  std::vector<ViewInfo> views;
-  for (const ViewLink* link : group.links) views.push_back(link->info());
+  std::vector<ViewInfo> views(group.size());
+  std::ranges::transform(group.links, views.begin(), &ViewLink::info);
   return ChooseSettings(plan.options, views, plan.reduced_rows);
 }
 
@@ -60,8 +60,9 @@ absl::StatusOr<ViewGroup> FitSplit::Prepare(bool last) const {
   for (const ViewLink* link : group.links) group.pairing.ranks.push_back(link->info().rank);
   group.held_out.ranks = group.pairing.ranks;
   RETURN_IF_ERROR(CheckRanks(group, plan.options));
-  if (runtime.check_memory)
-    RETURN_IF_ERROR(runtime.check_memory(LoopBytes(group, SettingsOf(group))));
+  const SolveSettings settings = SettingsOf(group);
+  if (runtime.check_memory) RETURN_IF_ERROR(runtime.check_memory(LoopBytes(group, settings)));
+  if (runtime.check_disk) RETURN_IF_ERROR(runtime.check_disk(DiskBytes(group, settings)));
   return group;
 }
 

@@ -155,6 +155,7 @@ Pairing Problem::PairingOf(const RowList& samples, int components) const {
 
 std::vector<std::int64_t> Problem::Widths() const {
   std::vector<std::int64_t> widths;
+  widths.reserve(sources.size() + 1);
   for (const ViewSource* source : sources)
     widths.push_back(source->source_info().inspected.features);
   if (covariates) widths.push_back(covariates->cols());

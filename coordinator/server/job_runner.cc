@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include <absl/functional/function_ref.h>
+#include <fmt/format.h>
 
 #include "coordinator/describe.h"
 #include "coordinator/fit.h"
@@ -41,18 +43,52 @@ class JobRun {
       : options_(options),
         resources_(resources),
         job_(assignment.job),
+        pulse_(assignment.pulse),
+        suspended_(assignment.suspended),
         drain_(std::move(drain)),
         on_cancel_(assignment.cancelled, Stop{stop_}),
         on_abort_(abort, Stop{stop_}) {}
 
   void Run() {
-    absl::StatusOr<JobResult> result = absl::CancelledError();
-    for (Stopwatch waited; !drain_.stop_requested() && !stop_.stop_requested();
+    const double timeout = job_.spec().timeout_seconds();
+    const std::jthread timer([&, left = timeout - job_.run_seconds()](const std::stop_token& done) {
+      if (timeout > 0 && Pause(done, std::max(0.0, left))) stop_.request_stop();
+    });
+    absl::StatusOr<JobOutput> result = TryUntilDone();
+    const bool interrupted = absl::IsCancelled(result.status()) ||
+                             absl::IsUnavailable(result.status()) ||
+                             absl::IsAborted(result.status());
+    if (interrupted && timeout > 0 && job_.run_seconds() + pulse_->clock.seconds() >= timeout) {
+      resources_.jobs.End(job_.id(), absl::DeadlineExceededError(fmt::format(
+                                         "it ran for longer than its --timeout of {} s", timeout)));
+    } else if (!interrupted || !MustLeave()) {
+      resources_.jobs.End(job_.id(), result);
+    } else if (!drain_.stop_requested()) {
+      resources_.jobs.Requeue(job_.id());
+    } else {
+      Edit(true, [](LiveJob&) {});
+    }
+  }
+
+ private:
+  // It is to checkpoint, and go on later.
+  bool MustLeave() const { return drain_.stop_requested() || suspended_.stop_requested(); }
+
+  absl::StatusOr<JobOutput> TryUntilDone() {
+    absl::StatusOr<JobOutput> result = absl::CancelledError();
+    for (Stopwatch waited; !MustLeave() && !stop_.stop_requested();
          Pause(stop_.get_token(), kRetrySeconds)) {
       absl::StatusOr<Placement> placement = PlaceJob(resources_.worker_pool, resources_.shard_pool,
-                                                     resources_.files, job_, stop_.get_token());
+                                                     resources_.uploads, job_, stop_.get_token());
       result = placement.ok() ? CatchingBadAlloc([&] { return Attempt(*placement); })
                               : placement.status();
+      result = result.ok() ? result : resources_.memory.Blame(job_.id(), result.status());
+      // A worker had no room for an upload, and the next placement passes it over.
+      if (absl::IsFailedPrecondition(result.status()) && !uploaded_) {
+        Edit(false, [](LiveJob& live) { --live.attempts; });
+        result = absl::UnavailableError(result.status().message());
+        continue;
+      }
       // The views may fit again once a missing worker or shard is back.
       std::vector<std::string> troubles = resources_.worker_pool.Troubles();
       for (const std::string& trouble : resources_.shard_pool.Troubles())
@@ -71,38 +107,36 @@ class JobRun {
       }
       Wait(result.status(), placement.ok(), busy);
     }
-    const bool interrupted = absl::IsCancelled(result.status()) ||
-                             absl::IsUnavailable(result.status()) ||
-                             absl::IsAborted(result.status());
-    if (!drain_.stop_requested() || !interrupted) resources_.jobs.End(job_.id(), result);
+    return result;
   }
 
- private:
   struct Stop {
     std::stop_source source;
     void operator()() const { source.request_stop(); }
   };
 
-  StoredJob Edit(bool durable, absl::FunctionRef<void(StoredJob&)> edit) {
-    StoredJob stored = resources_.jobs.Edit(job_.id(), durable, edit);
-    *job_.mutable_workers() = stored.job.workers();
-    return stored;
+  void Edit(bool durable, absl::FunctionRef<void(LiveJob&)> edit) {
+    resources_.jobs.Edit(job_.id(), durable, edit);
   }
 
   void Wait(const absl::Status& reason, bool had_started, bool busy) {
-    Edit(false, [&](StoredJob& stored) {
-      stored.job.set_message(WireText("waiting: " + Message(reason)));
-      stored.job.set_waiting(true);
-      if (busy) --stored.attempts;
+    Edit(false, [&](LiveJob& live) {
+      const std::string message = WireText("waiting: " + Message(reason));
+      if (message != last_wait_ && (busy || !had_started))
+        live.Record("waiting", "is " + (last_wait_ = message));
+      live.job.set_message(message);
+      live.job.set_waiting(true);
+      live.job.set_phase("waiting");
+      if (busy) --live.attempts;
     });
+    resources_.jobs.SetLacksMemory(job_.id(), absl::IsAborted(reason));
     if (busy) {
       // At random, so that two jobs that are in each other's way do not meet again.
       Pause(stop_.get_token(),
             0.2 + static_cast<double>(std::stoul(RandomId(2), nullptr, 16)) / 128);
     } else if (had_started) {
       last_loss_ = Message(reason);
-      Log(fmt::format("job {} is recovering: {}", job_.id(), last_loss_));
-      resources_.jobs.CountRecovery(job_.id());
+      resources_.jobs.CountRecovery(job_.id(), last_loss_);
       // A third server may have reported the loss. The next attempt would be wasted on the lost
       // one, until a ping has missed it.
       constexpr double kUntilNextPing = 0.25;
@@ -110,27 +144,43 @@ class JobRun {
     }
   }
 
-  absl::StatusOr<JobResult> Attempt(const Placement& placement) {
-    const StoredJob stored = Edit(true, [&](StoredJob& job) {
-      ++job.attempts;
-      job.job.clear_message();
-      job.job.clear_waiting();
-      job.job.clear_workers();
-      for (const auto& view : placement.views) job.job.add_workers(view->worker->name());
+  absl::StatusOr<JobOutput> Attempt(const Placement& placement) {
+    uploaded_ = false;
+    job_.clear_workers();
+    for (const auto& view : placement.views) job_.add_workers(view->worker->name());
+    std::int64_t attempts = 0;
+    Edit(true, [&](LiveJob& live) {
+      attempts = ++live.attempts;
+      live.job.clear_message();
+      live.job.clear_waiting();
+      live.job.clear_step();
+      *live.job.mutable_workers() = job_.workers();
+      // While it waits for memory, it tries again and again.
+      if (live.lacks_memory) return;
+      live.Record(
+          "placed",
+          fmt::format("was placed on {}",
+                      fmt::join(std::set(job_.workers().begin(), job_.workers().end()), ", ")));
+      live.Enter("loading");
     });
-    if (stored.attempts > kMaxAttemptsWithoutCheckpoint) {
+    if (attempts > kMaxAttemptsWithoutCheckpoint) {
       return absl::InternalError(fmt::format(
           "gave up after {} attempts with no progress. The last ended when {}",
           kMaxAttemptsWithoutCheckpoint, last_loss_.empty() ? "the coordinator died" : last_loss_));
     }
     if (DiscardIfDamaged(resources_.files.CheckpointPath(job_.id())))
-      Log(fmt::format("job {} starts afresh: its checkpoint was damaged", job_.id()));
+      Edit(false, [](LiveJob& live) {
+        live.Record("recovered", "starts afresh: its checkpoint was damaged");
+      });
     // A worker that answers pings may still be stuck, on a dead network disk for one.
-    last_step_ = clock_.seconds();
+    const double begun = pulse_->clock.seconds();
     std::stop_source end_attempt;
+    // Until the fit begins, there is nothing to save.
+    on_early_suspension_.emplace(suspended_, Stop{end_attempt});
     const std::stop_callback on_stop(stop_.get_token(), Stop{end_attempt});
     const std::jthread watchdog([&](const std::stop_token& done) {
-      for (double left = 0; (left = last_step_ + options_.stall_seconds - clock_.seconds()) > 0;) {
+      for (double left = 0; (left = std::max<double>(begun, pulse_->last_step) +
+                                    options_.stall_seconds - pulse_->clock.seconds()) > 0;) {
         if (!Pause(done, left)) return;
       }
       end_attempt.request_stop();
@@ -139,13 +189,13 @@ class JobRun {
     if (!placement.shards.empty())
       team.emplace(placement.shards, placement.Workers(), end_attempt.get_token(),
                    Stop{end_attempt});
-    absl::StatusOr<JobResult> result = CatchingInterruption(
+    absl::StatusOr<JobOutput> result = CatchingInterruption(
         [&] { return Work(placement, team ? &*team : nullptr, end_attempt.get_token()); });
-    // A polite restart is not the job's doing.
-    if (!result.ok() && (drain_.stop_requested() || !placement.Draining().empty()))
-      Edit(true, [](StoredJob& job) { job.attempts -= job.attempts > 0 ? 1 : 0; });
+    // A polite restart or a suspension is not the job's doing.
+    if (!result.ok() && (MustLeave() || !placement.Draining().empty()))
+      Edit(true, [](LiveJob& job) { job.attempts -= job.attempts > 0 ? 1 : 0; });
     if (!result.ok() && team && !team->failure().ok()) return team->failure();
-    if (absl::IsCancelled(result.status()) && !stop_.stop_requested() && !drain_.stop_requested()) {
+    if (absl::IsCancelled(result.status()) && !stop_.stop_requested() && !MustLeave()) {
       if (!end_attempt.stop_requested()) {
         const std::string news = placement.Draining();
         return absl::UnavailableError(news.empty() ? "a server stopped its part in the job" : news);
@@ -162,10 +212,12 @@ class JobRun {
                                                        RemoteSetup& setup) const {
     const std::shared_ptr<Peer>& worker = placement.views[index]->worker;
     open.set_coordinator_id(resources_.worker_pool.coordinator_id());
+    open.set_job_id(job_.id());
+    open.set_owner(job_.owner());
     open.set_shards(static_cast<int>(placement.shards.size()));
     *open.mutable_view() = job_.spec().views(index);
     if (open.view().has_upload_id())
-      RETURN_IF_ERROR(ProvideUpload(*worker, open, resources_.files.ViewPath(job_.id(), index),
+      RETURN_IF_ERROR(ProvideUpload(*worker, open, resources_.uploads.PathOf(job_, index),
                                     setup.stop, setup.metrics));
     v1::SolveRequest first;
     *first.mutable_open() = std::move(open);
@@ -176,6 +228,7 @@ class JobRun {
   v1::RunRequest::Start Describe(const Placement& placement) const {
     v1::RunRequest::Start start;
     start.set_job_id(job_.id());
+    start.set_owner(job_.owner());
     *start.mutable_options() = ToWire(ListOptions(OptionsOf(job_.spec()).value_or(FitOptions())));
     for (const std::shared_ptr<Peer>& worker : placement.Workers()) {
       v1::RunRequest::View& view = *start.add_views();
@@ -186,14 +239,14 @@ class JobRun {
     return start;
   }
 
-  absl::StatusOr<JobResult> Work(const Placement& placement, ShardTeam* team,
+  absl::StatusOr<JobOutput> Work(const Placement& placement, ShardTeam* team,
                                  const std::stop_token& stop) {
     const InterruptionScope scope(&stop);
     const int count = job_.spec().views_size();
     ThreadPool callers(count, ThreadPool::Idle::kSleep);
     const auto charge = [&](Phase phase, double seconds) {
       resources_.metrics.AddSeconds(phase, seconds);
-      last_step_ = clock_.seconds();
+      pulse_->Beat();
     };
     const Executor executor{
         resources_.pool, callers, charge, team,
@@ -213,10 +266,12 @@ class JobRun {
                        OpenView(placement, static_cast<int>(i), std::move(open), setup));
       return absl::OkStatus();
     }));
+    uploaded_ = true;
+    on_early_suspension_.reset();
     executor.Charge(Phase::kLoad, loading.seconds());
     if (job_.spec().inspect()) {
       ASSIGN_OR_RETURN(const Inspection inspection, InspectSources(sources));
-      return JobResult{ToJson(inspection), {}};
+      return JobOutput{ToJson(inspection)};
     }
     if (team != nullptr) team->Start(start);
     absl::StatusOr<FitResult> fit =
@@ -226,9 +281,22 @@ class JobRun {
     RETURN_IF_ERROR(fit.status());
     sources.clear();
     const std::filesystem::path path = resources_.files.ModelPath(job_.id());
-    RETURN_IF_ERROR(std::move(fit->views).WriteModelFile(fit->model, path));
+    RETURN_IF_ERROR(
+        std::move(fit->views).WriteModelFile(fit->model, path, {stop, [&](const Step& step) {
+                                                                  Report(step);
+                                                                }}));
     SyncFolder(path.parent_path());
-    return JobResult{ToJson(fit->model.summary), fit->model.summary.warnings.marked()};
+    return JobOutput{ToJson(fit->model.summary), fit->model.summary.warnings.marked(),
+                     ResultOf(fit->model.summary)};
+  }
+
+  void Report(const Step& step) {
+    pulse_->Beat();
+    Edit(false, [&](LiveJob& live) {
+      live.Enter(step.name);
+      live.job.set_message(step.text);
+      *live.job.mutable_step() = ToWire(step);
+    });
   }
 
   absl::StatusOr<FitResult> Fit(const ViewSources& sources, const Executor& executor,
@@ -240,47 +308,52 @@ class JobRun {
         {.executor = executor,
          .on_progress =
              [&](const Progress& progress) {
-               Edit(false, [&](StoredJob& job) { *job.job.mutable_progress() = ToWire(progress); });
+               Edit(false, [&](LiveJob& live) { live.Record(progress); });
              },
-         .on_step =
-             [&](const Step& step) {
-               last_step_ = clock_.seconds();
-               Edit(false, [&](StoredJob& job) {
-                 job.job.set_message(step.text);
-                 *job.job.mutable_step() = ToWire(step);
-               });
-             },
-         .should_stop = [&] { return drain_.stop_requested() || !placement.Draining().empty(); },
+         .on_step = [&](const Step& step) { Report(step); },
+         .should_stop = [&] { return MustLeave() || !placement.Draining().empty(); },
          .checkpoint_path = resources_.files.CheckpointPath(job_.id()),
          .checkpoint_seconds = options_.checkpoint_seconds,
          .on_checkpoint =
              [&](std::optional<int> iteration) {
-               Edit(true, [&](StoredJob& stored) {
+               Edit(true, [&](LiveJob& stored) {
                  stored.attempts = 0;
                  if (iteration) stored.job.set_checkpoint_iteration(*iteration);
                });
              },
          .finish_when_stopped = false,
          .keep_rounds = true,
-         .check_memory = [&](double bytes) { return At("the coordinator", claim.Set(bytes)); }});
+         .check_memory = [&](double bytes) { return At("the coordinator", claim.Set(bytes)); },
+         .check_disk =
+             [&](double bytes) {
+               // The views are prepared, so they have their memory.
+               resources_.jobs.SetLacksMemory(job_.id(), false);
+               return resources_.uploads.MakeRoom(bytes, "this job");
+             }});
   }
 
   const RunnerOptions& options_;
   const RunnerResources& resources_;
   v1::Job job_;
+  const std::shared_ptr<Pulse> pulse_;
+  const std::stop_token suspended_;
   std::stop_token drain_;
   std::stop_source stop_;
   std::stop_callback<Stop> on_cancel_;
   std::stop_callback<Stop> on_abort_;
-  const Stopwatch clock_;
-  std::atomic<double> last_step_ = 0;
+  std::optional<std::stop_callback<Stop>> on_early_suspension_;
+  bool uploaded_ = false;  // In this attempt.
+  std::string last_wait_;
   std::string last_loss_;
 };
 
 }  // namespace
 
-void JobRunners::Start() {
-  for (int i = 0; i < options_.running_jobs; ++i) {
+void JobRunners::Start(int count) {
+  threads_.emplace_back([this] {
+    while (Pause(drain_.get_token(), 0.5)) resources_.jobs.Tidy();
+  });
+  for (int i = 0; i < count; ++i) {
     ++running_;
     threads_.emplace_back([this] {
       while (const auto assignment = resources_.jobs.Take(drain_.get_token())) {

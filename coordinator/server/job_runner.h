@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "coordinator/server/job_queue.h"
+#include "coordinator/jobs/job_queue.h"
 #include "coordinator/server/peer_pool.h"
 #include "core/base/thread_pool.h"
 #include "rpc/memory_budget.h"
@@ -17,7 +17,6 @@
 namespace sumcor {
 
 struct RunnerOptions {
-  int running_jobs = 0;
   double recovery_seconds = 0;  // How long a job waits for the workers that it needs.
   double stall_seconds = 0;     // How long it may go without finishing an iteration.
   std::optional<double> checkpoint_seconds;
@@ -26,6 +25,7 @@ struct RunnerOptions {
 struct RunnerResources {
   JobQueue& jobs;
   const JobFiles& files;
+  Uploads& uploads;
   const PeerPool& worker_pool;
   const PeerPool& shard_pool;
   ThreadPool& pool;
@@ -38,7 +38,7 @@ class JobRunners {
   JobRunners(const RunnerOptions& options, const RunnerResources& resources)
       : options_(options), resources_(resources) {}
 
-  void Start();
+  void Start(int count);
   // Running jobs checkpoint, and stay in the store for the next coordinator.
   void Drain();
 

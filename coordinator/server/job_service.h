@@ -1,11 +1,10 @@
-// The job API's handlers: check the token, call the queue, map the status.
+// The job API's handlers: find the user, check that the job is theirs, call the queue, map the
+// status.
 #ifndef SUMCOR_COORDINATOR_SERVER_JOB_SERVICE_H_
 #define SUMCOR_COORDINATOR_SERVER_JOB_SERVICE_H_
 
-#include <memory>
-#include <string>
-
-#include "coordinator/server/job_queue.h"
+#include "coordinator/jobs/users.h"
+#include "coordinator/server/job_runner.h"
 
 namespace grpc {
 class Service;
@@ -13,9 +12,7 @@ class Service;
 
 namespace sumcor {
 
-// With an empty `token`, every caller is accepted.
-std::unique_ptr<grpc::Service> MakeJobService(JobQueue& jobs, JobFiles& files,
-                                              const std::string& token);
+std::unique_ptr<grpc::Service> MakeJobService(Users& users, const RunnerResources& resources);
 
 }  // namespace sumcor
 

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "coordinator/server/job_runner.h"
 #include "coordinator/server/job_service.h"
 #include "coordinator/server/shard_service.h"
@@ -19,10 +21,17 @@ std::vector<Flag> LeaderFlags() {
           {"--shards", "ADDR,...",
            "Shards that hold the rows of every job in this coordinator's place", Arity::kAny},
           {"--shard", "", "Serve as a shard of another coordinator, by default on port 7072"},
-          {"--token-file", "FILE", "Clients must send this bearer token", optional, "Security"},
-          {"--max-upload-size", "SIZE", "Of one view (default: 8G)", optional, "Limits"},
-          {"--max-pending-size", "SIZE", "Of all uploads that no job has claimed (default: 32G)",
+          {"--token-file", "FILE", "An admin's bearer token, which clients must send", optional,
+           "Security"},
+          {"--users-file", "FILE",
+           "A line for each user: NAME TOKEN [admin]. It is read again when it changes", optional,
+           "Security"},
+          {"--default-ttl", "SECONDS",
+           "Delete a job this long after it ends, unless it has its own --ttl (default: jobs stay)",
            optional, "Limits"},
+          {"--max-upload-size", "SIZE", "Of one view (default: 8G)", optional, "Limits"},
+          {"--max-pending-size", "SIZE",
+           "Of each user's uploads that no job has claimed (default: 32G)", optional, "Limits"},
           {"--max-views", "N", "In one job (default: 64)", optional, "Limits"},
           {"--max-components", "K", "In one job (default: 1000)", optional, "Limits"},
           {"--max-queued-jobs", "N", "Jobs that wait for their turn (default: 256)", optional,
@@ -57,7 +66,6 @@ absl::StatusOr<PeerPoolOptions> ReadPoolOptions(const Arguments& arguments,
 
 absl::StatusOr<RunnerOptions> ReadRunnerOptions(const Arguments& arguments) {
   RunnerOptions options;
-  ASSIGN_OR_RETURN(options.running_jobs, arguments.Integer("max-running-jobs", 2, 1, 64));
   ASSIGN_OR_RETURN(options.recovery_seconds, arguments.Seconds("recovery-timeout", 60, 0));
   ASSIGN_OR_RETURN(options.stall_seconds, arguments.Seconds("stall-timeout", 3600, 0.1));
   if (arguments.Has("checkpoint-seconds")) {
@@ -71,15 +79,20 @@ absl::StatusOr<JobLimits> ReadLimits(const Arguments& arguments) {
   ASSIGN_OR_RETURN(limits.views, arguments.Integer("max-views", 64, 2, kMaxClusterViews));
   ASSIGN_OR_RETURN(limits.components, arguments.Integer("max-components", 1000, 1, kMaxComponents));
   ASSIGN_OR_RETURN(limits.queued_jobs, arguments.Integer("max-queued-jobs", 256, 1, 100'000));
+  ASSIGN_OR_RETURN(limits.running_jobs, arguments.Integer("max-running-jobs", 2, 1, 64));
+  if (arguments.Has("default-ttl")) {
+    ASSIGN_OR_RETURN(limits.default_ttl_seconds, arguments.Seconds("default-ttl", 0, 0));
+  }
   return limits;
 }
 
 absl::StatusOr<std::string> ReadClientToken(const Arguments& arguments,
                                             const ServerOptions& server) {
   if (arguments.Has("token-file")) return ReadToken(arguments.Get("token-file"));
-  if (server.insecure || server.listen.IsLoopback()) return "";
+  if (server.insecure || server.listen.IsLoopback() || arguments.Has("users-file")) return "";
   return BadInput(
-      "--listen {} is beyond loopback, and would take jobs from anyone. Give --token-file, or "
+      "--listen {} is beyond loopback, and would take jobs from anyone. Give --token-file, "
+      "--users-file or "
       "--insecure",
       server.listen.ToString());
 }
@@ -103,9 +116,13 @@ void AddPoolMetrics(const PeerPool& pool, const std::string& noun, MetricList& l
 
 absl::Status Run(const Arguments& arguments) {
   if (arguments.Has("shard")) return RunShard(arguments);
+  if (arguments.Has("users-file") && arguments.Get("users-file").empty())
+    return BadInput("--users-file must name a file");
   if (!arguments.Has("workers")) return BadInput("--workers is required, unless this is a --shard");
   ASSIGN_OR_RETURN(const ServerOptions server, BeginServer(arguments, kDefaultPort));
   ASSIGN_OR_RETURN(const std::string token, ReadClientToken(arguments, server));
+  ASSIGN_OR_RETURN(const std::unique_ptr<Users> users,
+                   Users::Open(token, arguments.Get("users-file")));
   ASSIGN_OR_RETURN(PeerPoolOptions pool_options, ReadPoolOptions(arguments, server, Role::kWorker));
   ASSIGN_OR_RETURN(const PeerPoolOptions shard_options,
                    ReadPoolOptions(arguments, server, Role::kShard));
@@ -118,8 +135,10 @@ absl::Status Run(const Arguments& arguments) {
 
   ASSIGN_OR_RETURN(const std::unique_ptr<JobStore> store,
                    JobStore::Open(server.state_dir / "jobs.sqlite"));
-  JobFiles files(server.state_dir, most_upload, most_pending);
-  ASSIGN_OR_RETURN(const std::unique_ptr<JobQueue> jobs, JobQueue::Open(*store, files, limits));
+  JobFiles files(server.state_dir);
+  Uploads uploads(server.state_dir, most_upload, most_pending);
+  ASSIGN_OR_RETURN(const std::unique_ptr<JobQueue> jobs,
+                   JobQueue::Open(*store, files, uploads, limits));
   pool_options.coordinator_id = store->coordinator_id();
   PeerPool worker_pool(pool_options);
   PeerPool shard_pool(shard_options);
@@ -129,16 +148,21 @@ absl::Status Run(const Arguments& arguments) {
   metrics->AddSource([&](MetricList& list) {
     jobs->Describe(list);
     memory.Describe(list);
+    uploads.Describe(list);
+    list.Family("sumcor_workers_full", "Workers that could not store an upload in the last minute.")
+        .Add(static_cast<double>(std::ranges::count_if(
+            worker_pool.Ready(), [](const auto& worker) { return !worker->Fullness().empty(); })));
     AddPoolMetrics(worker_pool, "workers", list);
     AddPoolMetrics(shard_pool, "shards", list);
   });
-  JobRunners runners(runner_options,
-                     {*jobs, files, worker_pool, shard_pool, pool, memory, *metrics});
-  const std::unique_ptr<grpc::Service> service = MakeJobService(*jobs, files, token);
+  const RunnerResources resources{*jobs,      files, uploads, worker_pool,
+                                  shard_pool, pool,  memory,  *metrics};
+  JobRunners runners(runner_options, resources);
+  const std::unique_ptr<grpc::Service> service = MakeJobService(*users, resources);
   const auto start = [&] {
     worker_pool.Start([&] { return jobs->LiveUploads(); });
     shard_pool.Start([] { return std::vector<std::string>(); });
-    runners.Start();
+    runners.Start(limits.running_jobs);
   };
   const auto drain = [&] {
     runners.Drain();

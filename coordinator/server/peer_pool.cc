@@ -2,14 +2,16 @@
 
 #include <algorithm>
 #include <set>
+#include <tuple>
 
 #include <fmt/core.h>
 
 #include "core/base/clock.h"
 #include "io/base/file.h"
 #include "io/base/hash.h"
+#include "rpc/convert.h"
+#include "rpc/log.h"
 #include "rpc/payload.h"
-#include "rpc/server.h"
 
 namespace sumcor {
 namespace {
@@ -59,6 +61,17 @@ void Peer::Suspect(const std::string& trouble) {
   health_ = {"", false, trouble};
 }
 
+void Peer::NoteFull(std::int64_t bytes, const std::string& reason) {
+  Log(reason, {"worker_full"});
+  const std::lock_guard lock(mutex_);
+  std::tie(fullness_, refused_bytes_, since_full_) = std::tuple(reason, bytes, Stopwatch());
+}
+
+std::string Peer::Fullness(std::int64_t bytes) const {
+  const std::lock_guard lock(mutex_);
+  return bytes >= refused_bytes_ && since_full_.seconds() < 60 ? fullness_ : "";
+}
+
 void Peer::Abandon(const std::string& trouble) {
   Suspect(trouble);
   std::unique_lock lock(mutex_);
@@ -82,6 +95,9 @@ grpc::Status Peer::Ping(const std::stop_token& stop, double timeout_seconds,
     take(response, response.protocol_version() >= kProtocolVersion
                        ? ""
                        : "is of an older release. Upgrade it");
+    health.memory_limit = response.memory_limit_bytes();
+    health.memory_reserved = response.memory_reserved_bytes();
+    health.disk_free = response.disk_free_bytes();
     return status;
   }
   v1::CheckResponse response;
@@ -198,6 +214,24 @@ std::vector<std::shared_ptr<Peer>> PeerPool::Ready() const {
       ready.push_back(member.peer);
   }
   return ready;
+}
+
+void PeerPool::Describe(v1::GetClusterResponse& cluster) const {
+  const auto add = [&](const std::string& trouble) {
+    v1::GetClusterResponse::Server* server = cluster.add_servers();
+    server->set_role(NounOf(options_.role));
+    server->set_trouble(WireText(trouble));
+    return server;
+  };
+  for (const std::shared_ptr<Peer>& peer : Ready()) {
+    const Peer::Health health = peer->health();
+    v1::GetClusterResponse::Server& server = *add(peer->Fullness());
+    server.set_address(peer->name());
+    server.set_memory_limit_bytes(health.memory_limit);
+    server.set_memory_reserved_bytes(health.memory_reserved);
+    server.set_disk_free_bytes(health.disk_free);
+  }
+  for (const std::string& trouble : Troubles()) add(trouble);
 }
 
 std::vector<std::string> PeerPool::Troubles() const {

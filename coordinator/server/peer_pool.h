@@ -3,6 +3,7 @@
 #define SUMCOR_COORDINATOR_SERVER_PEER_POOL_H_
 
 #include <atomic>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
@@ -10,6 +11,7 @@
 #include <stop_token>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "core/base/clock.h"
@@ -59,6 +61,9 @@ class Peer {
     std::string instance_id;  // Empty unless its last ping was answered.
     bool draining = false;
     std::string trouble = {};
+    std::int64_t memory_limit = 0;
+    std::int64_t memory_reserved = 0;
+    std::int64_t disk_free = 0;
   };
   Health health() const;
   // Is stopped when the peer falls silent, which must end every call to it.
@@ -70,6 +75,11 @@ class Peer {
   // It takes no new work until it has answered again.
   void Suspect(const std::string& trouble);
   void Abandon(const std::string& trouble);
+
+  // A worker that could not store an upload gets none so large for a minute.
+  void NoteFull(std::int64_t bytes, const std::string& reason);
+  // Why it could not store one of this size, or "".
+  std::string Fullness(std::int64_t bytes = INT64_MAX) const;
 
   std::atomic<std::int64_t> placed_bytes = 0;  // Of the views of running jobs.
 
@@ -87,6 +97,9 @@ class Peer {
   mutable std::mutex mutex_;
   Health health_;
   std::stop_source silence_;
+  std::string fullness_;
+  std::int64_t refused_bytes_ = 0;
+  Stopwatch since_full_;
 };
 
 struct PeerPoolOptions {
@@ -113,6 +126,7 @@ class PeerPool {
   std::vector<std::shared_ptr<Peer>> Ready() const;
   // Such as "worker A has been silent for 10 s", for each address that is not ready.
   std::vector<std::string> Troubles() const;
+  void Describe(v1::GetClusterResponse& cluster) const;
 
  private:
   struct Member {

@@ -1,6 +1,7 @@
 #include "coordinator/server/placement.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <numeric>
 
 #include "coordinator/server/worker_calls.h"
@@ -58,8 +59,6 @@ absl::StatusOr<Choices> FindHolders(const PeerPool& worker_pool, const v1::ViewS
     choices.bytes = static_cast<std::int64_t>(file->bytes());
     choices.workers.push_back(worker);
   }
-  if (choices.workers.size() > 1)
-    RETURN_IF_ERROR(CheckSameFile(worker_pool, view, choices.workers, stop));
   if (!choices.workers.empty()) return choices;
   if (denied && !ran_before) return absl::PermissionDeniedError(Join(refusals, "; "));
   if (!troubles.empty() &&
@@ -75,7 +74,7 @@ absl::StatusOr<Choices> FindHolders(const PeerPool& worker_pool, const v1::ViewS
 }
 
 absl::StatusOr<std::vector<std::unique_ptr<PlacedView>>> PlaceViews(const PeerPool& worker_pool,
-                                                                    const JobFiles& files,
+                                                                    const Uploads& uploads,
                                                                     const v1::Job& job,
                                                                     const std::stop_token& stop) {
   worker_pool.AwaitFirstAnswers(stop);
@@ -86,13 +85,21 @@ absl::StatusOr<std::vector<std::unique_ptr<PlacedView>>> PlaceViews(const PeerPo
   for (const v1::ViewSpec& view : job.spec().views()) {
     if (view.has_upload_id()) {
       std::error_code ignored;
-      const auto bytes = std::filesystem::file_size(
-          files.ViewPath(job.id(), static_cast<int>(choices.size())), ignored);
-      choices.push_back({ready, static_cast<std::int64_t>(bytes)});
+      const auto bytes = static_cast<std::int64_t>(std::filesystem::file_size(
+          uploads.PathOf(job, static_cast<int>(choices.size())), ignored));
+      std::vector<std::shared_ptr<Peer>>& able =
+          choices.emplace_back(Choices{ready, bytes}).workers;
+      std::erase_if(able, [&](const auto& worker) { return !worker->Fullness(bytes).empty(); });
+      if (able.empty())
+        return absl::UnavailableError(fmt::format("no worker can store view {}: {}",
+                                                  Quote(view.name()), ready[0]->Fullness(bytes)));
       continue;
     }
     absl::StatusOr<Choices> holders = FindHolders(worker_pool, view, job.workers_size() > 0, stop);
     RETURN_IF_ERROR(At("view " + Quote(view.name()), holders.status()));
+    if (holders->workers.size() > 1)
+      RETURN_IF_ERROR(At("view " + Quote(view.name()),
+                         CheckSameFile(worker_pool, view, holders->workers, stop)));
     choices.push_back(*std::move(holders));
   }
 
@@ -130,11 +137,17 @@ std::string Placement::Draining() const {
   return "";
 }
 
+absl::StatusOr<std::int64_t> SizeOnWorkers(const PeerPool& worker_pool, const v1::ViewSpec& view,
+                                           const std::stop_token& stop) {
+  ASSIGN_OR_RETURN(const Choices holders, FindHolders(worker_pool, view, false, stop));
+  return holders.bytes;
+}
+
 absl::StatusOr<Placement> PlaceJob(const PeerPool& worker_pool, const PeerPool& shard_pool,
-                                   const JobFiles& files, const v1::Job& job,
+                                   const Uploads& uploads, const v1::Job& job,
                                    const std::stop_token& stop) {
   Placement placement;
-  ASSIGN_OR_RETURN(placement.views, PlaceViews(worker_pool, files, job, stop));
+  ASSIGN_OR_RETURN(placement.views, PlaceViews(worker_pool, uploads, job, stop));
   if (!shard_pool.has_entries() || job.spec().inspect()) return placement;
   shard_pool.AwaitFirstAnswers(stop);
   placement.shards = shard_pool.Ready();

@@ -4,11 +4,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <stop_token>
+#include <utility>
 #include <vector>
 
 #include <absl/status/statusor.h>
 
-#include "coordinator/server/job_files.h"
+#include "coordinator/jobs/uploads.h"
 #include "coordinator/server/peer_pool.h"
 
 namespace sumcor {
@@ -36,10 +38,14 @@ struct Placement {
   std::string Draining() const;
 };
 
+// Of a worker_path, on any worker that has it.
+absl::StatusOr<std::int64_t> SizeOnWorkers(const PeerPool& worker_pool, const v1::ViewSpec& view,
+                                           const std::stop_token& stop);
+
 // Views with the fewest possible workers go first, then the largest, each to the least loaded. A
 // fit takes every shard that is up. UNAVAILABLE means that waiting may help.
 absl::StatusOr<Placement> PlaceJob(const PeerPool& worker_pool, const PeerPool& shard_pool,
-                                   const JobFiles& files, const v1::Job& job,
+                                   const Uploads& uploads, const v1::Job& job,
                                    const std::stop_token& stop);
 
 }  // namespace sumcor

@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "coordinator/fit.h"
-#include "coordinator/server/job_validation.h"
+#include "coordinator/jobs/job_validation.h"
 #include "coordinator/server/remote_view.h"
 #include "coordinator/server/team_pieces.h"
 #include "coordinator/solver/option_checks.h"
@@ -16,6 +16,7 @@
 #include "rpc/cancel_watch.h"
 #include "rpc/convert.h"
 #include "rpc/ids.h"
+#include "rpc/log.h"
 #include "rpc/memory_budget.h"
 
 namespace sumcor {
@@ -76,6 +77,8 @@ class ShardService final : public v1::ShardService::Service {
     if (start.build() != build_)
       return {grpc::UNAVAILABLE, "it is another build than the coordinator"};
     ++jobs_;
+    Log(fmt::format("taking part {} of {}", start.shard(), start.shards()),
+        {"opened", start.job_id(), start.owner()});
     const CancelWatch watch(*context);
     const InterruptionScope scope(&watch.token());
     LeaderLink team(start, *stream);
@@ -85,6 +88,8 @@ class ShardService final : public v1::ShardService::Service {
         [&] { return CatchingInterruption([&] { return Fit(start, setup, views); }); });
     if (team.out_of_step())
       status = absl::UnavailableError("it fell out of step with the coordinator");
+    status = memory_.Blame(start.job_id(), status);
+    LogRefusal("Run", context->peer(), status, start.job_id(), start.owner(), metrics_);
     // The leader knows why a fit was stopped, and may still be saving it.
     if (!status.ok() && !absl::IsCancelled(status)) {
       v1::RunResponse response;
@@ -98,6 +103,7 @@ class ShardService final : public v1::ShardService::Service {
     while (stream->Read(&request)) {
     }
     views.clear();
+    Log("closed its part", {"closed", start.job_id(), start.owner()});
     if (--jobs_ == 0) malloc_trim(0);
     return grpc::Status::OK;
   }

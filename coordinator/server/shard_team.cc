@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <thread>
 
 #include "coordinator/server/team_pieces.h"
 #include "coordinator/server/worker_calls.h"

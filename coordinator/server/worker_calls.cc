@@ -43,6 +43,10 @@ absl::Status ProvideUpload(Peer& worker, const v1::SolveRequest::Open& open,
       });
   stream->WritesDone();
   const grpc::Status ending = stream->Finish();
+  std::error_code ignored;
+  if (ending.error_code() == grpc::FAILED_PRECONDITION)
+    worker.NoteFull(static_cast<std::int64_t>(std::filesystem::file_size(file, ignored)),
+                    Message(call.Explain(ending)));
   if (read.ok()) return call.Explain(ending);
   return absl::DataLossError("the coordinator has lost an uploaded view. Submit the job again");
 }

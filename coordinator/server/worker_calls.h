@@ -41,7 +41,7 @@ class Call {
   std::stop_callback<Cancel> on_silence_;
 };
 
-// Sends the file of `open`'s upload, if the worker lacks it.
+// Sends the file of `open`'s upload, if the worker lacks it. FAILED_PRECONDITION if it has no room.
 absl::Status ProvideUpload(Peer& worker, const v1::SolveRequest::Open& open,
                            const std::filesystem::path& file, const std::stop_token& stop,
                            ServerMetrics& metrics);

@@ -3,9 +3,21 @@
 #include <algorithm>
 
 #include "coordinator/solver/coupling.h"
+#include "coordinator/solver/state.h"
 #include "core/base/buffer.h"
 
 namespace sumcor {
+
+double DiskBytes(const ViewGroup& group, const SolveSettings& settings) {
+  double rows = 0;
+  for (const ViewLink* link : group.links) {
+    const ViewInfo& view = link->info();
+    rows +=
+        static_cast<double>((settings.momentum ? 2 : 1) * (3 * view.rows + view.varying_features) +
+                            2 * view.varying_features);
+  }
+  return rows * settings.options.components * static_cast<int>(settings.precision);
+}
 
 double LoopBytes(const ViewGroup& group, const SolveSettings& settings) {
   const std::int64_t held_out = group.held_out.samples;

@@ -30,6 +30,8 @@ struct FitRuntime {
   bool keep_rounds = false;
   // Is given this process's bytes, before the loop takes them.
   MemoryCheck check_memory = nullptr;
+  // Likewise, the bytes of the model's file and of a checkpoint.
+  MemoryCheck check_disk = nullptr;
 
   // A team asks its leader.
   bool ShouldStop() const { return LeadersChoice(executor.team, should_stop && should_stop()); }

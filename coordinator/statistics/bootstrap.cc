@@ -109,7 +109,7 @@ absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult&
       drawn.insert(drawn.end(), urn.begin() + starts[group], urn.begin() + starts[group + 1]);
     }
     const std::string name = fmt::format("resample {}", round);
-    const absl::Status status =
+    absl::Status status =
         main.Round(name, StepOf("bootstrap", "bootstrap resample", round, count),
                    [&](Rounds::Numbers& /*none*/) {
                      return CountResample(main.Nested(name, {std::move(drawn), training}), tuning,

@@ -1,12 +1,17 @@
 #include "core/base/buffer.h"
 
+#include <malloc.h>
 #include <pthread.h>
 #include <sys/mman.h>
 
+#include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <mutex>
 #include <new>
+
+#include "core/base/interruption.h"
+#include "core/base/status.h"
 
 namespace sumcor {
 namespace {
@@ -18,6 +23,14 @@ constexpr std::size_t kSmallestMapping = SIZE_MAX;  // ASan watches only the hea
 #else
 constexpr std::size_t kSmallestMapping = kHugePage / 2;
 #endif
+
+std::atomic<std::int64_t> mapped_bytes = 0;
+std::atomic<std::int64_t> most_bytes = 0;
+
+void Unmap(void* start, std::size_t bytes) {
+  munmap(start, bytes);
+  mapped_bytes -= static_cast<std::int64_t>(bytes);
+}
 
 // Runs of whole huge pages that are mapped, but in no use.
 class Spares {
@@ -49,7 +62,7 @@ class Spares {
       bytes_ += bytes;
       return;
     }
-    munmap(start, bytes);
+    Unmap(start, bytes);
   }
 
   void AddUsers(int count) {
@@ -68,7 +81,7 @@ class Spares {
   void Release(std::size_t bytes) {
     for (std::size_t released = 0; released < bytes && !runs_.empty(); runs_.erase(runs_.begin())) {
       const auto [size, start] = *runs_.begin();
-      munmap(start, size);
+      Unmap(start, size);
       released += size;
       bytes_ -= size;
     }
@@ -83,15 +96,33 @@ class Spares {
 // Made before any thread exists, so that a fork cannot meet it half made.
 [[maybe_unused]] const Spares& early_spares = Spares::Get();
 
+// Small blocks are counted too, as part of the heap. The caller allocates while it has the result.
+std::unique_lock<std::mutex> Admit(std::size_t bytes) {
+  static std::mutex mutex;
+  if (bytes < kHugePage / 2 || most_bytes == 0 || InterruptionScope::Current() == nullptr)
+    return {};
+  std::unique_lock lock(mutex);
+  const struct mallinfo2 heap = mallinfo2();
+  const auto fits = [&] {
+    return std::cmp_less_equal(heap.uordblks + heap.hblkhd + mapped_bytes + bytes,
+                               most_bytes.load());
+  };
+  if (!fits()) Spares::Get().Take(SIZE_MAX);
+  if (!fits()) throw OverMemoryLimit();
+  return lock;
+}
+
 std::size_t WholeHugePages(std::size_t bytes) {
   return (bytes + kHugePage - 1) / kHugePage * kHugePage;
 }
 
 // Pages that nothing touches cost nothing.
 char* MapHugePages(std::size_t bytes, std::size_t used) {
+  const std::unique_lock admitted = Admit(bytes);
   void* base =
       mmap(nullptr, bytes + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (base == MAP_FAILED) throw std::bad_alloc();
+  mapped_bytes += static_cast<std::int64_t>(bytes);
   const std::size_t before = -reinterpret_cast<std::uintptr_t>(base) % kHugePage;
   char* start = static_cast<char*>(base) + before;
   if (before > 0) munmap(base, before);
@@ -106,6 +137,13 @@ char* MapHugePages(std::size_t bytes, std::size_t used) {
 // A last huge page that is mostly waste would add up, where a shard has many small matrices.
 std::size_t TakenBytes(std::size_t bytes) {
   return WholeHugePages(bytes) - bytes > bytes / 4 ? bytes : WholeHugePages(bytes);
+}
+
+void LimitAllocations(std::int64_t bytes) { most_bytes = bytes; }
+
+void* LimitedMalloc(std::size_t bytes) {
+  const std::unique_lock admitted = Admit(bytes);
+  return std::malloc(bytes);
 }
 
 BufferRecycling::BufferRecycling() { Spares::Get().AddUsers(1); }

@@ -42,6 +42,12 @@ inline void PrefetchRun(const double* now, std::int64_t ahead, std::int64_t coun
   for (std::int64_t at = 0; at < count; at += 8) Fetch(first + at);
 }
 
+// From now on, a large allocation that would take the process beyond so many bytes throws
+// OverMemoryLimit, on any thread that works under an InterruptionScope.
+void LimitAllocations(std::int64_t bytes);
+// For a replacement of operator new: malloc, under that limit.
+void* LimitedMalloc(std::size_t bytes);
+
 // While one of these exists anywhere in the process, freed large blocks are kept for the next
 // allocation: new pages can cost more than all the arithmetic of a short fit. At most 256 MiB are
 // kept, and they give way to a block that they cannot hold. malloc does as well only with

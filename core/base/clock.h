@@ -10,6 +10,11 @@ namespace sumcor {
 // Sleeps, unless `stop` comes first. False if it did.
 bool Pause(const std::stop_token& stop, double seconds);
 
+// Seconds since 1970.
+inline double UnixSeconds() {
+  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
+}
+
 class Stopwatch {
  public:
   double seconds() const {

@@ -1,6 +1,7 @@
 #include "core/base/resources.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -66,6 +67,20 @@ int AvailableCores() {
                            ? CPU_COUNT(&allowed)
                            : static_cast<double>(sysconf(_SC_NPROCESSORS_ONLN));
   return std::max(1, static_cast<int>(std::min(cores, OwnLimits().cores)));
+}
+
+std::int64_t ResidentBytes() {
+  std::int64_t pages = 0;
+  std::ifstream("/proc/self/statm") >> pages >> pages;  // The second field.
+  return pages * sysconf(_SC_PAGESIZE);
+}
+
+std::int64_t FreeDiskBytes(const std::string& folder) {
+  rlimit file_size{};
+  getrlimit(RLIMIT_FSIZE, &file_size);
+  std::error_code unknown;
+  return static_cast<std::int64_t>(std::min<std::uintmax_t>(
+      {std::filesystem::space(folder, unknown).available, file_size.rlim_cur, INT64_MAX}));
 }
 
 std::int64_t AvailableMemoryBytes() {

@@ -20,6 +20,9 @@ GroupLimits ReadGroupLimits(const std::string& membership, const std::string& mo
 
 int AvailableCores();
 std::int64_t AvailableMemoryBytes();
+std::int64_t ResidentBytes();
+// What one more file in that folder could take.
+std::int64_t FreeDiskBytes(const std::string& folder);
 
 }  // namespace sumcor
 

@@ -56,11 +56,19 @@ inline constexpr std::string_view kOutOfMemoryReading =
     "ran out of memory while reading it. Allow more memory, or save the data as .npy or as a "
     "sparse .npz, which need the least";
 
+struct OverMemoryLimit : std::bad_alloc {};
+inline constexpr code::Code kOverMemoryLimit = "over_memory_limit";
+
 // For the library's entry points, which throw nothing.
 template <typename Body>
 auto CatchingBadAlloc(Body body, std::string_view message = kOutOfMemory) -> decltype(body()) {
   try {
     return body();
+  } catch (const OverMemoryLimit&) {
+    return MarkedStatus(absl::StatusCode::kResourceExhausted,
+                        "the job would pass --memory-limit here. Lower ‹-k›, raise the limit, or "
+                        "add workers or shards",
+                        kOverMemoryLimit);
   } catch (const std::bad_alloc&) {
     return absl::ResourceExhaustedError(std::string(message));
   }

@@ -20,7 +20,7 @@ inline Step StepOf(std::string name, std::string_view part, std::int64_t done, s
 }
 
 // For ThreadPool::For. `on_step` may be null, and must outlive the result.
-inline OnCount Counting(const OnStep& on_step, std::string name, std::string part) {
+inline OnCount Counting(const OnStep& on_step, const std::string& name, const std::string& part) {
   return [=, &on_step](std::int64_t done, std::int64_t total) {
     if (on_step) on_step(StepOf(name, part, done, total));
   };

@@ -63,6 +63,16 @@ nlohmann::json WithCodes(const T& result) {
   return json;
 }
 
+nlohmann::json JsonOfOptions(const OptionList& options) {
+  nlohmann::json json = nlohmann::json::object();
+  for (const auto& [name, value] : options) {
+    nlohmann::json& values = json[name];
+    if (values.is_string()) values = nlohmann::json::array({values});
+    values.is_null() ? void(values = value) : values.push_back(value);
+  }
+  return json;
+}
+
 std::string Dump(const nlohmann::json& json) {
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace);
 }
@@ -93,11 +103,8 @@ std::string ToJson(const Inspection& inspection) { return Dump(WithCodes(inspect
 
 std::string ToJson(const Summary& summary) {
   nlohmann::json json = WithCodes(summary);
-  for (const auto& [name, value] : summary.options) {
-    nlohmann::json& values = json["options"][name];
-    if (values.is_string()) values = nlohmann::json::array({values});
-    values.is_null() ? void(values = value) : values.push_back(value);
-  }
+  if (!summary.options.empty()) json["options"] = JsonOfOptions(summary.options);
+
   for (nlohmann::json& view : json["views"]) {
     if (!view["matched_by"].get<std::string>().empty()) continue;
     for (const char* key : {"ids", "matched_by", "rows"}) view.erase(key);
@@ -106,6 +113,8 @@ std::string ToJson(const Summary& summary) {
 }
 
 std::string ToJson(const Evaluation& evaluation) { return Dump(WithCodes(evaluation)); }
+
+std::string ToJson(const OptionList& options) { return Dump(JsonOfOptions(options)); }
 
 std::string JsonString(const std::string& text) { return Dump(text); }
 

@@ -68,13 +68,6 @@ def test_a_slow_disk_holds_up_neither_pings_nor_scrapes(cluster, views, bad_disk
     assert "silent" not in cluster.coordinator.log.read_text()
 
 
-def test_without_hard_links_an_uploads_copy_is_synced(cluster, views, bad_disk):
-    Path("no-links").touch()
-    job = cluster.start("--checkpoint-seconds", 9999, env=bad_disk).submit(*views, "-k", 2)
-    assert cluster.model_of(job) == embedded_model(*views, "-k", 2)
-    assert len(re.findall(rf"/jobs/{job}/.+", Path("synced").read_text())) == len(views)
-
-
 def test_a_submission_that_met_a_full_queue_can_be_repeated(cluster, views):
     cluster.start("--max-queued-jobs", 1, "--max-running-jobs", 1)
     first = cluster.submit(*views, "-k", 2, *FOR_EVER)

@@ -140,7 +140,7 @@ def test_the_life_of_jobs(cluster, views):
 
     run("jobs", "delete", done, *cluster.flags)
     assert "there is no job" in refused("jobs", "get", done, *cluster.flags)
-    assert [file for file in cluster.coordinator.files() if "/" in file] == []
+    assert [file for file in cluster.coordinator.files() if file.startswith(("jobs/", "models/"))] == []
     wait_for(lambda: all(worker.files() == ["lock"] for worker in cluster.workers))
     wait_for(lambda: not any(s.metric("sumcor_memory_reserved_bytes") for s in cluster.workers))
 

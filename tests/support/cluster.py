@@ -73,7 +73,7 @@ class Server:
 
         def listening():
             assert self.process.poll() is None, self.log.read_text()
-            return re.search(r"listening on (\S+), metrics on (\S+)\n", self.log.read_text())
+            return re.search(r"listening on (\S+), metrics on ([\d.:]+)\"?}?\n", self.log.read_text())
 
         self.address, self.metrics_address = wait_for(listening).groups()
         return self

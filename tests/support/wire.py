@@ -12,7 +12,8 @@ def open_channel(address):
 
 
 class Wire:
-    def __init__(self, address, service):
+    def __init__(self, address, service, token=""):
+        self.metadata = [("authorization", f"Bearer {token}")] if token else []
         self.channel = open_channel(address)
         self.pool = descriptor_pool.DescriptorPool(ProtoReflectionDescriptorDatabase(self.channel))
         self.service = self.pool.FindServiceByName(f"sumcor.v1.{service}")
@@ -35,7 +36,7 @@ class Wire:
             if method.client_streaming
             else asks(**request)
         )
-        reply = stub(sent, timeout=60)
+        reply = stub(sent, timeout=60, metadata=self.metadata)
         return list(reply) if method.server_streaming else reply
 
     def code(self, name, request):

@@ -1,5 +1,7 @@
 #include "worker/server/resources.h"
 
+#include <filesystem>
+
 #include "core/base/status.h"
 
 namespace sumcor {

@@ -42,7 +42,6 @@ class Session {
         source_ && call != nullptr ? source_->Answer(call->name()) : std::nullopt;
     if (!answer)
       return BadInput("round {} has no call, or one that is out of order", request.round());
-    if (request.has_finish() && answer->ok()) RemoveUpload();
     const bool refused =
         request.has_prepare() && refuses_in_stream_ && absl::IsInvalidArgument(*answer);
     return refused ? members_->Refuse(*answer) : *answer;
@@ -65,13 +64,12 @@ class Session {
     RETURN_IF_ERROR(At(name, bytes.status()));
     // An upload's ID starts with its hash, so a copy that a crash left incomplete is noticed.
     const std::uint64_t fingerprint = Hash().Add(bytes->view()).value();
-    if (spec.has_upload_id()) {
-      ASSIGN_OR_RETURN(upload_,
-                       resources_.storage.UploadPath(call.coordinator_id(), spec.upload_id()));
-    }
     if (spec.has_upload_id() &&
         !spec.upload_id().starts_with(fmt::format("{:016x}", fingerprint))) {
-      RemoveUpload();
+      ASSIGN_OR_RETURN(const auto upload,
+                       resources_.storage.UploadPath(call.coordinator_id(), spec.upload_id()));
+      std::error_code ignored;
+      std::filesystem::remove(upload, ignored);
       return absl::UnavailableError("its copy of an upload was damaged");
     }
     ASSIGN_OR_RETURN(
@@ -90,17 +88,11 @@ class Session {
     return source_->Describe();
   }
 
-  void RemoveUpload() const {
-    std::error_code ignored;
-    std::filesystem::remove(upload_, ignored);
-  }
-
   WorkerResources& resources_;
   const std::shared_ptr<Members> members_;
   bool refuses_in_stream_ = false;
   std::optional<MemoryBudget::Claim> claim_;
   std::optional<ViewSource> source_;
-  std::filesystem::path upload_;
 };
 
 }  // namespace
@@ -109,9 +101,11 @@ absl::Status RunSession(WorkerResources& resources, SolveStream& stream, v1::Sol
                         const std::stop_token& stop) {
   const BufferRecycling recycling;
   const InterruptionScope scope(&stop);
+  const std::string attempt = first.open().attempt_id();
   const auto members = std::make_shared<Members>(stream, std::move(first), stop, resources.metrics);
   absl::Status ending = CatchingBadAlloc(
       [&] { return CatchingInterruption([&] { return Session(resources, members).Run(); }); });
+  ending = resources.memory.Blame(attempt, ending);
   members->Close(ending);
   return ending;
 }

@@ -4,12 +4,13 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <fstream>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "io/base/file.h"
 #include "io/base/hash.h"
-#include "rpc/convert.h"
 #include "rpc/ids.h"
 
 namespace sumcor {

@@ -8,7 +8,7 @@
 
 #include <absl/status/statusor.h>
 
-#include "io/base/file.h"
+#include "core/base/resources.h"
 
 namespace sumcor {
 
@@ -41,6 +41,7 @@ class WorkerStorage {
 
   absl::StatusOr<std::filesystem::path> UploadPath(const std::string& coordinator,
                                                    const std::string& upload) const;
+  std::int64_t FreeBytes() const { return FreeDiskBytes(uploads_); }
   // Deletes the coordinator's other uploads, and those of coordinators that have been silent for a
   // day.
   void KeepOnly(const std::string& coordinator, const std::set<std::string>& uploads) const;

@@ -2,10 +2,12 @@
 
 #include <malloc.h>
 
+#include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "rpc/cancel_watch.h"
 #include "rpc/convert.h"
 #include "rpc/ids.h"
+#include "rpc/log.h"
 #include "rpc/payload.h"
 #include "rpc/server.h"
 #include "worker/server/solve_session.h"
@@ -28,15 +30,20 @@ grpc::Status WorkerService::Ping(grpc::ServerContext* /*context*/, const v1::Pin
   response->set_draining(draining_);
   response->set_takes_basis_steps(true);
   response->set_protocol_version(kProtocolVersion);
+  response->set_memory_limit_bytes(resources_.memory.limit());
+  response->set_memory_reserved_bytes(resources_.memory.reserved());
+  response->set_disk_free_bytes(resources_.storage.FreeBytes());
   if (request->protocol_version() > kProtocolVersion && !outdated_.exchange(true))
     Log("a coordinator is of a later release, and will give this worker no work. Upgrade it");
   return grpc::Status::OK;
 }
 
-grpc::Status WorkerService::Locate(grpc::ServerContext* /*context*/,
-                                   const v1::LocateRequest* request, v1::LocateResponse* response) {
+grpc::Status WorkerService::Locate(grpc::ServerContext* context, const v1::LocateRequest* request,
+                                   v1::LocateResponse* response) {
   const absl::StatusOr<PinnedFile> file =
       resources_.FileOf(request->coordinator_id(), request->view());
+  if (!absl::IsNotFound(file.status()))
+    LogRefusal("Locate", context->peer(), file.status(), "", "", resources_.metrics);
   if (!file.ok()) return ToGrpc(file.status());
   response->set_bytes(file->size());
   if (request->want_digest()) response->set_digest(file->Digest());
@@ -50,8 +57,14 @@ absl::Status WorkerService::StoreUpload(grpc::ServerReader<v1::PutUploadRequest>
                    resources_.storage.UploadPath(request.coordinator_id(), request.upload_id()));
   const std::uint64_t total = request.chunk().total_bytes();
   RETURN_IF_ERROR(resources_.memory.CheckFits(static_cast<double>(total)));
-  ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file,
-                   AtomicFile::Create(path, Durability::kCache));
+  const auto no_room = [](const absl::Status& status) {
+    return status.ok() ? status : absl::FailedPreconditionError(status.message());
+  };
+  if (std::cmp_greater(total, resources_.storage.FreeBytes()))
+    return no_room(BadInput("its disk has no room for {} more bytes", total));
+  const auto created = AtomicFile::Create(path, Durability::kCache);
+  RETURN_IF_ERROR(no_room(created.status()));
+  const std::unique_ptr<AtomicFile>& file = *created;
   std::uint64_t received = 0;
   do {
     const v1::Chunk& chunk = request.chunk();
@@ -64,13 +77,15 @@ absl::Status WorkerService::StoreUpload(grpc::ServerReader<v1::PutUploadRequest>
     resources_.metrics.AddReceived(Traffic::kView, chunk.data().size());
   } while (reader.Read(&request));
   if (received < total) return BadInput("the upload ended after {} of {} bytes", received, total);
-  return file->Commit();
+  return no_room(file->Commit());
 }
 
-grpc::Status WorkerService::PutUpload(grpc::ServerContext* /*context*/,
+grpc::Status WorkerService::PutUpload(grpc::ServerContext* context,
                                       grpc::ServerReader<v1::PutUploadRequest>* reader,
                                       v1::PutUploadResponse* /*response*/) {
-  return ToGrpc(StoreUpload(*reader));
+  const absl::Status status = StoreUpload(*reader);
+  LogRefusal("PutUpload", context->peer(), status, "", "", resources_.metrics);
+  return ToGrpc(status);
 }
 
 grpc::Status WorkerService::Solve(grpc::ServerContext* context, SolveStream* stream) {
@@ -82,7 +97,11 @@ grpc::Status WorkerService::Solve(grpc::ServerContext* context, SolveStream* str
   if (draining_) return {grpc::UNAVAILABLE, "it is shutting down"};
   ++sessions_;
   const CancelWatch watch(*context);
+  const v1::SolveRequest::Open open = first.open();
+  Log("opening view " + Quote(open.view().name()), {"opened", open.job_id(), open.owner()});
   const absl::Status status = RunSession(resources_, *stream, std::move(first), watch.token());
+  LogRefusal("Solve", context->peer(), status, open.job_id(), open.owner(), resources_.metrics);
+  Log("closed view " + Quote(open.view().name()), {"closed", open.job_id(), open.owner()});
   if (--sessions_ == 0) malloc_trim(0);
   return ToMarkedGrpc(status);
 }

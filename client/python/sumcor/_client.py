@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from sumcor import _core
-from sumcor._connection import Connection
+from sumcor._connection import Connection, as_text
 from sumcor._estimator import GCCA
 from sumcor._views import Views, named, to_job_views
+from sumcor._warnings import warn
 
 
 @dataclass(frozen=True)
 class Job:
-    """A job as it was when asked for. The fields are those of `sumcor jobs get --json`."""
+    """A job as it was when asked for. The fields are those of `sumcor jobs get --json`,
+    whose `ended` is `ended_at` here.
+    """
 
     id: str
     state: str
@@ -30,6 +33,20 @@ class Job:
     summary: dict[str, Any] | None
     step: dict[str, Any] | None = None
     waiting: bool = False
+    name: str = ""
+    labels: dict[str, str] = field(default_factory=dict)
+    owner: str = ""
+    priority: int = 0
+    timeout: float | None = None
+    ttl: float | None = None
+    options: dict[str, str | list[str]] = field(default_factory=dict)
+    started: float | None = None
+    ended_at: float | None = None
+    run_seconds: float = 0
+    queue_position: int | None = None
+    phase: str = ""
+    preemptions: int = 0
+    result: dict[str, Any] | None = None
 
     @property
     def ended(self) -> bool:
@@ -38,7 +55,8 @@ class Job:
 
 def _job(values: dict[str, Any]) -> Job:
     return Job(
-        **{"summary": None} | {f.name: values[f.name] for f in fields(Job) if f.name in values}
+        **{"summary": None, "ended_at": values["ended"]}
+        | {f.name: values[f.name] for f in fields(Job) if f.name in values}
     )
 
 
@@ -50,7 +68,8 @@ def _id(job: Job | str) -> str:
 class Client(Connection):
     """A coordinator at HOST:PORT.
 
-    `tls_ca` and `token` default to $SUMCOR_TLS_CA and $SUMCOR_TOKEN.
+    `tls_ca` and `token` default to $SUMCOR_TLS_CA and $SUMCOR_TOKEN. Every job that goes through
+    this client gets its `labels`, `priority`, `timeout` and `ttl`, unless `submit` gives others.
     """
 
     def submit(
@@ -61,11 +80,28 @@ class Client(Connection):
         *,
         covariates: Any = None,
         groups: Any = None,
+        name: str = "",
+        labels: Mapping[str, object] | None = None,
+        priority: int | None = None,
+        timeout: float | None = None,
+        ttl: float | None = None,
     ) -> Job:
         """Queues a fit with the estimator's parameters, and returns at once."""
-        return _job(
-            estimator._submit(self._connect(), views, None, covariates, groups, idempotency_key)
+        settings = self._settings(name, labels=labels, priority=priority, timeout=timeout, ttl=ttl)
+        values = estimator._submit(
+            self._connect(), views, None, covariates, groups, idempotency_key, settings
         )
+        job = _job(values)
+        if values.get("joined") and job.state in ("cancelled", "failed"):
+            warn(
+                [
+                    (
+                        "request_not_met",
+                        f"that idempotency key belongs to job {job.id}, whose state is {job.state}. To run it again, delete it or use a new key",
+                    )
+                ]
+            )
+        return job
 
     def inspect(self, views: Views) -> dict[str, Any]:
         """As `sumcor.inspect`, for files on workers too."""
@@ -74,11 +110,30 @@ class Client(Connection):
     def get(self, job: Job | str) -> Job:
         return _job(json.loads(self._connect().get(_id(job))))
 
-    def jobs(self) -> Iterator[Job]:
-        """Newest first."""
+    def events(self, job: Job | str) -> list[dict[str, Any]]:
+        """What has happened to the job: each event's `time`, `kind` and `text`."""
+        return list(json.loads(self._connect().events(_id(job)))["events"])
+
+    def history(self, job: Job | str) -> list[dict[str, Any]]:
+        """Its `progress` after each iteration."""
+        return list(json.loads(self._connect().history(_id(job)))["history"])
+
+    def cluster(self) -> dict[str, Any]:
+        """The servers, the length of the queue, and whose token this client has."""
+        return dict(json.loads(self._connect().cluster()))
+
+    def jobs(
+        self,
+        *,
+        state: str | Iterable[str] = (),
+        labels: Mapping[str, object] | None = None,
+        owner: str = "",
+    ) -> Iterator[Job]:
+        """Newest first: those in any such state, with all these labels, and of this owner."""
+        states = [state] if isinstance(state, str) else list(state)
         connection, token = self._connect(), ""
         while True:
-            page = json.loads(connection.list(token))
+            page = json.loads(connection.list(token, states, as_text(labels), owner))
             yield from map(_job, page["jobs"])
             if not (token := page["next_page_token"]):
                 return

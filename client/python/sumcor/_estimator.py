@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from sumcor import _core, _dask, _moments, _single_cell
-from sumcor._connection import Connection
+from sumcor._connection import Connection, Settings
 from sumcor._containers import is_lazy, is_mudata, unwrap
 from sumcor._moments import Moments
 from sumcor._new_samples import NewSamples, table_of
@@ -69,7 +69,14 @@ class GCCA(NewSamples):
         )
 
     def _submit(
-        self, client: _core.Client, views: Views, y: object, covariates: Any, groups: Any, key: str
+        self,
+        client: _core.Client,
+        views: Views,
+        y: object,
+        covariates: Any,
+        groups: Any,
+        key: str,
+        settings: Settings,
     ) -> dict[str, Any]:
         if self.checkpoint or self.warm_start:
             raise ValueError(
@@ -77,7 +84,7 @@ class GCCA(NewSamples):
             )
         data, options, labelled = self._study(views, y, covariates, groups)
         native = to_job_views(data, self.missing, labelled)
-        return dict(json.loads(client.submit(native, options, key)))
+        return dict(json.loads(client.submit(native, options, key, *settings)))
 
     def _fit_here(
         self, views: Views | Moments, y: object, covariates: Any, groups: Any
@@ -116,8 +123,11 @@ class GCCA(NewSamples):
             raise ValueError("moments are fitted in this process. Leave out the coordinator")
         else:
             given = self.coordinator
-            client = (Connection(given) if isinstance(given, str) else given)._connect()
-            model = client.collect(self._submit(client, views, y, covariates, groups, "")["id"])
+            connection = Connection(given) if isinstance(given, str) else given
+            client = connection._connect()
+            model = client.collect(
+                self._submit(client, views, y, covariates, groups, "", connection._settings())["id"]
+            )
         self._adopt(model)
         if self.checkpoint:
             Path(self.checkpoint).unlink(missing_ok=True)

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "sumcor/inspection.h"
+#include "sumcor/option_table.h"
 #include "sumcor/summary.h"
 
 namespace sumcor {
@@ -16,6 +17,7 @@ std::string ToJson(const Inspection& inspection);
 std::string ToJson(const Summary& summary);
 std::string ToJson(const Evaluation& evaluation);
 
+std::string ToJson(const OptionList& options);
 std::string JsonString(const std::string& text);
 
 // Keys that are absent keep their defaults.

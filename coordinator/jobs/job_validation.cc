@@ -1,9 +1,9 @@
-#include "coordinator/server/job_validation.h"
+#include "coordinator/jobs/job_validation.h"
 
 #include <filesystem>
 
+#include "coordinator/jobs/uploads.h"
 #include "coordinator/plan/view_penalties.h"
-#include "coordinator/server/job_files.h"
 #include "coordinator/solver/option_checks.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -36,12 +36,38 @@ absl::Status CheckViewSpec(const v1::ViewSpec& view) {
   return absl::OkStatus();
 }
 
-std::string Essence(v1::JobSpec spec) {
+absl::Status CheckSettings(const v1::JobSpec& spec) {
+  constexpr std::size_t kLongestText = 256;
+  constexpr double kLongestSeconds = 1e10;
+  const auto is_plain = [](const std::string& text) {
+    return text.size() <= kLongestText && Printable(text) == text;
+  };
+  if (!is_plain(spec.name()))
+    return BadInput("a job's name is one line of at most {} bytes. Shorten it", kLongestText);
+  if (spec.labels_size() > kMostLabels) return BadInput("a job has at most {} labels", kMostLabels);
+  for (const auto& [key, value] : spec.labels()) {
+    if (key.empty() || key.find('=') != std::string::npos || !is_plain(key) || !is_plain(value))
+      return BadInput(
+          "the label {} needs a key without '='. Both key and value are one line of at most {} "
+          "bytes",
+          Quote(key), kLongestText);
+  }
+  for (const double seconds : {spec.timeout_seconds(), spec.ttl_seconds()}) {
+    if (!(seconds >= 0 && seconds <= kLongestSeconds))
+      return BadInput("a timeout or a time to live is from 0 to {:g} seconds", kLongestSeconds);
+  }
+  return absl::OkStatus();
+}
+
+std::string Essence(const v1::JobSpec& whole) {
+  v1::JobSpec spec;
+  *spec.mutable_views() = whole.views();
+  spec.set_inspect(whole.inspect());
   for (v1::ViewSpec& view : *spec.mutable_views()) {
     if (view.has_upload_id()) view.set_upload_id(view.upload_id().substr(0, kUploadHashDigits));
     view.set_file_name(std::filesystem::path(view.file_name()).filename());
   }
-  FitOptions options = OptionsOf(spec).value_or(FitOptions());
+  FitOptions options = OptionsOf(whole).value_or(FitOptions());
   options.threads = options.plan_version = 0;
   SetOptions(options, spec);
   return spec.SerializeAsString();
@@ -59,6 +85,7 @@ absl::Status CheckSubmission(const v1::SubmitJobRequest& request, const JobLimit
     return BadInput("a submission may have {} bytes, and its idempotency key {}", kMaxRequestBytes,
                     kLongestKey);
   }
+  RETURN_IF_ERROR(CheckSettings(spec));
   std::vector<std::string> names;
   for (const v1::ViewSpec& view : spec.views()) {
     RETURN_IF_ERROR(At("view " + Quote(view.name()), CheckViewSpec(view)));
