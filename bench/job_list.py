@@ -19,11 +19,25 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         users, log = Path(folder, "users"), Path(folder, "log")
         users.write_text("ana a\nbob b\nops o admin\n")
-        worker = subprocess.Popen([BIN / "sumcor-worker", "--listen", ":0", "--state-dir", f"{folder}/w"], stderr=subprocess.PIPE, text=True)
+        worker = subprocess.Popen(
+            [BIN / "sumcor-worker", "--listen", ":0", "--state-dir", f"{folder}/w"],
+            stderr=subprocess.PIPE,
+            text=True,
+        )
         assert worker.stderr is not None
         absent = worker.stderr.readline().split()[-1]
         worker.kill()  # With no worker up, the jobs need no data.
-        line = [str(BIN / "sumcor-coordinator"), "--listen", ":0", "--state-dir", folder, "--workers", absent, "--users-file", str(users)]
+        line = [
+            str(BIN / "sumcor-coordinator"),
+            "--listen",
+            ":0",
+            "--state-dir",
+            folder,
+            "--workers",
+            absent,
+            "--users-file",
+            str(users),
+        ]
         with log.open("w") as errors, subprocess.Popen(line, stderr=errors) as server:
             try:
                 while "listening on" not in log.read_text():
@@ -36,21 +50,33 @@ def main() -> None:
                     user = bob if i % 10 else ana
                     job = user.call("SubmitJob", {"spec": {"views": views, "labels": labels}}).job
                     user.call("CancelJob", {"id": job.id})
-                rows: list[list[object]] = [["filter", "jobs in the page", "median ms", "slowest ms"]]
+                rows: list[list[object]] = [
+                    ["filter", "jobs in the page", "median ms", "slowest ms"]
+                ]
                 for title, user, request in [
                     ("none", ops, {}),
                     ("a user's own", ana, {}),
                     ("a state that none has", bob, {"states": [4]}),
                     ("the oldest sweep", bob, {"labels": {"sweep": "0"}}),
-                    ("a state and two labels", bob, {"states": [5], "labels": {"team": "omics", "seed": "7"}}),
-                    ("an owner and a label that never meet", ops, {"owner": "bob", "labels": {"team": "omics", "seed": "0"}}),
+                    (
+                        "a state and two labels",
+                        bob,
+                        {"states": [5], "labels": {"team": "omics", "seed": "7"}},
+                    ),
+                    (
+                        "an owner and a label that never meet",
+                        ops,
+                        {"owner": "bob", "labels": {"team": "omics", "seed": "0"}},
+                    ),
                 ]:
                     times = []
                     for _ in range(21):
                         started = time.perf_counter()
                         count = len(user.call("ListJobs", request).jobs)
                         times.append(1000 * (time.perf_counter() - started))
-                    rows.append([title, count, f"{statistics.median(times):.1f}", f"{max(times):.1f}"])
+                    rows.append(
+                        [title, count, f"{statistics.median(times):.1f}", f"{max(times):.1f}"]
+                    )
                 print(markdown(rows))
             finally:
                 server.terminate()

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include <Eigen/SparseCore>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 extern "C" {
 #include <GraphBLAS.h>

@@ -12,6 +12,7 @@
 #include "coordinator/plan/view_penalties.h"
 #include "coordinator/solver/option_checks.h"
 #include "core/base/clock.h"
+#include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/thread_pool.h"
 #include "core/data/view.h"
@@ -25,7 +26,6 @@
 #include "sumcor/client.h"
 #include "sumcor/json.h"
 #include "sumcor/v1/jobs.grpc.pb.h"
-#include "core/base/message_text.h"
 
 namespace sumcor {
 namespace {

@@ -2,7 +2,7 @@
 #include <array>
 #include <ctime>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/message_text.h"
 #include "core/base/strings.h"

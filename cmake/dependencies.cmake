@@ -20,6 +20,11 @@ macro(sumcor_find_library debian_package name header)
   endif()
 endmacro()
 
+# CMake looks in an active conda environment only if its own program is there.
+if(DEFINED ENV{CONDA_PREFIX} AND CMAKE_CXX_COMPILER MATCHES "^$ENV{CONDA_PREFIX}/")
+  list(APPEND CMAKE_PREFIX_PATH $ENV{CONDA_PREFIX})
+endif()
+
 find_package(Threads REQUIRED)
 sumcor_find_package(libabsl-dev absl CONFIG)
 sumcor_find_package(libeigen3-dev Eigen3 CONFIG)
@@ -29,7 +34,11 @@ sumcor_find_package(libhwy-dev hwy CONFIG)
 sumcor_find_package(libicu-dev ICU COMPONENTS uc)
 sumcor_find_package(nlohmann-json3-dev nlohmann_json CONFIG)
 sumcor_find_package(libssl-dev OpenSSL)
-sumcor_find_package("libprotobuf-dev;protobuf-compiler" Protobuf MODULE)
+# Debian's Protobuf has no CMake package. Where there is one, gRPC loads it, and the module would clash.
+find_package(Protobuf CONFIG QUIET)
+if(NOT Protobuf_FOUND)
+  sumcor_find_package("libprotobuf-dev;protobuf-compiler" Protobuf MODULE)
+endif()
 sumcor_find_package("libgrpc++-dev;protobuf-compiler-grpc" gRPC CONFIG)
 sumcor_find_library(libbz2-dev bz2 bzlib.h)
 sumcor_find_library(libdeflate-dev deflate libdeflate.h)
@@ -72,5 +81,6 @@ endif()
 if(missing)
   list(JOIN missing " " missing)
   message(FATAL_ERROR "sumcor needs libraries that are not installed. On Debian 12, run:\n"
-                      "  sudo apt-get install ${missing}\n")
+                      "  sudo apt-get install ${missing}\n"
+                      "Elsewhere, or without root, build in the conda environment of environment.yml.\n")
 endif()

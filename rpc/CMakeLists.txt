@@ -1,4 +1,4 @@
-sumcor_library(sumcor_rpc SOURCES channel.cc convert.cc ids.cc
+sumcor_library(sumcor_rpc SOURCES channel.cc convert.cc ids.cc tls.cc
                PUBLIC sumcor_io sumcor_protos OpenSSL::Crypto)
 if(with_servers)
   sumcor_library(sumcor_server

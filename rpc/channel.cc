@@ -15,25 +15,6 @@
 #include "io/base/file.h"
 
 namespace sumcor {
-namespace {
-
-absl::StatusOr<std::string> ReadSmallFile(const std::string& path) {
-  const absl::StatusOr<Bytes> bytes = ReadFile(path);
-  if (!bytes.ok()) return At(path, bytes.status());
-  return std::string(bytes->view());
-}
-
-absl::StatusOr<std::string> ReadPem(const std::string& path, std::string_view label) {
-  if (path.empty()) return "";
-  ASSIGN_OR_RETURN(std::string text, ReadSmallFile(path));
-  if (text.find(fmt::format("{}-----", label)) == std::string::npos) {
-    return BadInput("{}: it holds no {} in PEM form. Check which file goes with which flag", path,
-                    AsciiLower(label));
-  }
-  return text;
-}
-
-}  // namespace
 
 absl::StatusOr<Address> Address::Parse(const std::string& text) {
   const std::size_t colon = text.rfind(':');
@@ -80,17 +61,6 @@ bool Address::IsLoopback() const {
          });
 }
 
-absl::StatusOr<TlsFiles> TlsFiles::Read(const std::string& certificate, const std::string& key,
-                                        const std::string& authority) {
-  if (certificate.empty() != key.empty())
-    return BadInput("--tls-cert and --tls-key go together. Give both");
-  TlsFiles files;
-  ASSIGN_OR_RETURN(files.certificate, ReadPem(certificate, "CERTIFICATE"));
-  ASSIGN_OR_RETURN(files.key, ReadPem(key, "PRIVATE KEY"));
-  ASSIGN_OR_RETURN(files.authority, ReadPem(authority, "CERTIFICATE"));
-  return files;
-}
-
 absl::Status CheckToken(const std::string& token) {
   const bool printable =
       std::all_of(token.begin(), token.end(), [](char c) { return c > ' ' && c <= '~'; });
@@ -100,8 +70,9 @@ absl::Status CheckToken(const std::string& token) {
 }
 
 absl::StatusOr<std::string> ReadToken(const std::string& path) {
-  ASSIGN_OR_RETURN(const std::string text, ReadSmallFile(path));
-  std::string token(Trim(text));
+  const absl::StatusOr<Bytes> bytes = ReadFile(path);
+  RETURN_IF_ERROR(At(path, bytes.status()));
+  std::string token(Trim(bytes->view()));
   RETURN_IF_ERROR(At(path, CheckToken(token)));
   return token;
 }
@@ -125,12 +96,8 @@ std::shared_ptr<grpc::ChannelInterface> OpenChannel(const Address& address, cons
     arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
     arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 512 << 10);
   }
-  const std::string target = "dns:///" + address.ToString();
-  if (tls.authority.empty())
-    return grpc::CreateCustomChannel(target, grpc::InsecureChannelCredentials(), arguments);
-  if (name != address.host) arguments.SetSslTargetNameOverride(name);
-  return grpc::CreateCustomChannel(
-      target, grpc::SslCredentials({tls.authority, tls.key, tls.certificate}), arguments);
+  if (tls.has_authority() && name != address.host) arguments.SetSslTargetNameOverride(name);
+  return grpc::CreateCustomChannel("dns:///" + address.ToString(), tls.ForChannel(), arguments);
 }
 
 }  // namespace sumcor

@@ -10,6 +10,8 @@
 
 #include <absl/status/statusor.h>
 
+#include "rpc/tls.h"
+
 namespace grpc {
 class ChannelInterface;
 }
@@ -34,17 +36,6 @@ struct Address {
   std::vector<Address> Resolve() const;
   // It resolves, and to loopback addresses alone.
   bool IsLoopback() const;
-};
-
-// PEM text. All empty means plaintext.
-struct TlsFiles {
-  std::string certificate;
-  std::string key;
-  std::string authority;
-
-  // From paths, of which any may be empty.
-  static absl::StatusOr<TlsFiles> Read(const std::string& certificate, const std::string& key,
-                                       const std::string& authority);
 };
 
 absl::StatusOr<std::string> ReadToken(const std::string& path);

@@ -10,12 +10,12 @@
 #include <string>
 #include <vector>
 
+#include <absl/status/status.h>
 #include <prometheus/collectable.h>
 #include <prometheus/metric_family.h>
 
+#include "core/base/clock.h"
 #include "core/base/phase.h"
-#include "core/data/view.h"
-#include "io/labels.h"
 
 namespace sumcor {
 
@@ -58,6 +58,8 @@ class ServerMetrics : public prometheus::Collectable {
     received_[static_cast<int>(kind)] += bytes;
   }
   void AddRefusal(absl::StatusCode code) { ++refusals_.at(static_cast<int>(code)); }
+  void NoteCoordinator() { last_heard_ = clock_.seconds(); }
+  double silence_seconds() const { return clock_.seconds() - last_heard_; }
   // Before serving starts.
   void AddSource(std::function<void(MetricList&)> source) { sources_.push_back(std::move(source)); }
 
@@ -68,6 +70,8 @@ class ServerMetrics : public prometheus::Collectable {
   std::array<std::atomic<std::uint64_t>, 4> sent_ = {};
   std::array<std::atomic<std::uint64_t>, 4> received_ = {};
   std::array<std::atomic<std::uint64_t>, 17> refusals_ = {};  // By gRPC's codes.
+  const Stopwatch clock_;
+  std::atomic<double> last_heard_ = 0;
   std::vector<std::function<void(MetricList&)>> sources_;
 };
 

@@ -57,7 +57,7 @@ absl::Status LockFolder(const std::filesystem::path& folder) {
 
 absl::Status CheckExposure(const ServerOptions& options, bool public_metrics) {
   if (options.insecure) return absl::OkStatus();
-  if (options.tls.certificate.empty() && !options.listen.IsLoopback()) {
+  if (!options.tls.has_certificate() && !options.listen.IsLoopback()) {
     return BadInput(
         "--listen {} is beyond loopback, and would be plaintext. Give --tls-cert and --tls-key, or "
         "--insecure",
@@ -72,15 +72,23 @@ absl::Status CheckExposure(const ServerOptions& options, bool public_metrics) {
   return absl::OkStatus();
 }
 
-std::shared_ptr<grpc::ServerCredentials> Credentials(const TlsFiles& tls,
-                                                     bool require_client_certificate) {
-  if (tls.certificate.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options(
-      require_client_certificate ? GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY
-                                 : GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE);
-  options.pem_root_certs = tls.authority;
-  options.pem_key_cert_pairs.push_back({tls.key, tls.certificate});
-  return grpc::SslServerCredentials(options);
+void AddCommonMetrics(const ServerOptions& options, const Served& served) {
+  served.metrics->AddSource([options, led = served.require_client_certificate,
+                             metrics = served.metrics.get()](MetricList& list) {
+    std::error_code unknown;
+    list.Family("sumcor_disk_free_bytes", "What one more file in the state folder could take.")
+        .Add(static_cast<double>(FreeDiskBytes(options.state_dir)));
+    list.Family("sumcor_disk_size_bytes", "The size of the state folder's file system.")
+        .Add(static_cast<double>(std::filesystem::space(options.state_dir, unknown).capacity));
+    if (led)
+      list.Family("sumcor_coordinator_silence_seconds",
+                  "Since a coordinator last reached this server.")
+          .Add(metrics->silence_seconds());
+    if (options.tls.has_certificate())
+      list.Family("sumcor_certificate_remaining_seconds",
+                  "Until --tls-cert expires; 0 if it is unusable.")
+          .Add(options.tls.SecondsLeft().value_or(0));
+  });
 }
 
 absl::StatusOr<prometheus::Exposer*> Expose(const Address& address) {
@@ -132,6 +140,8 @@ absl::StatusOr<ServerOptions> BeginServer(const Arguments& arguments, int defaul
   if (arguments.Has("log-format") && format != "text" && format != "json")
     return BadInput("--log-format is {}, but must be text or json", Quote(format));
   StartLog(format == "json");
+  const sigset_t signals = StopSignals();
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   ServerOptions options;
   ASSIGN_OR_RETURN(options.listen,
                    Address::Parse(arguments.Has("listen") ? arguments.Get("listen")
@@ -143,7 +153,7 @@ absl::StatusOr<ServerOptions> BeginServer(const Arguments& arguments, int defaul
   options.insecure = arguments.Has("insecure");
   ASSIGN_OR_RETURN(options.tls, TlsFiles::Read(arguments.Get("tls-cert"), arguments.Get("tls-key"),
                                                arguments.Get("tls-ca")));
-  if (options.tls.certificate.empty() && !options.tls.authority.empty()) {
+  if (!options.tls.has_certificate() && options.tls.has_authority()) {
     return BadInput("--tls-ca is for mutual TLS, so it needs --tls-cert and --tls-key too");
   }
   ASSIGN_OR_RETURN(options.threads, arguments.Integer("threads", 0, 0, 1024));
@@ -153,8 +163,6 @@ absl::StatusOr<ServerOptions> BeginServer(const Arguments& arguments, int defaul
   RETURN_IF_ERROR(CheckExposure(options, arguments.Has("public-metrics")));
   RETURN_IF_ERROR(LockFolder(options.state_dir));
 
-  const sigset_t signals = StopSignals();
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
   // Some builds of Abseil look for deadlocks, in a graph that grows with every call.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
@@ -166,8 +174,8 @@ absl::StatusOr<ServerOptions> BeginServer(const Arguments& arguments, int defaul
 }
 
 absl::Status Serve(const ServerOptions& options, const Served& served) {
-  if (served.require_client_certificate && !options.tls.certificate.empty() &&
-      options.tls.authority.empty())
+  if (served.require_client_certificate && options.tls.has_certificate() &&
+      !options.tls.has_authority())
     return BadInput(
         "with TLS, this server accepts only coordinators that --tls-ca has signed. Give --tls-ca");
   // Left to the end of the process: its destructor sleeps for two seconds.
@@ -179,8 +187,8 @@ absl::Status Serve(const ServerOptions& options, const Served& served) {
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   Address bound = options.listen;
-  builder.AddListeningPort(
-      bound.ToString(), Credentials(options.tls, served.require_client_certificate), &bound.port);
+  builder.AddListeningPort(bound.ToString(),
+                           options.tls.ForServer(served.require_client_certificate), &bound.port);
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS,
@@ -194,21 +202,14 @@ absl::Status Serve(const ServerOptions& options, const Served& served) {
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
   if (server == nullptr) {
     return absl::UnavailableError(
-        fmt::format("cannot listen on {}. Is the port in use{}?", options.listen.ToString(),
-                    options.tls.key.empty() ? "" : ", or does --tls-key not match --tls-cert"));
+        fmt::format("cannot listen on {}. Is the port in use?", options.listen.ToString()));
   }
   server->GetHealthCheckService()->SetServingStatus(served.name, true);
   // Jobs reserve memory by formula, and this stops whatever a formula misses.
   constexpr std::int64_t kLeastRoom = 32 << 20;
   LimitAllocations(
-      std::max(kLeastRoom, options.memory_limit + options.memory_limit / 8 - ResidentBytes()));
-  served.metrics->AddSource([folder = options.state_dir](MetricList& list) {
-    std::error_code unknown;
-    list.Family("sumcor_disk_free_bytes", "What one more file in the state folder could take.")
-        .Add(static_cast<double>(FreeDiskBytes(folder)));
-    list.Family("sumcor_disk_size_bytes", "The size of the state folder's file system.")
-        .Add(static_cast<double>(std::filesystem::space(folder, unknown).capacity));
-  });
+      std::max(kLeastRoom, options.memory_limit + options.memory_limit / 16 - ResidentBytes()));
+  AddCommonMetrics(options, served);
   served.start();
 
   // Kubernetes' gRPC probes cannot speak TLS, so they get an empty page instead.

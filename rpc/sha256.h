@@ -9,7 +9,6 @@
 #include <string>
 #include <string_view>
 
-#include <fmt/core.h>
 #include <fmt/format.h>
 
 namespace sumcor {

@@ -14,7 +14,6 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
-#include "io/formats/registry.h"
 #include "sumcor/client.h"
 
 namespace sumcor {

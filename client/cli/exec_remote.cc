@@ -4,7 +4,7 @@
 #include <fstream>
 #include <stop_token>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "client/cli/cluster.h"
 

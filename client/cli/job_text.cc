@@ -1,6 +1,6 @@
 #include "client/cli/job_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "client/cli/display.h"
 #include "client/cli/summary_text.h"
@@ -25,7 +25,7 @@ std::string FormatJob(const Job& job) {
     rows.push_back(
         {"view", job.views[i] + (i < job.workers.size() ? " on " + job.workers[i] : "")});
   if (!job.message.empty()) rows.push_back({"message", Printable(job.message)});
-  return FormatTable(rows) + (job.summary ? "\n" + FormatSummary(*job.summary) : "");
+  return FormatTable(rows) + (job.summary ? fmt::format("\n{}", FormatSummary(*job.summary)) : "");
 }
 
 std::string FormatJobs(const std::vector<Job>& jobs) { return FormatTable(JobTable(jobs)); }

@@ -14,7 +14,6 @@
 #include "client/python/bridge.h"
 #include "client/python/moments.h"
 #include "core/base/resources.h"
-#include "io/labels.h"
 #include "sumcor/client.h"
 #include "sumcor/json.h"
 #include "sumcor/option_table.h"

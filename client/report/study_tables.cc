@@ -6,7 +6,7 @@
 #include <map>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "client/report/html.h"
 #include "core/base/message_text.h"

@@ -18,7 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 
 std::string SuffixOf(const std::string& owner) {
-  return owner == kAdminName ? "" : "." + Sha256().Add(owner).Hex().substr(0, 32);
+  return owner == kAdminName ? "" : fmt::format(".{:.32}", Sha256().Add(owner).Hex());
 }
 
 std::string SecureDigits(const std::string& owner, const std::string& sha256) {
@@ -198,10 +198,12 @@ absl::Status Uploads::MakeRoom(double bytes, std::string_view purpose) {
   const std::lock_guard lock(mutex_);
   RemoveIdle([&](const Entry& entry) { return entry.used && entry.touched < oldest && lacks(); });
   if (!lacks()) return absl::OkStatus();
-  return absl::ResourceExhaustedError(
+  return MarkedStatus(
+      absl::StatusCode::kResourceExhausted,
       fmt::format("the coordinator's disk has {:.1f} MB free, and {} needs about {:.1f}. Delete "
                   "jobs, or give it more space",
-                  static_cast<double>(FreeBytes()) / 1e6, purpose, (bytes + kSpareBytes) / 1e6));
+                  static_cast<double>(FreeBytes()) / 1e6, purpose, (bytes + kSpareBytes) / 1e6),
+      kDiskFull);
 }
 
 void Uploads::Describe(MetricList& list) const {

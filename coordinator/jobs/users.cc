@@ -32,21 +32,32 @@ absl::Status AddUser(const std::vector<std::string_view>& words,
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Users>> Users::Open(const std::string& admin_token,
+absl::StatusOr<std::unique_ptr<Users>> Users::Open(const std::string& token_path,
                                                    const std::string& path) {
-  std::unique_ptr<Users> users(new Users(admin_token, path));
+  std::unique_ptr<Users> users(new Users(token_path, path));
   RETURN_IF_ERROR(users->Refresh());
   return users;
 }
 
 absl::Status Users::Refresh() {
-  struct stat file {};
-  stat(path_.c_str(), &file);
-  const std::string stamp = fmt::format("{} {} {} {}", file.st_ino, file.st_size,
-                                        file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
+  std::string stamp;
+  for (const std::string& path : {token_path_, path_}) {
+    struct stat file {};
+    // A pipe, as from a shell's <(...), can be read only once.
+    if (stat(path.c_str(), &file) != 0 || !S_ISREG(file.st_mode)) file = {};
+    stamp += fmt::format("{} {} {} {};", file.st_ino, file.st_size, file.st_ctim.tv_sec,
+                         file.st_ctim.tv_nsec);
+  }
   if (std::exchange(stamp_, stamp) == stamp) return absl::OkStatus();
   std::map<std::string, User> users;
-  if (!admin_token_.empty()) users[HashOfToken(admin_token_)] = {kAdminName, true};
+  if (!token_path_.empty()) {
+    const absl::StatusOr<std::string> token = ReadToken(token_path_);
+    if (token.ok()) admin_hash_ = HashOfToken(*token);
+    if (admin_hash_.empty()) return token.status();
+    if (!token.ok())
+      Log("the admin's token stays as it was: " + Message(token.status()), {"users"});
+    users[admin_hash_] = {kAdminName, true};
+  }
   const absl::StatusOr<Bytes> bytes = path_.empty() ? Bytes() : ReadFile(path_);
   RETURN_IF_ERROR(At(path_, bytes.status()));
   std::string_view text = bytes->view();
@@ -61,13 +72,13 @@ absl::Status Users::Refresh() {
   by_hash_ = std::move(users);
   if (!path_.empty())
     Log(fmt::format("read {} from {}",
-                    Count(std::ssize(by_hash_) - (admin_token_.empty() ? 0 : 1), "token"), path_),
+                    Count(std::ssize(by_hash_) - (token_path_.empty() ? 0 : 1), "token"), path_),
         {"users"});
   return absl::OkStatus();
 }
 
 absl::StatusOr<User> Users::Authenticate(std::string_view authorization) {
-  if (admin_token_.empty() && path_.empty()) return User{kAdminName, true};
+  if (token_path_.empty() && path_.empty()) return User{kAdminName, true};
   const std::string hash = Sha256().Add(authorization).Hex();
   const std::lock_guard lock(mutex_);
   if (const absl::Status read = Refresh(); !read.ok())

@@ -27,23 +27,25 @@ struct User {
 // Thread-safe.
 class Users {
  public:
-  // Either may be empty. If both are, everyone is an admin.
-  static absl::StatusOr<std::unique_ptr<Users>> Open(const std::string& admin_token,
+  // From --token-file and --users-file, either of which may be empty. If both are, everyone is an
+  // admin.
+  static absl::StatusOr<std::unique_ptr<Users>> Open(const std::string& token_path,
                                                      const std::string& path);
 
-  // From a call's "authorization". It reads the file again if that has changed, and keeps the users
-  // that it had if the file is now faulty.
+  // From a call's "authorization". It reads the files again if they have changed, and keeps the
+  // users that it had if one is now faulty.
   absl::StatusOr<User> Authenticate(std::string_view authorization);
 
  private:
-  Users(std::string admin_token, std::string path)
-      : admin_token_(std::move(admin_token)), path_(std::move(path)) {}
+  Users(std::string token_path, std::string path)
+      : token_path_(std::move(token_path)), path_(std::move(path)) {}
   absl::Status Refresh();
 
-  const std::string admin_token_;
+  const std::string token_path_;
   const std::string path_;
   std::mutex mutex_;
   std::optional<std::string> stamp_;
+  std::string admin_hash_;
   std::map<std::string, User> by_hash_;  // So the time of a lookup tells nothing of a token.
 };
 

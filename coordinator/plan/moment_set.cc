@@ -2,6 +2,7 @@
 
 #include "coordinator/plan/revisit_rows.h"
 #include "coordinator/result/diagnostics.h"
+#include "core/base/tuning.h"
 
 namespace sumcor {
 namespace {
@@ -105,7 +106,8 @@ class ReducedViews final : public MomentSet {
 
 std::shared_ptr<const TrainingSet> TrainingSetFor(const FitPlan& plan) {
   if (plan.problem.moments != nullptr) return std::make_shared<GivenMoments>(plan);
-  if (plan.reduced_rows > 0 && plan.problem.sources[0]->raw() != nullptr)
+  if (plan.reduced_rows > 0 && plan.options.max_iterations >= tuning::kIterationsToReduce &&
+      plan.problem.sources[0]->raw() != nullptr)
     return std::make_shared<ReducedViews>(plan);
   return std::make_shared<TrainingSet>(plan);
 }

@@ -4,11 +4,11 @@
 #include <filesystem>
 
 #include "coordinator/fit.h"
+#include "coordinator/server/placement.h"
 #include "core/base/interruption.h"
 #include "core/base/message_text.h"
 #include "io/read.h"
 #include "rpc/convert.h"
-#include "coordinator/server/placement.h"
 
 namespace sumcor {
 namespace {

@@ -89,6 +89,15 @@ class JobRun {
         result = absl::UnavailableError(result.status().message());
         continue;
       }
+      // Space may be freed. But the job holds up the queue meanwhile, so it has less patience than
+      // with a lost server.
+      if (CodeOf(result.status()) == kDiskFull) {
+        if (!disk_full_) disk_full_.emplace();
+        if (disk_full_->seconds() > options_.recovery_seconds / 2) break;
+        Wait(result.status(), true, true);
+        result = absl::UnavailableError(result.status().message());
+        continue;
+      }
       // The views may fit again once a missing worker or shard is back.
       std::vector<std::string> troubles = resources_.worker_pool.Troubles();
       for (const std::string& trouble : resources_.shard_pool.Troubles())
@@ -316,6 +325,7 @@ class JobRun {
          .checkpoint_seconds = options_.checkpoint_seconds,
          .on_checkpoint =
              [&](std::optional<int> iteration) {
+               disk_full_.reset();
                Edit(true, [&](LiveJob& stored) {
                  stored.attempts = 0;
                  if (iteration) stored.job.set_checkpoint_iteration(*iteration);
@@ -342,7 +352,8 @@ class JobRun {
   std::stop_callback<Stop> on_cancel_;
   std::stop_callback<Stop> on_abort_;
   std::optional<std::stop_callback<Stop>> on_early_suspension_;
-  bool uploaded_ = false;  // In this attempt.
+  bool uploaded_ = false;               // In this attempt.
+  std::optional<Stopwatch> disk_full_;  // Since it first could not save.
   std::string last_wait_;
   std::string last_loss_;
 };

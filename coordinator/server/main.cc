@@ -86,14 +86,19 @@ absl::StatusOr<JobLimits> ReadLimits(const Arguments& arguments) {
   return limits;
 }
 
-absl::StatusOr<std::string> ReadClientToken(const Arguments& arguments,
-                                            const ServerOptions& server) {
-  if (arguments.Has("token-file")) return ReadToken(arguments.Get("token-file"));
-  if (server.insecure || server.listen.IsLoopback() || arguments.Has("users-file")) return "";
+absl::StatusOr<std::unique_ptr<Users>> OpenUsers(const Arguments& arguments,
+                                                 const ServerOptions& server) {
+  bool guarded = false;
+  for (const char* flag : {"token-file", "users-file"}) {
+    if (arguments.Has(flag) && arguments.Get(flag).empty())
+      return BadInput("--{} must name a file", flag);
+    guarded |= arguments.Has(flag);
+  }
+  if (guarded || server.insecure || server.listen.IsLoopback())
+    return Users::Open(arguments.Get("token-file"), arguments.Get("users-file"));
   return BadInput(
       "--listen {} is beyond loopback, and would take jobs from anyone. Give --token-file, "
-      "--users-file or "
-      "--insecure",
+      "--users-file or --insecure",
       server.listen.ToString());
 }
 
@@ -116,13 +121,10 @@ void AddPoolMetrics(const PeerPool& pool, const std::string& noun, MetricList& l
 
 absl::Status Run(const Arguments& arguments) {
   if (arguments.Has("shard")) return RunShard(arguments);
-  if (arguments.Has("users-file") && arguments.Get("users-file").empty())
-    return BadInput("--users-file must name a file");
+
   if (!arguments.Has("workers")) return BadInput("--workers is required, unless this is a --shard");
   ASSIGN_OR_RETURN(const ServerOptions server, BeginServer(arguments, kDefaultPort));
-  ASSIGN_OR_RETURN(const std::string token, ReadClientToken(arguments, server));
-  ASSIGN_OR_RETURN(const std::unique_ptr<Users> users,
-                   Users::Open(token, arguments.Get("users-file")));
+  ASSIGN_OR_RETURN(const std::unique_ptr<Users> users, OpenUsers(arguments, server));
   ASSIGN_OR_RETURN(PeerPoolOptions pool_options, ReadPoolOptions(arguments, server, Role::kWorker));
   ASSIGN_OR_RETURN(const PeerPoolOptions shard_options,
                    ReadPoolOptions(arguments, server, Role::kShard));

@@ -33,7 +33,7 @@ struct Dialing {
 
   // False if data would leave the machine as plaintext, without the user's leave.
   bool Allows(const Address& address) const {
-    return !tls.authority.empty() || insecure || address.IsLoopback();
+    return tls.has_authority() || insecure || address.IsLoopback();
   }
 };
 

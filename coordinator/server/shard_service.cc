@@ -54,12 +54,16 @@ class ShardService final : public v1::ShardService::Service {
         metrics_(metrics) {
     metrics.AddSource([this](MetricList& list) {
       list.Family("sumcor_shard_jobs", "Jobs of which this shard holds rows.").Add(jobs_);
+      list.Family("sumcor_shard_join_failures_total",
+                  "Times that it could not reach a job's workers.")
+          .Add(join_failures_);
       memory_.Describe(list);
     });
   }
 
   grpc::Status Check(grpc::ServerContext* /*context*/, const v1::CheckRequest* /*request*/,
                      v1::CheckResponse* response) override {
+    metrics_.NoteCoordinator();
     response->set_instance_id(instance_id_);
     response->set_draining(draining_);
     response->set_build(build_);
@@ -135,14 +139,18 @@ class ShardService final : public v1::ShardService::Service {
       ASSIGN_OR_RETURN(workers[view.numeric_address()], Dial(view));
     }
     ThreadPool callers(start.views_size(), ThreadPool::Idle::kSleep);
-    RETURN_IF_ERROR(callers.TryFor(start.views_size(), [&](std::int64_t i) -> absl::Status {
-      const v1::RunRequest::View& view = start.views(static_cast<int>(i));
-      v1::SolveRequest first;
-      first.mutable_join()->set_session_id(view.session_id());
-      first.mutable_join()->set_shard(start.shard());
-      ASSIGN_OR_RETURN(views[i], OpenRemoteView(workers.at(view.numeric_address()), first, setup));
-      return absl::OkStatus();
-    }));
+    const absl::Status joined =
+        callers.TryFor(start.views_size(), [&](std::int64_t i) -> absl::Status {
+          const v1::RunRequest::View& view = start.views(static_cast<int>(i));
+          v1::SolveRequest first;
+          first.mutable_join()->set_session_id(view.session_id());
+          first.mutable_join()->set_shard(start.shard());
+          ASSIGN_OR_RETURN(views[i],
+                           OpenRemoteView(workers.at(view.numeric_address()), first, setup));
+          return absl::OkStatus();
+        });
+    if (absl::IsUnavailable(joined)) ++join_failures_;
+    RETURN_IF_ERROR(joined);
     MemoryBudget::Claim claim(memory_, start.job_id());
     const auto charge = [&](Phase phase, double seconds) { metrics_.AddSeconds(phase, seconds); };
     return FitSources(
@@ -161,6 +169,7 @@ class ShardService final : public v1::ShardService::Service {
   ServerMetrics& metrics_;
   std::atomic<bool> draining_ = false;
   std::atomic<int> jobs_ = 0;
+  std::atomic<int> join_failures_ = 0;
 };
 
 }  // namespace

@@ -197,6 +197,9 @@ inline constexpr std::int64_t kRowsToExchange = 12;
 // cells.
 inline constexpr std::int64_t kRowsPerColumnToReduce = 3;
 inline constexpr std::int64_t kCellsToReduce = 1'000'000;
+// A fit that may take fewer iterations gains little, and has no tolerance within which to agree
+// with a cluster's.
+inline constexpr int kIterationsToReduce = 20;
 
 // The bisection for a number of features ends this close to it. More rounds than these only probe a
 // jump in the count.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <variant>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/message_text.h"
 #include "core/base/strings.h"

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <variant>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/message_text.h"
 #include "core/base/strings.h"

@@ -25,6 +25,7 @@ namespace fs = std::filesystem;
 constexpr std::size_t kWriteBytes = 1 << 20;
 
 std::string Reason(int error) { return std::generic_category().message(error); }
+bool MeansFull(int error) { return error == ENOSPC || error == EDQUOT || error == EFBIG; }
 
 absl::Status TooLarge() {
   return BadInput("it holds more than {} MiB, half of the memory. Use a larger machine",
@@ -157,11 +158,18 @@ absl::StatusOr<std::unique_ptr<AtomicFile>> AtomicFile::Create(const std::string
     }
     if (exists && file->descriptor_ >= 0) fchmod(file->descriptor_, old.st_mode & 0777);
   }
+  if (file->descriptor_ < 0 && MeansFull(errno)) return WriteError(path, errno);
   if (file->descriptor_ < 0) {
     return BadInput("cannot write {}: {}. Name a file in a folder that exists and is writable",
                     path, Reason(errno));
   }
   return file;
+}
+
+absl::Status WriteError(std::string_view what, int error) {
+  return MarkedStatus(absl::StatusCode::kInternal,
+                      fmt::format("cannot write {}: {}", what, Reason(error)),
+                      MeansFull(error) ? kDiskFull : code::kOther);
 }
 
 AtomicFile::~AtomicFile() {
@@ -224,7 +232,7 @@ absl::Status AtomicFile::Commit(const std::stop_token& stop) {
     if (error_ == 0) temporary_.clear();
   }
   if (error_ == 0) return absl::OkStatus();
-  return absl::InternalError(fmt::format("cannot write {}: {}", path_, Reason(error_)));
+  return WriteError(path_, error_);
 }
 
 absl::Status WriteFile(const std::string& path, absl::FunctionRef<void(Sink)> write,

@@ -15,6 +15,8 @@
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
+#include "sumcor/warnings.h"
+
 namespace sumcor {
 
 // Writable bytes with shared ownership, so that arrays can point into a file's contents.
@@ -103,6 +105,10 @@ class AtomicFile {
 // A stop leaves any file that is there as it was.
 absl::Status WriteFile(const std::string& path, absl::FunctionRef<void(Sink)> write,
                        const std::stop_token& stop = {});
+
+inline constexpr code::Code kDiskFull = "disk_full";
+// From an errno. It has that code if more space would mend it.
+absl::Status WriteError(std::string_view what, int error);
 
 }  // namespace sumcor
 

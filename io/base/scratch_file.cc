@@ -8,22 +8,12 @@
 #include <cstdlib>
 #include <system_error>
 
-#include <fmt/core.h>
-
 namespace sumcor {
-namespace {
-
-absl::Status ScratchError(std::string_view action, int error) {
-  return absl::InternalError(fmt::format("cannot {} a temporary file: {}", action,
-                                         std::generic_category().message(error)));
-}
-
-}  // namespace
 
 absl::StatusOr<std::unique_ptr<ScratchFile>> ScratchFile::Create(const std::string& folder) {
   std::string path = folder + "/.sumcor-XXXXXX";
   const int descriptor = mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) return ScratchError("make", errno);
+  if (descriptor < 0) return WriteError("a temporary file", errno);
   unlink(path.c_str());
   return std::unique_ptr<ScratchFile>(new ScratchFile(descriptor));
 }
@@ -40,7 +30,7 @@ absl::StatusOr<ScratchFile::Extent> ScratchFile::Append(absl::FunctionRef<void(S
     if (error == 0) error = WriteAll(descriptor_, bytes);
     extent.size += std::ssize(bytes);
   });
-  if (error != 0) return ScratchError("write", error);
+  if (error != 0) return WriteError("a temporary file", error);
   end_ = extent.offset + extent.size;
   return extent;
 }
@@ -48,7 +38,9 @@ absl::StatusOr<ScratchFile::Extent> ScratchFile::Append(absl::FunctionRef<void(S
 absl::StatusOr<Bytes> ScratchFile::Map(Extent extent) const {
   const std::size_t size = extent.size;
   void* data = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor_, extent.offset);
-  if (data == MAP_FAILED) return ScratchError("read", errno);
+  if (data == MAP_FAILED)
+    return absl::InternalError("cannot read a temporary file: " +
+                               std::generic_category().message(errno));
   return Bytes::OfMapping(data, size);
 }
 

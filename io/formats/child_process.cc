@@ -70,8 +70,8 @@ absl::StatusOr<Library> Library::Load(const char* soname, const char* debian_pac
 #endif
   library.handle_ = dlopen(soname, RTLD_NOW | RTLD_LOCAL);
   if (library.handle_ != nullptr) return library;
-  return BadInput("this format needs {}. On Debian 12, run: sudo apt-get install {}", soname,
-                  debian_package);
+  return BadInput("this format needs {}. Install the package that has it, such as Debian 12's {}",
+                  soname, debian_package);
 }
 
 void* Library::Find(const char* symbol) const { return dlsym(handle_, symbol); }

@@ -26,7 +26,10 @@ class Library {
 };
 
 // A function or variable that a header declares, looked up in `library`.
-#define SUMCOR_SYMBOL(library, name) (*reinterpret_cast<decltype(&(name))>((library).Find(#name)))
+#define SUMCOR_SYMBOL(library, name) SUMCOR_EXPANDED_SYMBOL(library, name)
+// HDF5 has macros that stand for one version of a function.
+#define SUMCOR_EXPANDED_SYMBOL(library, name) \
+  (*reinterpret_cast<decltype(&(name))>((library).Find(#name)))
 
 // Runs `read` in a child process, on the path of a file that holds `bytes`.
 absl::StatusOr<std::vector<View>> ReadIsolated(

@@ -13,6 +13,7 @@ metadata:
   name: sumcor-coordinator
 spec:
   replicas: 1 # Never more: each would have its own jobs.
+  podManagementPolicy: Parallel # The default never replaces a pod that did not become ready.
   serviceName: sumcor-coordinator
   selector:
     matchLabels: {app.kubernetes.io/name: sumcor, app.kubernetes.io/component: coordinator}
@@ -94,5 +95,6 @@ metadata:
 spec:
   # A node may drain: jobs checkpoint, and the next pod resumes them.
   maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow # Or a pod that is not ready would block a drain.
   selector:
     matchLabels: {app.kubernetes.io/name: sumcor, app.kubernetes.io/component: coordinator}

@@ -37,6 +37,25 @@ spec:
           annotations:
             summary: The coordinator {{ $labels.instance }} has lost a shard.
             description: Jobs go on with the other shards, if they fit. The coordinator's log names it.
+        - alert: SumcorServerCutOff
+          expr: sumcor_coordinator_silence_seconds > 300
+          labels: {severity: warning}
+          annotations:
+            summary: No coordinator has reached {{ $labels.instance }} for 5 minutes.
+            description: Check that both trust the same authority, and the network policy. Or the server is no longer in use.
+        - alert: SumcorShardCutOff
+          expr: increase(sumcor_shard_join_failures_total[15m]) >= 5
+          labels: {severity: critical}
+          annotations:
+            summary: The shard {{ $labels.instance }} has failed five times in 15 minutes to reach a job's workers.
+            description: Its log says why. Check that it and the workers trust the same authority, and the network policy.
+        - alert: SumcorCertificateExpiring
+          expr: sumcor_certificate_remaining_seconds < 14 * 86400
+          for: 5m
+          labels: {severity: warning}
+          annotations:
+            summary: For 5 minutes, the certificate of {{ $labels.instance }} has been unusable or within 14 days of its end.
+            description: Run `k8s/make-secrets --renew | kubectl apply -f -`.
         - alert: SumcorJobsFailed
           expr: increase(sumcor_jobs_ended_total{state="failed"}[15m]) > 0
           labels: {severity: warning}

@@ -14,6 +14,9 @@ metadata:
   name: sumcor-shard
 spec:
   replicas: 4
+  strategy:
+    # One at a time, and with no need for a spare node.
+    rollingUpdate: {maxUnavailable: 1, maxSurge: 0}
   selector:
     matchLabels: {app.kubernetes.io/name: sumcor, app.kubernetes.io/component: shard}
   template:
@@ -91,5 +94,6 @@ metadata:
 spec:
   # One at a time, so that the others have room for its rows.
   maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow # Or a pod that is not ready would block a drain.
   selector:
     matchLabels: {app.kubernetes.io/name: sumcor, app.kubernetes.io/component: shard}

@@ -23,13 +23,25 @@ def address(cluster):
 
 @pytest.mark.slow
 def test_curves_move_lie_over_each_other_and_keep_text_as_text(cluster, views, address):
-    ended = cluster.submit(*views, "-k", 2, "--penalty", "l1:0.1", "--name", HOSTILE, "--label", f"{HOSTILE[:4]}={HOSTILE}")
+    ended = cluster.submit(
+        *views,
+        "-k",
+        2,
+        "--penalty",
+        "l1:0.1",
+        "--name",
+        HOSTILE,
+        "--label",
+        f"{HOSTILE[:4]}={HOSTILE}",
+    )
     cluster.jobs("watch", ended)
     running = cluster.submit(*views, "-k", 2, "--solver", "paper", *UNTIL_THE_LIMIT, 10**9)
     with browser() as page:
 
         def each(selector, what="textContent"):
-            return page.execute_script(f"return [...document.querySelectorAll('{selector}')].map(x => x.{what})")
+            return page.execute_script(
+                f"return [...document.querySelectorAll('{selector}')].map(x => x.{what})"
+            )
 
         page.get(f"http://{address}/")
         curves = wait_for(lambda: each("polyline", "outerHTML"))

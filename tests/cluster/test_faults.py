@@ -181,11 +181,12 @@ def test_resampling_goes_on_from_where_it_was(cluster, views, stage, flags):
 
     arguments = [*views, "-k", 2, *flags]
     job = cluster.start("--checkpoint-seconds", 0, shards=1).submit(*arguments)
-    wait_for(lambda: round_of(job) > 3)
+    at_once = 576 if stage == "permutation" else 1
+    wait_for(lambda: round_of(job) > 3 * at_once)
     cluster.shards[0].process.send_signal(signal.SIGSTOP)
     reached = round_of(job)
     cluster.coordinator.kill()
     cluster.shards[0].process.send_signal(signal.SIGCONT)
     cluster.coordinator.start()
-    assert wait_for(lambda: round_of(job)) >= reached
+    assert wait_for(lambda: round_of(job)) > reached - at_once
     assert cluster.model_of(job) == embedded_model(*arguments)

@@ -140,7 +140,9 @@ def test_the_life_of_jobs(cluster, views):
 
     run("jobs", "delete", done, *cluster.flags)
     assert "there is no job" in refused("jobs", "get", done, *cluster.flags)
-    assert [file for file in cluster.coordinator.files() if file.startswith(("jobs/", "models/"))] == []
+    assert [
+        file for file in cluster.coordinator.files() if file.startswith(("jobs/", "models/"))
+    ] == []
     wait_for(lambda: all(worker.files() == ["lock"] for worker in cluster.workers))
     wait_for(lambda: not any(s.metric("sumcor_memory_reserved_bytes") for s in cluster.workers))
 
@@ -194,7 +196,7 @@ def test_many_clients_at_once_get_right_answers_and_leave_nothing_behind(cluster
     with ThreadPoolExecutor(8) as clients:
         assert all(clients.map(one_job, range(200)))
     assert cluster.coordinator.metric("sumcor_jobs", state="succeeded") == 200
-    assert cluster.coordinator.metrics().count("sumcor_primal_residual{") == 5
+    assert cluster.coordinator.metrics().count("sumcor_primal_residual{") == 100
     for server in (cluster.coordinator, *cluster.workers):
         assert server.metric("sumcor_memory_reserved_bytes") == server.metric("sumcor_views") == 0
 

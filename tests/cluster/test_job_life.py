@@ -1,7 +1,6 @@
 """Finding jobs, their times, and what is refused before it can waste any."""
 
 import re
-import resource
 import subprocess
 import time
 from pathlib import Path
@@ -13,11 +12,6 @@ from support.commands import BIN, command, refused, run
 from support.wire import Wire
 
 FOR_EVER = ["-k", 2, "--solver", "paper", *UNTIL_THE_LIMIT, 10**9]
-
-
-def limit_files(server, most):
-    """It stands in for a disk that is full."""
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (most, resource.RLIM_INFINITY))
 
 
 def write_labels(name, labels):
@@ -60,7 +54,9 @@ def test_timeouts_and_expiry(cluster, views):
     assert cluster.coordinator.metric("sumcor_job_endings_total", reason="timeout") == 1
     run("fit", *views, "-k", 1, "-o", "m", *cluster.flags)
     wait_for(lambda: [job["id"] for job in cluster.jobs("list")["jobs"]] == [own, stays])
-    assert [name for name in cluster.coordinator.files() if "models/" in name] == [f"models/{stays}"]
+    assert [name for name in cluster.coordinator.files() if "models/" in name] == [
+        f"models/{stays}"
+    ]
 
 
 def test_joining_a_cancelled_job_says_so(cluster, views):
@@ -78,7 +74,12 @@ def test_what_can_be_known_is_refused_at_once_and_loses_no_upload(cluster, views
     assert "no file 'x.npy'" in refused("fit", "a.npy", "worker:x.npy", *submit)
     wire = Wire(cluster.coordinator.address, "JobService")
     specs = [
-        {"name": name, "upload_id": wire.call("UploadView", [{"data": Path(f"{name}.npy").read_bytes()}]).upload_id}
+        {
+            "name": name,
+            "upload_id": wire.call(
+                "UploadView", [{"data": Path(f"{name}.npy").read_bytes()}]
+            ).upload_id,
+        }
         for name in ("a", "short", "b")
     ]
     assert wire.code("SubmitJob", {"spec": {"views": specs[:2]}}) == "INVALID_ARGUMENT"
@@ -87,22 +88,34 @@ def test_what_can_be_known_is_refused_at_once_and_loses_no_upload(cluster, views
 
 
 def test_a_full_disk_refuses_work_and_its_failures_stay_failed(cluster, views):
-    job = cluster.start("--checkpoint-seconds", 0.1).submit(*views, *FOR_EVER)
+    job = cluster.start("--checkpoint-seconds", 0.1, "--recovery-timeout", 2).submit(
+        *views, *FOR_EVER
+    )
     wait_for(lambda: cluster.jobs("get", job)["checkpoint_iteration"])
     cluster.coordinator.log.unlink()
-    limit_files(cluster.coordinator, 100)
+    cluster.coordinator.fill_disk()
     assert cluster.jobs("watch", job, status=1)["state"] == "failed"
     assert "MB free" in run("fit", *views, "-k", 1, "--detach", *cluster.flags, status=1).stderr
     assert cluster.coordinator.metric("sumcor_disk_free_bytes") == 100
-    limit_files(cluster.coordinator, resource.RLIM_INFINITY)
+    cluster.coordinator.free_disk()
     wait_for(lambda: not any(name.startswith("jobs/") for name in cluster.coordinator.files()))
     cluster.coordinator.kill()
     cluster.coordinator.start()
     assert cluster.jobs("get", job)["state"] == "failed"
 
 
+def test_a_job_waits_for_space(cluster, views):
+    job = cluster.start("--checkpoint-seconds", 0.1).submit(*views, *FOR_EVER)
+    cluster.coordinator.fill_disk()
+    wait_for(lambda: cluster.jobs("get", job)["phase"] == "waiting")
+    stopped_at = cluster.jobs("get", job)["checkpoint_iteration"] or 0
+    cluster.coordinator.free_disk()
+    wait_for(lambda: (cluster.jobs("get", job)["checkpoint_iteration"] or 0) > stopped_at)
+    cluster.jobs("cancel", job)
+
+
 def test_a_full_worker_is_passed_over(cluster, views):
-    limit_files(cluster.start(workers=3).workers[0], 3000)
+    cluster.start(workers=3).workers[0].fill_disk(3000)
     job = cluster.submit(*views, "-k", 1)
     assert cluster.workers[0].address not in cluster.jobs("watch", job)["workers"]
     assert cluster.coordinator.metric("sumcor_workers_full") == 1
@@ -112,15 +125,37 @@ def test_a_full_worker_is_passed_over(cluster, views):
 def test_a_summary_beyond_one_message_can_be_fetched(cluster):
     np.save("a", np.random.default_rng(0).normal(size=(4000, 3)))
     write_labels("y.csv", np.arange(4000) % 500)
-    line = ["a.npy", "y.csv", "--outcome", "y", "-k", 1, "--holdout", 0.25, "--max-iterations", 2, "--penalty", "ridge:1"]
+    line = [
+        "a.npy",
+        "y.csv",
+        "--outcome",
+        "y",
+        "-k",
+        1,
+        "--holdout",
+        0.25,
+        "--max-iterations",
+        2,
+        "--penalty",
+        "ridge:1",
+    ]
     job = cluster.start().submit(*line)
     assert cluster.model_of(job) == embedded_model(*line)
-    assert Wire(cluster.coordinator.address, "JobService").call("GetJob", {"id": job}).job.summary_left_out
-    assert len(cluster.jobs("get", job)["summary"]["holdout"]["outcome"]["categories"][0]["counts"]) == 500
+    assert (
+        Wire(cluster.coordinator.address, "JobService")
+        .call("GetJob", {"id": job})
+        .job.summary_left_out
+    )
+    assert (
+        len(cluster.jobs("get", job)["summary"]["holdout"]["outcome"]["categories"][0]["counts"])
+        == 500
+    )
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("flags", [["--covariates", "site.csv"], ["--permutations", 19], ["--bootstrap", 2]])
+@pytest.mark.parametrize(
+    "flags", [["--covariates", "site.csv"], ["--permutations", 19], ["--bootstrap", 2]]
+)
 def test_no_server_passes_its_memory_limit_by_a_fifth(cluster, flags):
     rng = np.random.default_rng(0)
     for name in "ab":
@@ -129,7 +164,12 @@ def test_no_server_passes_its_memory_limit_by_a_fifth(cluster, flags):
     for _ in range(3):
         cluster.add_worker("--memory-limit", "100M")
     cluster.start("--memory-limit", "100M", workers=3)
-    done = subprocess.run(command("fit", "a.npy", "b.npy", "-k", 2, *flags, "-o", "m", *cluster.flags), capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        command("fit", "a.npy", "b.npy", "-k", 2, *flags, "-o", "m", *cluster.flags),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
     assert done.returncode == 0 or "--memory-limit" in done.stderr
     for server in (cluster.coordinator, *cluster.workers):
         status = Path(f"/proc/{server.process.pid}/status").read_text()
@@ -140,7 +180,15 @@ def test_a_new_client_finds_a_coordinator_that_comes_up():
     address = f"{own_host()}:{free_port()}"
     with subprocess.Popen(command("jobs", "list", "--coordinator", address)) as client:
         time.sleep(0.5)
-        line = [BIN / "sumcor-coordinator", "--listen", address, "--state-dir", "s", "--workers", f"{own_host()}:{free_port()}"]
+        line = [
+            BIN / "sumcor-coordinator",
+            "--listen",
+            address,
+            "--state-dir",
+            "s",
+            "--workers",
+            f"{own_host()}:{free_port()}",
+        ]
         with subprocess.Popen(line) as server:
             status = client.wait()
             server.terminate()

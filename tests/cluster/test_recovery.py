@@ -154,12 +154,16 @@ def test_an_embedded_fit_resumes(arguments, how):
 
 
 @pytest.mark.parametrize("shards", [0, 2])
-@pytest.mark.parametrize("fixture", ["state-v1", "state-v2"])
+@pytest.mark.parametrize("fixture", ["state-v1", "state-v2", "state-v3"])
 def test_a_stored_state_folder_opens_whole(cluster, fixture, shards):
     """It holds a job that succeeded, and the same job stopped at a checkpoint."""
     with tarfile.open(FIXTURES / f"{fixture}.tar.gz") as archive:
         archive.extractall("boss")
     stopped, finished = cluster.start(shards=shards).jobs("list")["jobs"]
+    if fixture == "state-v3":
+        assert (finished["name"], finished["labels"]) == ("first", {"study": "toy"})
+        assert cluster.jobs("events", finished["id"])["events"][-1]["kind"] == "ended"
+        assert len(cluster.jobs("history", finished["id"])["history"]) == 300
     results = []
     for job in (finished["id"], stopped["id"]):
         cluster.model_of(job)

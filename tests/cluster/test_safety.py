@@ -1,4 +1,6 @@
+import contextlib
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -183,3 +185,43 @@ def test_repeated_and_stale_messages_change_nothing(cluster, views):
         [*opening, {"round": 3, "load_state": {}, "chunk": {"total_bytes": 2, "data": b"no"}}],
     ):
         assert worker.code("Solve", bad) == "INVALID_ARGUMENT"
+
+
+def test_servers_that_cannot_talk_say_so_and_heal_when_their_files_change(cluster, views):
+    for folder in ("ours", "theirs"):
+        Path(folder).mkdir()
+        with contextlib.chdir(folder):
+            make_certificates(f"IP:{own_host()}")
+    both = Path("ours/ca.crt").read_text() + Path("theirs/ca.crt").read_text()
+    Path("both.crt").write_text(both)
+    Path("token").write_text("first")
+
+    def tls(folder, authority):
+        return [
+            "--tls-cert",
+            f"{folder}/server.crt",
+            "--tls-key",
+            f"{folder}/server.key",
+            "--tls-ca",
+            authority,
+        ]
+
+    worker = cluster.add_worker(*tls("ours", "ours/ca.crt"))
+    stranger = cluster.add_worker(*tls("theirs", "theirs/ca.crt"))
+    shard = cluster.add_shard(*tls("theirs", "both.crt"))
+    cluster.start(*tls("ours", "both.crt"), "--token-file", "token", workers=1)
+    cluster.client_flags = ["--tls-ca", "both.crt", "--token-file", "token"]
+    job = cluster.submit(*views, "-k", 1)
+    wait_for(lambda: shard.metric("sumcor_shard_join_failures_total"))
+    Path("ours/ca.crt").write_text(both)
+    Path("token").write_text("second")
+    assert cluster.jobs("watch", job)["state"] == "succeeded"
+    silence = "sumcor_coordinator_silence_seconds"
+    wait_for(lambda: stranger.metric(silence) > 1 + worker.metric(silence))
+    assert 29 < worker.metric("sumcor_certificate_remaining_seconds") / 86400 < 30
+
+    shutil.copy("ours/other.key", "ours/server.key")
+    assert worker.metric("sumcor_certificate_remaining_seconds") == 0
+    worker.terminate()
+    started = subprocess.run(worker.line(), capture_output=True, text=True, check=False)
+    assert "does not match --tls-cert ours/server.crt" in started.stderr

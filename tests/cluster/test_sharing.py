@@ -59,7 +59,9 @@ def test_nothing_of_another_users_can_be_reached(team, views):
     job = acting("ana").submit(*views, "-k", 1, "--idempotency-key", "key", "--label", "a=b")
     cluster = acting("ana")
     assert cluster.jobs("watch", job)["owner"] == "ana"
-    ana, bob = (Wire(cluster.coordinator.address, "JobService", f"secret-of-{x}") for x in ("ana", "bob"))
+    ana, bob = (
+        Wire(cluster.coordinator.address, "JobService", f"secret-of-{x}") for x in ("ana", "bob")
+    )
     by_id = [m.name for m in bob.service.methods if "id" in m.input_type.fields_by_name]
     assert len(by_id) == 8
     assert {bob.code(name, {"id": job}) for name in by_id} == {"NOT_FOUND"}
@@ -69,7 +71,10 @@ def test_nothing_of_another_users_can_be_reached(team, views):
     data = Path(views[0]).read_bytes()
     hers = ana.call("UploadView", [{"data": data}]).upload_id
     find = {"sha256": hashlib.sha256(data).hexdigest()}
-    assert (ana.call("FindUpload", find).upload_id, bob.call("FindUpload", find).upload_id) == (hers, "")
+    assert (ana.call("FindUpload", find).upload_id, bob.call("FindUpload", find).upload_id) == (
+        hers,
+        "",
+    )
     assert bob.call("UploadView", [{"data": data}]).upload_id != hers
     spec = {"views": [{"name": name, "upload_id": hers} for name in "ab"]}
     assert bob.code("SubmitJob", {"spec": spec}) == "INVALID_ARGUMENT"
@@ -81,7 +86,10 @@ def test_nothing_of_another_users_can_be_reached(team, views):
         lines = [json.loads(line) for line in server.log.read_text().splitlines()]
         assert any((line.get("job"), line.get("user")) == (job, "ana") for line in lines)
     lines = [json.loads(line) for line in cluster.coordinator.log.read_text().splitlines()]
-    assert sum((x.get("event"), x.get("job"), x.get("user")) == ("refused", job, "bob") for x in lines) == 8
+    assert (
+        sum((x.get("event"), x.get("job"), x.get("user")) == ("refused", job, "bob") for x in lines)
+        == 8
+    )
 
 
 def test_the_users_file_is_read_again(team):
@@ -98,7 +106,15 @@ def test_the_users_file_is_read_again(team):
 
 @pytest.mark.parametrize("shards", [0, 1])
 def test_an_urgent_job_displaces_the_lowest_which_ends_undisturbed(cluster, views, shards):
-    long = [*write_sparse_views(3000, 2500), "-k", 6, "--penalty", "l21:0.01", *UNTIL_THE_LIMIT, 400]
+    long = [
+        *write_sparse_views(3000, 2500),
+        "-k",
+        6,
+        "--penalty",
+        "l21:0.01",
+        *UNTIL_THE_LIMIT,
+        400,
+    ]
     cluster.start("--checkpoint-seconds", 9999, shards=shards)
     kept = cluster.submit(*views, *FOR_EVER, "--priority", 1)
     lowest = cluster.submit(*long)
@@ -110,7 +126,11 @@ def test_an_urgent_job_displaces_the_lowest_which_ends_undisturbed(cluster, view
     assert aside["checkpoint_iteration"] == aside["progress"]["iteration"]
     assert cluster.jobs("cancel", urgent, kept)["jobs"][1]["preemptions"] == 0
     assert cluster.model_of(lowest) == embedded_model(*long)
-    kinds = [event["kind"] for event in cluster.jobs("events", lowest)["events"] if event["kind"] != "phase"]
+    kinds = [
+        event["kind"]
+        for event in cluster.jobs("events", lowest)["events"]
+        if event["kind"] != "phase"
+    ]
     assert kinds == ["queued", "placed", "suspended", "placed", "ended"]
     numbers = [now["iteration"] for now in cluster.jobs("history", lowest)["history"]]
     assert numbers == list(range(1, 401))
@@ -130,7 +150,13 @@ def test_a_client_from_the_protos_alone(team, views):
     page = (ROOT / "docs/job-api.md").read_text()
     Path("protos").symlink_to(ROOT / "protos")
     subprocess.run(["bash", "-ec", re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1]], check=True)
-    line = [sys.executable, ROOT / "examples/job_client.py", team()("ana").coordinator.address, "m", *views]
+    line = [
+        sys.executable,
+        ROOT / "examples/job_client.py",
+        team()("ana").coordinator.address,
+        "m",
+        *views,
+    ]
     env = os.environ | {"PYTHONPATH": ".", "SUMCOR_TOKEN": "secret-of-ana"}
     assert subprocess.check_output(line, env=env, text=True).startswith("converged")
     assert Path("m").read_bytes() == embedded_model(*views, "-k", 2)

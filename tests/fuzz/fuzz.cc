@@ -5,7 +5,7 @@
 #include <array>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "client/scoring.h"
 #include "core/base/strings.h"

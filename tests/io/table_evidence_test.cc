@@ -1,7 +1,7 @@
 // How the table reader decides, on one file.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/data/missing_values.h"
 #include "io/formats/registry.h"

@@ -119,3 +119,22 @@ tests:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 7m
         exp_samples: [{labels: '{alertname="SumcorCoordinatorDown"}', value: 1}]
+  - interval: 1m
+    input_series:
+      - {series: 'sumcor_workers_up{instance="well"}', values: 3+0x90}
+      - {series: 'sumcor_coordinator_silence_seconds{instance="alone"}', values: 0+60x60}
+      - {series: 'sumcor_coordinator_silence_seconds{instance="well"}', values: 0.2+0x60}
+      - {series: 'sumcor_shard_join_failures_total{instance="alone"}', values: 0+0x5 20+0x50}
+      - {series: 'sumcor_shard_join_failures_total{instance="well"}', values: 0+0x2 1+0x50}
+      - {series: 'sumcor_certificate_remaining_seconds{instance="old"}', values: 1209600-60x60}
+      - {series: 'sumcor_certificate_remaining_seconds{instance="well"}', values: 9000000 0 9000000+0x58}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 5m
+        exp_samples: []
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 6m
+        exp_samples:
+          - {labels: '{alertname="SumcorServerCutOff"}', value: 1}
+          - {labels: '{alertname="SumcorShardCutOff"}', value: 1}
+          - {labels: '{alertname="SumcorCertificateExpiring"}', value: 1}

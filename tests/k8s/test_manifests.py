@@ -1,14 +1,11 @@
 import base64
 import contextlib
-import os
 import subprocess
-import urllib.error
 from pathlib import Path
 
 import kubernetes_validate
 import pytest
-from support.cluster import fetch, own_host, wait_for, with_hosts
-from support.commands import BIN
+from support.cluster import wait_for, with_hosts
 from support.manifests import (
     OVERLAYS,
     containers,
@@ -16,8 +13,10 @@ from support.manifests import (
     port_number,
     render,
     selected,
+    template,
     workloads,
 )
+from support.pods import Pod
 
 
 @pytest.fixture(params=OVERLAYS)
@@ -46,7 +45,7 @@ def test_selectors_and_ports_refer_to_things_that_exist(objects):
 
     for item in of_kind(objects, "StatefulSet", "Deployment"):
         assert targets(item["spec"]["selector"]) == [item]
-        scraped = int(item["spec"]["template"]["metadata"]["annotations"]["prometheus.io/port"])
+        scraped = int(template(item)["metadata"]["annotations"]["prometheus.io/port"])
         assert port_number(item, "metrics") == scraped
     for item in of_kind(objects, "Service", "PodDisruptionBudget", "PodMonitor"):
         for workload in targets(item["spec"]["selector"]):
@@ -75,7 +74,7 @@ def test_volumes_and_secrets_exist_and_containers_are_confined(objects):
         len({item["metadata"].get("namespace", item["metadata"]["name"]) for item in objects}) == 1
     )
     for workload in workloads(objects):
-        pod = workload["spec"]["template"]["spec"]
+        pod = template(workload)["spec"]
         claims = {
             claim["metadata"]["name"] for claim in workload["spec"].get("volumeClaimTemplates", [])
         }
@@ -108,65 +107,36 @@ def test_production_suits_the_usual_monitoring_and_full_service_names():
         assert b"does match" in subprocess.check_output(line, input=certificate)
 
 
-class Pod:
-    """A loopback address, and a folder for each volume."""
-
-    def __init__(self, objects, workload, number):
-        self.workload, self.address = workload, own_host().replace("127.1.", f"127.{10 + number}.")
-        self.folder = Path(f"pod{number}").resolve()
-        secrets = {item["metadata"]["name"]: item["data"] for item in of_kind(objects, "Secret")}
-        for volume in workload["spec"]["template"]["spec"].get("volumes", []):
-            (self.folder / volume["name"]).mkdir(parents=True)
-            for key, value in secrets.get(volume.get("secret", {}).get("secretName"), {}).items():
-                (self.folder / volume["name"] / key).write_bytes(base64.b64decode(value))
-
-    def start(self, container, dns, **options):
-        def mapped(text):
-            for mount in container["volumeMounts"]:
-                text = text.replace("=" + mount["mountPath"], f"={self.folder / mount['name']}")
-            return text.replace("0.0.0.0", self.address)
-
-        program, *words = (
-            mapped(f"={word}")[1:] for word in container["command"] + container["args"]
-        )
-        env = dns | {
-            item["name"]: mapped(f"={item['value']}")[1:] for item in container.get("env", [])
-        }
-        return subprocess.Popen([BIN / program, *words], env=env, **options)
-
-    def answers(self, probe):
-        url = f"http://{self.address}:{port_number(self.workload, probe['port'])}{probe['path']}"
-        with contextlib.suppress(urllib.error.URLError):
-            return fetch(url) is not None
-
-
 def test_the_manifests_commands_serve_and_complete_the_example_job(objects):
+    secrets = {item["metadata"]["name"]: item["data"] for item in of_kind(objects, "Secret")}
     copies = [w for w in workloads(objects) for _ in range(w["spec"].get("replicas", 1))]
-    pods = [Pod(objects, workload, number) for number, workload in enumerate(copies)]
+    pods = [Pod(template(w)["spec"], number) for number, w in enumerate(copies)]
+    assert all(pod.mount(secrets) for pod in pods)
+
+    def having(labels):
+        return [p for p, w in zip(pods, copies, strict=True) if w in selected(objects, labels)]
+
     hosts = [
         f"{pod.address} {service['metadata']['name']}\n"
         for service in of_kind(objects, "Service")
-        for pod in pods
-        if pod.workload in selected(objects, service["spec"]["selector"])
+        for pod in having(service["spec"]["selector"])
     ]
     Path("hosts").write_text("".join(hosts))
     dns = with_hosts("hosts")
-    (job,) = [pod for pod in pods if pod.workload["kind"] == "Job"]
-    servers = [pod for pod in pods if pod is not job]
+    (job,) = having({"sumcor/client": "true"})
     with contextlib.ExitStack() as running:
-        for pod in servers:
-            (container,) = containers(pod.workload)
+        for pod in having({"app.kubernetes.io/name": "sumcor"}):
+            (container,) = pod.spec["containers"]
             running.callback(running.enter_context(pod.start(container, dns)).terminate)
             for probe in ("startupProbe", "readinessProbe", "livenessProbe"):
-                wait_for(lambda: pod.answers(container[probe]["httpGet"]))  # noqa: B023
-        (coordinator,) = [pod for pod in servers if pod.workload["kind"] == "StatefulSet"]
+                wait_for(lambda: pod.answers(probe))  # noqa: B023
+        (coordinator,) = having({"app.kubernetes.io/component": "coordinator"})
         for role in ("worker", "shard"):
-            kind = selected(objects, {"app.kubernetes.io/component": role})
-            line = f"sumcor_{role}s_up {sum(pod.workload in kind for pod in servers)}\n"
-            wait_for(lambda: line in fetch(f"http://{coordinator.address}:9090/metrics"))  # noqa: B023
-        for container in containers(job.workload):
+            line = f"sumcor_{role}s_up {len(having({'app.kubernetes.io/component': role}))}\n"
+            wait_for(lambda: line in coordinator.metrics())  # noqa: B023
+        for container in job.spec["initContainers"] + job.spec["containers"]:
             process = job.start(container, dns, stdout=subprocess.PIPE, text=True)
             output = process.communicate(timeout=300)[0]
             assert process.returncode == 0
     assert output.startswith("Converged")
-    assert os.path.exists(job.folder / "work" / "model.sumcor")
+    assert (job.folder / "work" / "model.sumcor").exists()

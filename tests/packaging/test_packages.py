@@ -9,15 +9,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from support.checkout import FIT_IN_PYTHON, copy_checkout
 from support.commands import BIN, ROOT
 from support.imports import IN_ANY_ORDER
-
-FIT_IN_PYTHON = """
-import importlib.resources, numpy, sumcor
-assert (importlib.resources.files(sumcor) / "py.typed").is_file()
-x = numpy.arange(40.0).reshape(20, 2) ** 2
-print(round(sumcor.GCCA(1).fit([x, -x]).score([x, -x]), 6))
-"""
 
 
 def shell(*line, **env):
@@ -41,16 +35,7 @@ def shell(*line, **env):
 
 @pytest.fixture
 def repository():
-    """The working tree as it is now, committed."""
-    for name in shell(
-        "git", "-C", ROOT, "ls-files", "--cached", "--others", "--exclude-standard"
-    ).splitlines():
-        Path("source", name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, Path("source", name))
-    git = ["git", "-C", "source", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Snapshot"]):
-        shell(*git, *step)
-    return Path("source").resolve().as_uri()
+    return copy_checkout(Path("source"))
 
 
 def build_the_documented_example(*flags):
@@ -126,6 +111,11 @@ def test_the_wheel_needs_only_python(repository, views):
     for program in IN_ANY_ORDER:
         assert inside("/venv/bin/python", "-c", program) == "1.0\n"
     assert "obs0" in inside("/venv/bin/sumcor", "inspect", "x.h5ad")
+    for library in Path("root/usr/lib").glob("*/libexpat.so*"):
+        library.unlink()
+    (package,) = Path("root/venv/lib").glob("*/site-packages/sumcor")
+    for program in ("sumcor", "sumcor-remote", next(package.glob("_core*.so")).name):
+        assert "not found" not in inside("ldd", "/" / package.relative_to("root") / program)
 
 
 def test_pip(repository):

@@ -181,3 +181,18 @@ def test_the_client(cluster, arrays):
     assert [listed.id for listed in client.jobs()] == [job.id]
     with pytest.raises(LookupError):
         client.get(endless)
+
+
+def test_the_client_labels_finds_and_follows_jobs(cluster, arrays):
+    client = sumcor.Client(cluster.start().coordinator.address, labels={"team": "a"}, priority=2)
+    job = client.submit(sumcor.GCCA(), arrays, name="first", labels={"k": 2})
+    model = client.result(job)
+    late = client.submit(sumcor.GCCA(**ENDLESS), arrays, "key", timeout=0.2)
+    assert "timeout" in list(client.watch(late))[-1].message
+    with pytest.warns(sumcor.SumcorWarning, match="whose state is failed"):
+        client.submit(sumcor.GCCA(**ENDLESS), arrays, "key", timeout=0.2)
+    (found,) = client.jobs(state="succeeded", labels={"team": "a"})
+    assert (found.name, found.labels, found.priority) == ("first", {"team": "a", "k": "2"}, 2)
+    assert client.history(job)[-1]["iteration"] == model.n_iter_
+    assert [client.events(job)[at]["kind"] for at in (0, -1)] == ["queued", "ended"]
+    assert [x["role"] for x in client.cluster()["servers"]] == ["coordinator", "worker", "worker"]

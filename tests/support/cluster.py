@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import resource
 import signal
 import socket
 import subprocess
@@ -37,11 +38,20 @@ def own_host():
     return f"127.1.{os.getpid() // 250 % 250}.{os.getpid() % 250 + 1}"
 
 
+def preloadable(name):
+    """A library from that source in this folder."""
+    library = Path(f"{name}.so").resolve()
+    if not library.exists():
+        source = Path(__file__).with_name(f"{name}.c")
+        subprocess.run(["cc", "-shared", "-fPIC", source, "-o", library], check=True)
+    return library
+
+
 def with_hosts(file):
     """An environment in which host names are looked up in this file."""
     return os.environ | {
         "GRPC_DNS_RESOLVER": "native",  # Its own resolver would ask a real name server.
-        "LD_PRELOAD": "libnss_wrapper.so",
+        "LD_PRELOAD": f"{preloadable('one_lookup')} libnss_wrapper.so",
         "NSS_WRAPPER_HOSTS": str(Path(file).resolve()),
         "NSS_WRAPPER_DISABLE_DEEPBIND": "1",
         "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
@@ -73,7 +83,9 @@ class Server:
 
         def listening():
             assert self.process.poll() is None, self.log.read_text()
-            return re.search(r"listening on (\S+), metrics on ([\d.:]+)\"?}?\n", self.log.read_text())
+            return re.search(
+                r"listening on (\S+), metrics on ([\d.:]+)\"?}?\n", self.log.read_text()
+            )
 
         self.address, self.metrics_address = wait_for(listening).groups()
         return self
@@ -86,6 +98,13 @@ class Server:
         self.process.send_signal(signal.SIGCONT)
         self.process.terminate()
         assert self.process.wait(timeout=60) == 0, self.log.read_text()
+
+    def fill_disk(self, room=100):
+        """A limit on the size of files stands in for that."""
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+
+    def free_disk(self):
+        self.fill_disk(resource.RLIM_INFINITY)
 
     def metrics(self):
         return fetch(f"http://{self.metrics_address}/metrics")

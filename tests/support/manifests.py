@@ -27,19 +27,21 @@ def of_kind(objects, *kinds):
 
 
 def workloads(objects):
-    return of_kind(objects, "StatefulSet", "Deployment", "Job")
+    return of_kind(objects, "StatefulSet", "Deployment", "CronJob")
+
+
+def template(workload):
+    return workload["spec"].get("jobTemplate", workload)["spec"]["template"]
 
 
 def containers(workload):
-    pod = workload["spec"]["template"]["spec"]
+    pod = template(workload)["spec"]
     return pod.get("initContainers", []) + pod["containers"]
 
 
 def selected(objects, labels):
     return [
-        w
-        for w in workloads(objects)
-        if labels.items() <= w["spec"]["template"]["metadata"]["labels"].items()
+        w for w in workloads(objects) if labels.items() <= template(w)["metadata"]["labels"].items()
     ]
 
 

@@ -24,6 +24,7 @@ WorkerService::WorkerService(WorkerResources& resources)
 
 grpc::Status WorkerService::Ping(grpc::ServerContext* /*context*/, const v1::PingRequest* request,
                                  v1::PingResponse* response) {
+  resources_.metrics.NoteCoordinator();
   resources_.storage.KeepOnly(request->coordinator_id(), {request->live_upload_ids().begin(),
                                                           request->live_upload_ids().end()});
   response->set_instance_id(instance_id_);

@@ -93,14 +93,8 @@ class Client(Connection):
         )
         job = _job(values)
         if values.get("joined") and job.state in ("cancelled", "failed"):
-            warn(
-                [
-                    (
-                        "request_not_met",
-                        f"that idempotency key belongs to job {job.id}, whose state is {job.state}. To run it again, delete it or use a new key",
-                    )
-                ]
-            )
+            text = f"that idempotency key belongs to job {job.id}, whose state is {job.state}"
+            warn([("request_not_met", f"{text}. To run it again, delete it or use a new key")])
         return job
 
     def inspect(self, views: Views) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-# Small, with no TLS and no token, and with the example Job. Only the NetworkPolicy protects it.
+# Small, with no TLS and no token, and with the example. Only the NetworkPolicy protects it.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: sumcor-trial
@@ -8,5 +8,7 @@ resources:
   - ../../example
 images:
   - {name: sumcor, newName: sumcor, newTag: 0.1.0}
+replicas:
+  - {name: sumcor-worker, count: 2}
 patches:
   - path: plaintext.yaml

@@ -41,21 +41,23 @@ spec:
         - {name: tls, $patch: delete}
 ---
 apiVersion: batch/v1
-kind: Job
+kind: CronJob
 metadata:
   name: sumcor-example
 spec:
-  template:
+  jobTemplate:
     spec:
-      containers:
-        - name: fit
-          args:
-            - --components=5
-            - --tolerance=1e-3
-            - --output=/work/model.sumcor
-            - --coordinator=sumcor-coordinator:7070
-            - --insecure
-          volumeMounts:
-            - {mountPath: /etc/sumcor/client, $patch: delete}
-      volumes:
-        - {name: client, $patch: delete}
+      template:
+        spec:
+          containers:
+            - name: fit
+              args:
+                - --components=5
+                - --tolerance=1e-3
+                - --output=/work/model.sumcor
+                - --coordinator=sumcor-coordinator:7070
+                - --insecure
+              volumeMounts:
+                - {mountPath: /etc/sumcor/client, $patch: delete}
+          volumes:
+            - {name: client, $patch: delete}
