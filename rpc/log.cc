@@ -4,6 +4,12 @@
 #include <ctime>
 
 #include <grpc/support/log.h>
+#include <grpcpp/grpcpp.h>
+#if GRPC_CPP_VERSION_MINOR >= 66
+#include <absl/log/globals.h>
+#include <absl/log/initialize.h>
+#include <absl/log/log_sink_registry.h>
+#endif
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -16,11 +22,29 @@ namespace {
 
 bool as_json = false;
 
+// From version 1.66 on, gRPC logs through Abseil.
+#if GRPC_CPP_VERSION_MINOR >= 66
+struct GrpcLog : absl::LogSink {
+  void Send(const absl::LogEntry& entry) override {
+    Log(std::string(entry.text_message()), {"grpc"});
+  }
+};
+void TakeGrpcLog() {
+  absl::InitializeLog();
+  absl::SetStderrThreshold(absl::LogSeverityAtLeast::kInfinity);
+  absl::AddLogSink(new GrpcLog);
+}
+#else
+void TakeGrpcLog() {
+  gpr_set_log_function([](gpr_log_func_args* entry) { Log(entry->message, {"grpc"}); });
+}
+#endif
+
 }  // namespace
 
 void StartLog(bool json) {
   as_json = json;
-  gpr_set_log_function([](gpr_log_func_args* entry) { Log(entry->message, {"grpc"}); });
+  TakeGrpcLog();
 }
 
 void Log(const std::string& message, const LogFields& fields) {

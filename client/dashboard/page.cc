@@ -16,7 +16,10 @@ constexpr std::size_t kMostCurves = 10;  // As many as have their own colour.
 constexpr std::array kSections = {"head", "servers", "curves", "queue", "ended"};
 constexpr const char* kOwnStyle =
     "body{max-width:1400px}td,th{text-align:left}table{font-size:14px}a{color:#0072b2}.charts{grid-"
-    "template-columns:repeat(auto-fill,minmax(290px,1fr))}.events td{white-space:normal}.events "
+    "template-columns:repeat(auto-fill,minmax(290px,1fr))}.events "
+    "td{white-space:normal;overflow-wrap:anywhere}.charts:has(.events){grid-template-columns:"
+    "repeat(auto-fill,minmax(480px,1fr));gap:24px;align-items:start}.events "
+    "td:nth-child(2),.events "
     "td:first-child{white-space:nowrap}form{margin:12px 0}.scroll{max-height:none}.scroll "
     "td:first-child{min-width:0;white-space:nowrap}";
 

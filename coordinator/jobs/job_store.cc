@@ -5,6 +5,7 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "coordinator/jobs/users.h"
 #include "core/base/clock.h"

@@ -8,6 +8,7 @@
 
 #include <absl/functional/function_ref.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "coordinator/describe.h"
 #include "coordinator/fit.h"

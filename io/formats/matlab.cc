@@ -92,7 +92,7 @@ class MatFile {
 
   absl::StatusOr<std::vector<View>> Read(const std::string& path, const ReadOptions& options) {
     SUMCOR_SYMBOL(library_, Mat_LogInitFunc)
-    ("", [](int level, char*) { damaged = damaged || level <= MATIO_LOG_LEVEL_WARNING; });
+    ("", [](int level, auto*) { damaged = damaged || level <= MATIO_LOG_LEVEL_WARNING; });
     mat_t* file = SUMCOR_SYMBOL(library_, Mat_Open)(path.c_str(), MAT_ACC_RDONLY);
     if (file == nullptr)
       return BadInput(

@@ -32,7 +32,8 @@ std::optional<double> ParsePlain(std::string_view text, char decimal) {
   double value = 0;
   const char* end = text.data() + text.size();
   const auto result = fast_float::from_chars_advanced(
-      text.data(), end, value, fast_float::parse_options(fast_float::general, decimal));
+      text.data(), end, value,
+      fast_float::parse_options(fast_float::chars_format::general, decimal));
   if (result.ec != std::errc() || result.ptr != end) return std::nullopt;
   return value;
 }

@@ -16,10 +16,11 @@ from support.cluster import (
     embedded_model,
     fetch,
     own_host,
+    preloadable,
     wait_for,
     write_sparse_views,
 )
-from support.commands import ROOT, command, run
+from support.commands import command, run
 from support.wire import Wire
 
 FOR_EVER = [*UNTIL_THE_LIMIT, 10**9]
@@ -28,9 +29,7 @@ FOR_EVER = [*UNTIL_THE_LIMIT, 10**9]
 @pytest.fixture
 def bad_disk():
     """An environment for a server; tests/support/bad_disk.c tells how to set off its faults."""
-    source = ROOT / "tests" / "support" / "bad_disk.c"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", "bad_disk.so", source], check=True)
-    preload = str(Path("bad_disk.so").resolve())
+    preload = str(preloadable("bad_disk"))
     return os.environ | {"LD_PRELOAD": preload, "ASAN_OPTIONS": "verify_asan_link_order=0"}
 
 
