@@ -35,6 +35,7 @@ dependencies:
   - nlohmann_json
   - openssl
   - prometheus-cpp
+  - re2
   - uchardet
   - xxhash
   - zlib

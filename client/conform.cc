@@ -10,9 +10,11 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/data/missing_values.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
+#include "core/matching/id_pattern.h"
 #include "io/formats/registry.h"
 #include "io/read.h"
 #include "sumcor/categories.h"
@@ -44,6 +46,11 @@ void FollowReading(const FeatureMap& fitted, const std::string& path, ReadOption
   if (options.variable.empty() && (format.empty() || format == reading.format))
     options.variable = reading.variable;
   if (options.drop_columns.empty()) options.drop_columns = reading.dropped_columns;
+  if (options.missing_values.empty()) options.missing_values = reading.missing_values;
+  if (options.id_pattern.empty()) options.id_pattern = reading.id_pattern;
+  if (options.columns.empty() && !reading.columns.empty())
+    hints.optional_columns.push_back(options.columns = reading.columns);
+  hints.decimal = reading.decimal;
   hints.delimiter = reading.delimiter;
   hints.feature_names = reading.transposed ? nullptr : &fitted.feature_names;
   // A number among unnamed features is not the file's number of that column.
@@ -105,6 +112,28 @@ std::set<std::string> AbsentLevels(const FeatureMap& fitted, const View& view) {
   return names;
 }
 
+// Only their order tells apart features of one name.
+absl::Status CheckTwins(const FeatureMap& fitted, const View& view,
+                        std::vector<std::int64_t> columns) {
+  if (view.feature_names == fitted.feature_names) return absl::OkStatus();
+  std::erase(columns, -1);
+  const bool in_order = std::ranges::is_sorted(columns);
+  std::unordered_map<std::string_view, std::pair<int, int>> counts;
+  for (const std::string& name : fitted.feature_names) ++counts[name].first;
+  for (const std::string& name : view.feature_names) ++counts[name].second;
+  for (const std::string& name : fitted.feature_names) {
+    const auto [known, given] = counts[name];
+    if (given <= 1 || (given == known && in_order)) continue;
+    return BadInput(
+        "{} has {} named {}, and {}. Give just the columns of the fit, in their order, or give "
+        "each its own name and fit again",
+        Label(view), Count(given, "column"), Quote(name),
+        given == known ? "its columns are in another order than in the fit"
+                       : fmt::format("the fit had {}", known));
+  }
+  return absl::OkStatus();
+}
+
 // For each of the model's features, its column in `view`, or −1 for zeros.
 absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const FeatureMap& fitted, const View& view) {
   std::vector<std::int64_t> columns(fitted.features);
@@ -145,10 +174,17 @@ absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const FeatureMap& fitted,
     columns[c] = candidates.back();
     candidates.pop_back();
   }
-  if (missing.empty()) return columns;
-  return BadInput("{} lacks {} of the model: {}. Add or rename {}", Label(view),
-                  Count(std::ssize(missing), "column"), QuoteSome(missing),
-                  missing.size() == 1 ? "it" : "them");
+  if (missing.empty()) {
+    RETURN_IF_ERROR(CheckTwins(fitted, view, columns));
+    return columns;
+  }
+  return BadInput(
+      "{} lacks {} of the model: {}. {}", Label(view), Count(std::ssize(missing), "column"),
+      QuoteSome(missing),
+      Has(view.row_ids, missing[0])
+          ? fmt::format("It has its features in rows: give ‹--transpose {}›", Quote(view.name))
+      : missing.size() == 1 ? "Add or rename it"
+                            : "Add or rename them");
 }
 
 // A missing label is missing in every indicator, and an unseen one takes their means. `view` is
@@ -213,15 +249,28 @@ absl::StatusOr<const FeatureMap*> FindInput(const ModelData& model, std::string_
 
 absl::StatusOr<std::vector<View>> ReadForModel(const ModelData& model, const std::string& path,
                                                ReadOptions options, ReadHints hints) {
+  const auto orient = [&](View& view) {
+    const auto fitted = FindInput(model, view.name);
+    if (fitted.ok() && NeedsTransposing(**fitted, view)) view = Transposed(std::move(view));
+    return fitted.value_or(nullptr);
+  };
+  hints.check = [&](View view) {
+    const FeatureMap* const fitted = orient(view);
+    return fitted == nullptr ? CheckView(view) : Conform(*fitted, std::move(view)).status();
+  };
   if (const auto fitted = FindInput(model, options.name.empty() ? StemOf(path) : options.name);
-      fitted.ok())
+      fitted.ok()) {
     FollowReading(**fitted, path, options, hints);
+  } else if (options.missing_values.empty()) {
+    // A file of several views.
+    options.missing_values = model.views[0].reading.missing_values;
+  }
+  // It is for IDs, which a file with features in rows has only once it is turned.
+  const std::string pattern = std::exchange(options.id_pattern, {});
   ASSIGN_OR_RETURN(std::vector<View> views, ReadViews(path, options, hints));
   for (View& view : views) {
-    const auto fitted = FindInput(model, view.name);
-    if (!fitted.ok()) continue;
-    if (NeedsTransposing(**fitted, view)) view = Transposed(std::move(view));
-    FollowIds(**fitted, view);
+    if (const FeatureMap* const fitted = orient(view)) FollowIds(*fitted, view);
+    RETURN_IF_ERROR(ApplyIdPattern(pattern, view));
   }
   return views;
 }
@@ -274,6 +323,10 @@ absl::StatusOr<View> Conform(const FeatureMap& fitted, View view) {
   }
   if (text) return view;
   if (view.missing == Missing::kRefuse) view.missing = fitted.missing;
+  if (view.reading.missing_values.empty())
+    RETURN_IF_ERROR(At(Label(view), MarkMissing(fitted.reading.missing_values, view)));
+  if (view.reading.id_pattern.empty())
+    RETURN_IF_ERROR(ApplyIdPattern(fitted.reading.id_pattern, view));
   ASSIGN_OR_RETURN(const std::vector<std::int64_t> columns, MatchColumns(fitted, view));
   const bool as_is = std::ssize(columns) == view.cols() && columns[0] == 0 && columns.back() >= 0 &&
                      std::is_sorted(columns.begin(), columns.end());

@@ -91,6 +91,16 @@ std::vector<Category> Model::Categories(std::string_view view) const {
   return fitted.ok() ? (*fitted)->reading.categories : std::vector<Category>();
 }
 
+std::vector<std::string> Model::Columns(std::string_view view) const {
+  const FeatureMap* const fitted = FindInput(*data_, view).value_or(nullptr);
+  std::vector<std::string> names;
+  if (fitted == nullptr || fitted->text || fitted->feature_names.empty()) return names;
+  for (const FileColumn& column :
+       FileColumns(fitted->feature_names, fitted->features, fitted->reading.categories))
+    names.push_back(column.name);
+  return names;
+}
+
 absl::StatusOr<DenseMatrix> Model::Transform(const View& view) const {
   std::vector<std::string> warnings;
   return Transform(view, warnings);

@@ -8,6 +8,7 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/view_checks.h"
+#include "core/model/drift.h"
 
 namespace sumcor {
 namespace {
@@ -35,6 +36,7 @@ absl::StatusOr<Conformed> ConformTo(const ModelData& model, const View& given) {
 absl::StatusOr<Matrix> ScoreConformed(ThreadPool& pool, const ViewModel& fitted, Conformed& given,
                                       const MatrixView& covariates) {
   ASSIGN_OR_RETURN(const NormalizedView rows, fitted.Apply(std::move(given.view)));
+  WarnOfDrift(fitted, rows, given.rows.notes);
   return fitted.Project(pool, rows, covariates, fitted.weights);
 }
 
@@ -86,13 +88,12 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
   NewSamples samples;
   ASSIGN_OR_RETURN(samples.alignment, AlignConformed(given, {keep, model.covariates.has_value()}));
   samples.warnings = samples.alignment.warnings;
-  for (const Conformed& view : given)
-    samples.warnings.Add(view.rows.notes, Label(view.rows.name, "") + ": ");
 
   const RowList all = samples.alignment.AllSamples();
   if (model.covariates) {
     samples.covariates = PickRows(ToMatrix(DenseCopy(given.back().view)),
                                   samples.alignment.RowsOf(given.size() - 1, all));
+    samples.warnings.Add(given.back().rows.notes, Label(given.back().rows.name, "") + ": ");
     given.pop_back();
   }
   for (const Conformed& view : given)
@@ -108,6 +109,8 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
     samples.scores[i] = PickRows(scores, rows);
     return absl::OkStatus();
   }));
+  for (const Conformed& view : given)
+    samples.warnings.Add(view.rows.notes, Label(view.rows.name, "") + ": ");
   return samples;
 }
 

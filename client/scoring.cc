@@ -172,7 +172,8 @@ absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
   if (was_given)
     Warn(table.warnings, code::kUnusedInput, "{} was given too, and was not used to predict itself",
          Label(wanted->name, ""));
-  if (const Normalization::Kind kind = wanted->normalization.kind; kind != Normalization::kNone) {
+  if (const Normalization::Kind kind = wanted->normalization.kind;
+      kind != Normalization::kNone && kind != Normalization::kLog1p) {
     Warn(table.warnings, code::kOtherUnits, "{} was normalised, so the predictions are {}",
          Label(wanted->name, ""),
          kind == Normalization::kTfIdf ? "tf-idf weights" : "counts for a row of the usual total");

@@ -40,7 +40,7 @@ set(CPACK_DEBIAN_DEV_PACKAGE_NAME libsumcor-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 string(JOIN ", " CPACK_DEBIAN_DEV_PACKAGE_DEPENDS
   libabsl-dev libbz2-dev libdeflate-dev libexpat1-dev libfmt-dev libgrpc++-dev libhwy-dev libicu-dev
-  liblzf-dev libminizip-dev libprotobuf-dev libssl-dev libuchardet-dev libxxhash-dev pkg-config
+  liblzf-dev libminizip-dev libprotobuf-dev libre2-dev libssl-dev libuchardet-dev libxxhash-dev pkg-config
   protobuf-compiler-grpc zlib1g-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_RECOMMENDS ${CPACK_DEBIAN_RUNTIME_PACKAGE_DEPENDS})
 include(CPack)

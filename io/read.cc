@@ -2,23 +2,19 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <map>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
-#include "core/data/missing_values.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
-#include "core/matching/id_columns.h"
+#include "io/adjust.h"
 #include "io/base/compression.h"
 #include "io/base/encoding.h"
 #include "io/formats/npy.h"
 #include "io/formats/registry.h"
-#include "io/graph_file.h"
 #include "io/read.h"
 #include "io/table/delimiter.h"
-#include "sumcor/categories.h"
 
 namespace sumcor {
 namespace {
@@ -34,11 +30,14 @@ absl::StatusOr<std::vector<View>> Parse(Container file, const ReadOptions& optio
     ASSIGN_OR_RETURN(file.bytes, DecodeText(file.bytes, options.encoding, notes));
   }
   if (format == nullptr) {
-    const char* name =
-        options.text_as_categories || LooksLikeTable(file.bytes.view(), options.delimiter) ? "table"
-                                                                                           : "text";
-    ASSIGN_OR_RETURN(format,
-                     FindFormat(file, LooksLikeSvmlight(file.bytes.view()) ? "svmlight" : name));
+    const char* name = options.text_as_categories || file.hints.as_text ||
+                               LooksLikeTable(file.bytes.view(), options.delimiter)
+                           ? "table"
+                           : "text";
+    ASSIGN_OR_RETURN(
+        format,
+        FindFormat(
+            file, !file.hints.as_text && LooksLikeSvmlight(file.bytes.view()) ? "svmlight" : name));
   }
   tabular = format->tabular;
   ASSIGN_OR_RETURN(std::vector<View> views, format->read(file, options));
@@ -48,119 +47,22 @@ absl::StatusOr<std::vector<View>> Parse(Container file, const ReadOptions& optio
     view.reading.format = format->name;
     view.origin.format_guessed = format->textual && FormatOfExtension(file.path).empty();
     view.origin.ids_open = options.ids != Ids::kYes && options.ids != Ids::kNo &&
-                           options.row_ids.empty() && view.reading.id_column.empty() &&
-                           (tabular || view.row_ids.empty());
+                           (options.row_ids.empty() || file.hints.IsOptional(options.row_ids)) &&
+                           view.reading.id_column.empty() && (tabular || view.row_ids.empty());
   }
   return views;
-}
-
-// A table's reader has already left out those that it could not have parsed.
-void DropColumns(const std::vector<std::string>& unwanted, View& view) {
-  std::vector<std::int64_t> kept;
-  for (std::int64_t c = 0; c < std::ssize(view.feature_names); ++c) {
-    if (std::count(unwanted.begin(), unwanted.end(), view.feature_names[c]) == 0) {
-      kept.push_back(c);
-    } else {
-      view.reading.dropped_columns.push_back(view.feature_names[c]);
-    }
-  }
-  if (kept.size() < view.feature_names.size()) view = SelectColumns(view, kept);
-  if (!view.reading.dropped_columns.empty())
-    view.notes.Add(code::kLeftOutColumns,
-                   "left out the columns " + QuoteSome(view.reading.dropped_columns));
-}
-
-// The first field of each line.
-absl::Status ReadNames(const Container& file, const std::string& path, std::int64_t count,
-                       std::vector<std::string>& names) {
-  if (path.empty()) return absl::OkStatus();
-  const absl::StatusOr<std::string> text = DecodeList(file.read(path));
-  RETURN_IF_ERROR(At(path, text.status()));
-  names.clear();
-  RecordReader reader(*text, '\t');
-  for (Record line; reader.Next(line);) names.push_back(line.cells[0].Unescaped());
-  if (std::ssize(names) == count) return absl::OkStatus();
-  return BadInput(
-      "{} has {}, but {} needs {}. Give one a line, and say which view it is for, as in "
-      "‹NAME=FILE›",
-      path, Count(std::ssize(names), "name"), file.path, count);
-}
-
-// For a matrix, what a table's reader does with --id-column and --categorical.
-absl::Status UseNamedColumns(const ReadOptions& options, const ReadHints& hints, View& view) {
-  if (view.kind() == ViewKind::kText) return absl::OkStatus();
-  const auto find = [&](const std::string& name) -> absl::StatusOr<std::int64_t> {
-    const bool dense = view.kind() == ViewKind::kDense;
-    const std::int64_t column = dense ? FindColumn(view.feature_names, view.cols(), name) : -1;
-    const auto& optional = hints.optional_columns;
-    if (column >= 0 || std::count(optional.begin(), optional.end(), name) > 0) return column;
-    return BadInput("it has no {}column {}. Check its spelling", dense ? "" : "dense ",
-                    Quote(name));
-  };
-  std::map<std::int64_t, std::vector<std::string>> categories;
-  for (const std::string& name : options.categorical) {
-    ASSIGN_OR_RETURN(const std::int64_t column, find(name));
-    if (column >= 0) categories[column];
-  }
-  ASSIGN_OR_RETURN(const std::int64_t ids,
-                   options.id_column.empty() ? -1 : find(options.id_column));
-  if (ids >= 0) {
-    const IdColumn column{ColumnName(view, ids), static_cast<std::int32_t>(ids),
-                          IdsOf(std::get<DenseMatrix>(view.data), ids)};
-    if (categories.contains(ids) || !ApplyIdChoice({0, {}}, {column}, view))
-      return BadInput("its IDs cannot also be its data. Name another ‹--id-column›");
-    view.origin.ids_open = false;
-  }
-  std::map<std::int64_t, std::vector<std::string>> shifted;
-  for (const auto& [column, none] : categories)
-    shifted[column - (ids >= 0 && column > ids ? 1 : 0)];
-  ASSIGN_OR_RETURN(view, EncodeCategories(std::move(view), shifted));
-  return absl::OkStatus();
-}
-
-absl::Status Adjust(const Container& file, const ReadOptions& options, bool tabular, View& view) {
-  view.source = file.path;
-  if (options.missing != Missing::kRefuse) view.missing = options.missing;
-  if (!options.variable.empty()) view.reading.variable = options.variable;
-  // What follows relies on arrays that fit together; values are checked where they are used.
-  RETURN_IF_ERROR(CheckLayout(view));
-  if (options.transpose && !tabular) {
-    if (view.kind() == ViewKind::kText)
-      return BadInput(
-          "{}: text cannot be transposed. Leave out ‹--transpose›, or give ‹--format table›",
-          file.path);
-    view = Transposed(std::move(view));
-  }
-  RETURN_IF_ERROR(ReadNames(file, options.feature_names, view.cols(), view.feature_names));
-  RETURN_IF_ERROR(ReadNames(file, options.row_ids, view.rows(), view.row_ids));
-  if (!options.row_ids.empty()) {
-    view.origin.ids = view.origin.id_name = options.row_ids;
-    view.origin.ids_in_column = false;
-  }
-  if (!tabular) RETURN_IF_ERROR(At(file.path, UseNamedColumns(options, file.hints, view)));
-  if (options.ids == Ids::kIgnore) {
-    view.row_ids.clear();
-    view.origin.by_position = true;
-  }
-  if (!options.drop_columns.empty() || tabular) DropColumns(options.drop_columns, view);
-  if (options.graph.empty()) return absl::OkStatus();
-  const absl::StatusOr<Bytes> graph = file.read(options.graph);
-  absl::StatusOr<std::vector<Edge>> edges = graph.ok() ? ParseGraph(*graph, view) : graph.status();
-  RETURN_IF_ERROR(At(options.graph, edges.status()));
-  view.graph = *std::move(edges);
-  return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<View>> ParseAndAdjust(const Container& file,
                                                  const ReadOptions& options) {
   bool tabular = false;
   absl::StatusOr<std::vector<View>> views = Parse(file, options, tabular);
-  RETURN_IF_ERROR(At(file.path, views.status()));
+  if (!views.ok()) return file.path.empty() ? views : At(file.path, views.status());
   for (View& view : *views) {
     if (views->size() == 1) {
       view.name = options.name.empty() ? StemOf(file.path) : options.name;
     } else {
-      view.reading.variable = view.name;
+      if (!tabular) view.reading.variable = view.name;
       if (!options.name.empty()) view.name = options.name + "." + view.name;
     }
     RETURN_IF_ERROR(Adjust(file, options, tabular, view));
@@ -177,10 +79,12 @@ absl::StatusOr<std::vector<View>> ParseViews(const Container& file, const ReadOp
   ReadOptions lenient = options;
   lenient.missing = Missing::kMean;
   absl::StatusOr<std::vector<View>> views = ParseAndAdjust(file, lenient);
-  if (!views.ok()) return strict;
+  if (!views.ok()) return options.max_missing ? views : strict;
   for (View& view : *views) {
-    if (IncompleteRows(view) != AbsentRows(view)) return strict;
     view.missing = Missing::kRefuse;
+    // The first gap may be in a feature that is not used.
+    if (const absl::Status gaps = file.hints.check(view); !gaps.ok())
+      return options.max_missing ? gaps : strict.status();
   }
   return views;
 }
@@ -216,18 +120,11 @@ std::pair<std::string, std::string> SplitVariable(const std::string& argument) {
   return {argument.substr(0, colon), argument.substr(colon + 1)};
 }
 
-absl::StatusOr<View> OnlyView(absl::StatusOr<std::vector<View>> views) {
-  RETURN_IF_ERROR(views.status());
-  if (views->size() == 1) return std::move(views->front());
-  return BadInput("{}: it holds several views, {}. Choose one with ‹--variable›",
-                  views->front().source, QuoteSome(NamesOf(*views)));
-}
-
 absl::StatusOr<View> ParseView(Bytes bytes, const std::string& path, const ReadOptions& options,
-                               const FileReader& read) {
+                               const FileReader& read, const ReadHints& hints) {
   return CatchingBadAlloc(
       [&] {
-        return OnlyView(ParseViews({std::move(bytes), path, read}, options));
+        return OnlyView(ParseViews({std::move(bytes), path, read, hints}, options));
       },
       fmt::format("{}: {}", path, kOutOfMemoryReading));
 }

@@ -15,6 +15,10 @@ absl::Status CheckColumnsWereFound(const std::vector<InputFile>& inputs,
                                    const std::vector<View>& views) {
   for (const InputFile& input : inputs) {
     for (const std::string& name : input.optional_columns) {
+      const auto has_block = [&](const View& view) { return view.reading.columns == name; };
+      if (name == input.options.columns && std::ranges::none_of(views, has_block))
+        return BadInput("‹--columns {}› starts no column of any view. Check its spelling",
+                        Quote(name));
       const auto& categorical = input.options.categorical;
       const bool ids = name == input.options.id_column;
       if (ParseNumber<int>(name) ||

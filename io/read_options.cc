@@ -43,8 +43,9 @@ ReadOptionSpec OneOf(const char* name, const char* help, T ReadOptions::*field,
   return {name, Join(names, "|"), help, set, get};
 }
 
-ReadOptionSpec Columns(const char* name, const char* help, Values ReadOptions::*field) {
-  return {name, "COLUMN", help,
+ReadOptionSpec Repeated(const char* name, const char* value_name, const char* help,
+                        Values ReadOptions::*field) {
+  return {name, value_name, help,
           [=](const std::string& value, ReadOptions& options) {
             return !(options.*field).emplace_back(value).empty();
           },
@@ -73,10 +74,25 @@ const std::vector<ReadOptionSpec>& ReadOptionTable() {
   static const auto* const kTable = new std::vector<ReadOptionSpec>{
       OneOf("missing", "Fill missing cells with their column's mean, or drop their rows",
             &O::missing, {{"mean", Missing::kMean}, {"drop", Missing::kDrop}}),
+      Repeated("missing-value", "TEXT",
+               "One more spelling of a missing cell, such as -999 or 0; repeatable",
+               &O::missing_values),
+      {"max-missing", "FRACTION",
+       "Leave out features that are missing in a larger share of the samples",
+       [](const std::string& value, O& options) {
+         options.max_missing = ParseNumber<double>(value);
+         return options.max_missing >= 0 && options.max_missing <= 1;
+       },
+       [](const O& options) {
+         return options.max_missing ? Values{fmt::format("{}", *options.max_missing)} : Values();
+       }},
+      AnyText("id-pattern", "REGEX",
+              "The part of each ID to match on: its first group, or all that it matches",
+              &O::id_pattern),
       AnyText("id-column", "COLUMN", "The column that names the samples, by name or number",
               &O::id_column),
-      Columns("categorical", "Read a column as categories, by name or number; repeatable",
-              &O::categorical),
+      Repeated("categorical", "COLUMN",
+               "Read a column as categories, by name or number; repeatable", &O::categorical),
       {"text-columns", "categories|codes",
        "Read every column of text as categories, or as a number for each label",
        [](const std::string& value, O& options) {
@@ -88,7 +104,10 @@ const std::vector<ReadOptionSpec>& ReadOptionTable() {
                     ? Values{options.categories_as_codes ? "codes" : "categories"}
                     : Values();
        }},
-      Columns("drop-column", "Leave out a column, by name or number; repeatable", &O::drop_columns),
+      AnyText("columns", "PREFIX",
+              "Keep the IDs and the columns that start with this, and strip it", &O::columns),
+      Repeated("drop-column", "COLUMN", "Leave out a column, by name or number; repeatable",
+               &O::drop_columns),
       OneOf("transpose", "This view's file has features in rows; repeatable", &O::transpose,
             {{"yes", true}}),
       AnyText("variable", "VARIABLE", "The matrix, sheet, modality, layer or feature type to read",
@@ -129,9 +148,10 @@ absl::Status SetReadOption(const std::string& name, const std::string& value,
   for (const ReadOptionSpec& spec : ReadOptionTable()) {
     if (spec.name != name) continue;
     if (spec.set(value, options)) return absl::OkStatus();
-    return BadInput(
-        "‹--{}› is {}, but must be {}", name, Quote(value),
-        spec.value_name == "CHAR" ? "one punctuation mark, tab or space" : spec.value_name);
+    return BadInput("‹--{}› is {}, but must be {}", name, Quote(value),
+                    spec.value_name == "CHAR"       ? "one punctuation mark, tab or space"
+                    : spec.value_name == "FRACTION" ? "from 0 to 1"
+                                                    : spec.value_name);
   }
   return BadInput("there is no reading option {}", Quote(name));
 }

@@ -7,6 +7,7 @@
 #include "core/base/strings.h"
 #include "io/base/file.h"
 #include "io/formats/npy.h"
+#include "io/table/cells.h"
 #include "sumcor/write.h"
 
 namespace sumcor {
@@ -16,9 +17,8 @@ std::string ExtensionOf(const std::string& path) {
   return path == "-" ? ".csv" : AsciiLower(std::filesystem::path(path).extension().string());
 }
 
-// A spreadsheet runs a cell that starts like a formula, quoted or not, unless an apostrophe leads.
 std::string TextCell(std::string_view text) {
-  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !ParseNumber<double>(text);
+  const bool formula = NeedsApostrophe(text);
   std::string cell = formula ? "'" : "";
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   const bool plain = !formula && text.find_first_of(",;\"'#\t\r\n ") == std::string_view::npos;

@@ -47,6 +47,7 @@ requirements:
     - nlohmann_json
     - openssl
     - prometheus-cpp
+    - re2
     - uchardet
     - xxhash
     - zlib

@@ -114,6 +114,8 @@ absl::Status RunFit(const Arguments& arguments) {
 
   RETURN_IF_ERROR(CheckPlace(arguments, inputs));
   if (arguments.Has("output")) RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
+  if (arguments.Has("checkpoint"))
+    RETURN_IF_ERROR(CheckOutput(arguments.Get("checkpoint"), arguments));
   return (arguments.Has("coordinator") ? FitOnCluster : FitHere)(arguments, inputs, options, stop);
 }
 

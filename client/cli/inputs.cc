@@ -6,6 +6,7 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/base/strings.h"
 
 namespace sumcor {
 namespace {
@@ -41,9 +42,12 @@ absl::Status Apply(const ReadOptionSpec& spec, const std::string& argument, bool
                  [](const Input& input) { return input.name; });
   const bool named = equals != std::string::npos &&
                      std::count(names.begin(), names.end(), setting.substr(0, equals)) > 0;
-  // A column's name may hold "=".
-  const bool column = spec.value_name == "COLUMN";
-  if (equals != std::string::npos && !named && !column && setting != "=") {
+  const bool column =
+      spec.value_name == "COLUMN" || spec.value_name == "PREFIX" ||
+      (inputs.size() > 1 && (spec.name == "row-ids" || spec.name == "feature-names"));
+  const bool may_hold_equals =
+      std::ranges::count(Words("COLUMN PREFIX TEXT REGEX"), spec.value_name) > 0;
+  if (equals != std::string::npos && !named && !may_hold_equals && setting != "=") {
     return BadInput("--{} {} names no view. The views are {}", spec.name, Quote(argument),
                     QuoteSome(names));
   }
@@ -51,7 +55,7 @@ absl::Status Apply(const ReadOptionSpec& spec, const std::string& argument, bool
     if (named != named_pass || (named && input.name != setting.substr(0, equals))) continue;
     RETURN_IF_ERROR(
         SetReadOption(spec.name, setting.substr(named ? equals + 1 : 0), input.options));
-    // A column that is named for every view need only be in one.
+    // What is named for every view need only suit one.
     std::vector<std::string>& optional = input.optional_columns;
     if (column && !named) optional.push_back(setting);
     if (column && named) std::erase(optional, setting.substr(equals + 1));
@@ -117,17 +121,36 @@ absl::StatusOr<View> ReadInputFor(const Model& model, const Arguments& arguments
 }
 
 absl::Status CheckOutput(const std::string& output, const Arguments& arguments) {
-  std::vector<std::string> read = arguments.All("MODEL");
-  read.push_back(arguments.Get("labels"));
-  for (const std::string& argument : arguments.All("VIEW"))
-    read.push_back(ParseInput(argument).path);
-  for (const char* flag : {"covariates", "groups"})
-    read.push_back(ParseInput(arguments.Get(flag)).path);
   std::error_code ignored;
-  for (const std::string& path : read) {
-    if (fs::equivalent(path, output, ignored)) {
-      return BadInput(
-          "the output {} is also an input, and would be overwritten. Give -o another name", output);
+  const fs::path folder =
+      fs::weakly_canonical(fs::absolute(output, ignored), ignored).parent_path();
+  const auto is_read = [&](const fs::path& path) {
+    // A run of 10x has its barcodes and features in the folder of its matrix.
+    const bool is_folder = fs::is_directory(path, ignored);
+    const std::string name = fs::path(output).filename();
+    const bool of_a_run = std::ranges::any_of(
+        Words("matrix.mtx barcodes.tsv features.tsv genes.tsv"),
+        [&](std::string_view part) { return name.find(part) != std::string::npos; });
+    const bool in_run =
+        of_a_run && fs::exists(output, ignored) &&
+        (is_folder || path.filename().string().find("matrix.mtx") != std::string::npos) &&
+        fs::equivalent(is_folder ? path : fs::absolute(path, ignored).parent_path(), folder,
+                       ignored);
+    return in_run || fs::equivalent(path, output, ignored) ||
+           (is_folder && std::any_of(fs::directory_iterator(path, ignored), {},
+                                     [&](const fs::directory_entry& file) {
+                                       return file.is_symlink(ignored) &&
+                                              fs::equivalent(file, output, ignored);
+                                     }));
+  };
+  for (const std::string_view flag :
+       Words("MODEL VIEW covariates groups labels row-ids "
+             "feature-names graph init in queries token-file tls-ca")) {
+    for (const std::string& argument : arguments.All(std::string(flag))) {
+      if (is_read(ParseInput(argument).path))
+        return BadInput(
+            "the output {} is also an input, and would be overwritten. Give -o another name",
+            output);
     }
   }
   return CheckWritable(output);

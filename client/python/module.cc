@@ -144,6 +144,7 @@ void DefineModel(py::module_& module) {
                columns.push_back(category.column);
              return columns;
            })
+      .def("needed", [](const Model& model, Name view) { return model.Columns(view); })
       .def("is_text",
            [](const Model& model, Name name) {
              return std::ranges::any_of(model.summary().views, [&](const ViewSummary& view) {

@@ -49,8 +49,8 @@ void DefineMoments(py::module_& module) {
   module.def("folds_needed", [](const std::vector<std::string>& names, const OptionList& list) {
     return Check(FoldsNeeded(names, Check(ParseOptions(list))));
   });
-  module.def("moments_of", [](const std::vector<View>& views, int folds) {
-    return Run([&](Stop) { return MomentsOf(views, folds); }).folds;
+  module.def("moments_of", [](const std::vector<View>& views, int folds, std::uint64_t seed) {
+    return Run([&](Stop) { return MomentsOf(views, folds, seed); }).folds;
   });
   module.def("add_moments", [](const Parts& a, const Parts& b) {
     return Run([&](Stop) { return AddMoments(Joined(a), Joined(b)); }).folds;

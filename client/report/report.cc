@@ -1,5 +1,6 @@
 // A model as one HTML page, with no scripts and nothing to fetch.
 #include <cmath>
+#include <filesystem>
 #include <map>
 
 #include <fmt/format.h>
@@ -95,6 +96,9 @@ std::string Model::SummaryHtml() const {
 absl::Status Model::Report(const std::string& path, const ReportOptions& options) const {
   if (options.top < 1) return BadInput("‹--top› is {}, but must be at least 1", options.top);
   const bool in_file = !options.labels_file.empty();
+  if (std::error_code ignored; std::filesystem::equivalent(path, options.labels_file, ignored))
+    return BadInput(
+        "the output {} is also an input, and would be overwritten. Give it another name", path);
   const absl::StatusOr<Bytes> bytes =
       in_file ? ReadFile(options.labels_file) : Bytes::CopyOf(options.labels);
   absl::StatusOr<Labels> labels = Labels();

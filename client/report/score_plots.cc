@@ -93,9 +93,12 @@ std::string RenderScores(const ModelData& model, const Labels& labels) {
   std::string html = "<h2>Scores</h2><p>Each point is a training sample";
   if (count < model.summary.rows)
     html += fmt::format(", of {} taken evenly from {}", count, model.summary.rows);
-  html += labels.values.empty() ? ".</p>"
-                                : fmt::format(", coloured by {}.</p>{}", Escape(labels.title),
-                                              Legend(colouring.legend));
+  html += labels.values.empty()
+              ? ".</p>"
+              : fmt::format(
+                    ", coloured by {}{}.</p>{}", Escape(labels.title),
+                    labels.by_position ? ". The labels were matched by position, not by ID" : "",
+                    Legend(colouring.legend));
   const auto all = [](std::size_t) { return true; };
   if (components > 1) html += "<h3>The mean over views</h3><div class=\"charts\">";
   for (std::int64_t first = 0; components > 1 && first < components; first += 2) {

@@ -61,7 +61,8 @@ std::string FollowsDepth(const std::string& view, const std::vector<double>& cor
   return fmt::format(
       "{} looks like raw counts, and component {} follows its row totals, with a correlation of "
       "{:.2f}. "
-      "If those only reflect sequencing depth or the like, give ‹--normalize log›, clr or tfidf",
+      "If those only reflect sequencing depth or the like, give ‹--normalize log›, clr or tfidf. A "
+      "panel too small to have a depth takes ‹--normalize log1p›",
       Label(view, ""), closest - correlations.begin() + 1, std::abs(*closest));
 }
 

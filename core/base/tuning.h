@@ -192,6 +192,11 @@ inline constexpr double kLargestRowWeight = 5;
 // Fewer filled rows of one kind than these also change sign.
 inline constexpr std::int64_t kRowsToExchange = 12;
 
+// A feature that is missing in more than this share of the samples is warned of. With fewer values
+// than this, it gets no weight either.
+inline constexpr double kMostlyMissing = 0.8;
+inline constexpr std::int64_t kFewestMeasured = 10;
+
 // Reduction.
 // Tall views reduce to their joint covariance from this many rows for each column, and this many
 // cells.

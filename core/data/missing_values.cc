@@ -5,8 +5,10 @@
 #include <variant>
 
 #include "core/base/random.h"
+#include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/stored_values.h"
+#include "core/data/view.h"
 
 namespace sumcor {
 
@@ -52,6 +54,63 @@ std::vector<std::uint64_t> HashesOfGaps(const View& view) {
     if (std::isnan(values[at])) hashes[row] += Random(column).Bits();
   });
   return hashes;
+}
+
+std::vector<double> MissingCodes(const std::vector<std::string>& spellings) {
+  std::vector<double> codes;
+  for (std::string spelling : spellings) {
+    std::ranges::replace(spelling, ',', '.');
+    if (const auto code = ParseNumber<double>(spelling); code && !std::isnan(*code))
+      codes.insert(codes.end(), {*code, static_cast<float>(*code)});
+  }
+  return codes;
+}
+
+absl::Status MarkMissing(const std::vector<std::string>& spellings, View& view) {
+  const std::vector<double> codes = MissingCodes(spellings);
+  if (codes.empty() || view.kind() == ViewKind::kText) return absl::OkStatus();
+  if (view.kind() == ViewKind::kSparse && std::ranges::count(codes, 0) > 0)
+    return BadInput(
+        "‹--missing-value 0› would make a sparse view dense. Give it only for the other views");
+  std::vector<bool> numbers(view.cols());
+  for (const FileColumn& column :
+       FileColumns(view.feature_names, view.cols(), view.reading.categories))
+    numbers[column.first_feature] = column.levels.empty();
+  std::vector<double> values(ValuesOf(view).begin(), ValuesOf(view).end());
+  ForValues(view, [&](std::int64_t, std::int64_t c, std::int64_t at) {
+    if (numbers[c] && std::ranges::count(codes, values[at]) > 0) values[at] = NAN;
+  });
+  ValuesOf(view) = std::move(values);
+  return absl::OkStatus();
+}
+
+ColumnGaps::ColumnGaps(const View& view) : rows(view.rows()), counts(view.cols()) {
+  const Array<double>& values = ValuesOf(view);
+  ForValues(view, [&](std::int64_t, std::int64_t c, std::int64_t at) {
+    counts[c] += std::isnan(values[at]) ? 1 : 0;
+  });
+  const std::int64_t absent = std::ssize(AbsentRows(view));
+  rows -= absent;
+  for (std::int64_t& count : counts) count -= absent;
+}
+
+std::vector<std::int32_t> ColumnGaps::Above(double share) const {
+  std::vector<std::int32_t> columns;
+  for (std::int32_t c = 0; c < std::ssize(counts); ++c) {
+    if (counts[c] > 0 && static_cast<double>(counts[c]) / static_cast<double>(rows) > share)
+      columns.push_back(c);
+  }
+  return columns;
+}
+
+void Silence(const std::vector<std::int32_t>& columns, View& view) {
+  const RowList absent = AbsentRows(view);
+  std::vector<double> values(ValuesOf(view).begin(), ValuesOf(view).end());
+  ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
+    if (std::ranges::binary_search(columns, c) && !std::ranges::binary_search(absent, r))
+      values[at] = 0;
+  });
+  ValuesOf(view) = std::move(values);
 }
 
 std::int64_t FillWithMeans(View& view) {

@@ -62,7 +62,7 @@ absl::Status CheckRoomForMoments(std::int64_t columns, int folds, double bytes) 
       fmt::group_digits(columns), needed / 1e9, bytes / 1e9);
 }
 
-absl::StatusOr<Moments> MomentsOf(const std::vector<View>& views, int folds) {
+absl::StatusOr<Moments> MomentsOf(const std::vector<View>& views, int folds, std::uint64_t seed) {
   if (folds < 1 || views.empty()) return BadInput("moments need at least one view and one fold");
   Moments moments;
   for (const View& view : views) {
@@ -71,7 +71,7 @@ absl::StatusOr<Moments> MomentsOf(const std::vector<View>& views, int folds) {
   }
   RETURN_IF_ERROR(CheckRoomForMoments(WidthOf(views), folds, AvailableMemoryBytes()));
   const Array<double>& values = ValuesOf(views[0]);
-  std::uint64_t seed = 0;
+
   for (std::size_t at = 0; at < std::min<std::size_t>(values.size(), 512); ++at)
     seed = Random(seed, std::bit_cast<std::uint64_t>(values[at])).Bits();
   Random random(seed, 0);

@@ -70,14 +70,14 @@ std::vector<double> InverseFrequencies(const View& view) {
 }  // namespace
 
 double Normalization::Undo(double value) const {
-  if (kind != kLog && kind != kClr) return value;
+  if (kind == kNone || kind == kTfIdf) return value;
   return std::expm1(std::max(value, 0.0)) * (kind == kClr ? unit : 1);
 }
 
 absl::StatusOr<Normalization::Kind> ParseNormalization(std::string_view name) {
   const auto* found = std::find(kNormalizationNames.begin(), kNormalizationNames.end(), name);
   if (found == kNormalizationNames.end())
-    return BadInput("‹--normalize› is {}, but must be log, clr, tfidf or none", Quote(name));
+    return BadInput("‹--normalize› is {}, but must be log, log1p, clr, tfidf or none", Quote(name));
   return static_cast<Normalization::Kind>(found - kNormalizationNames.begin());
 }
 
@@ -124,7 +124,7 @@ NormalizedView Normalize(View view, const Normalization& normalization) {
       value = SublinearFrequency(value) * normalization.idf[c];
       sums[r] += value * value;
     } else {
-      if (normalization.kind == Normalization::kClr) value = std::log1p(value / normalization.unit);
+      if (normalization.kind != Normalization::kLog) value = std::log1p(value / normalization.unit);
       sums[r] += value;
     }
   });
@@ -133,6 +133,7 @@ NormalizedView Normalize(View view, const Normalization& normalization) {
       sums[r] = sums[r] / std::max(cells[r], 1.0) - normalization.mean_offset;
     return {std::move(view), std::move(sums)};
   }
+  if (normalization.kind == Normalization::kLog1p) return {std::move(view)};
   const bool logarithm = normalization.kind == Normalization::kLog;
   for (double& sum : sums) sum = logarithm ? sum : std::sqrt(sum);
   ForValues(view, [&](std::int64_t r, std::int64_t, std::int64_t at) {

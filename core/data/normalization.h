@@ -15,7 +15,7 @@ namespace sumcor {
 
 struct Normalization {
   // The values are stored in model files.
-  enum Kind { kNone, kLog, kClr, kTfIdf };
+  enum Kind { kNone, kLog, kClr, kTfIdf, kLog1p };
 
   Kind kind = kNone;
   double unit = 1;         // log: the total that each row is scaled to. clr: the pseudo-count.
@@ -27,8 +27,8 @@ struct Normalization {
   double Undo(double value) const;
 };
 
-inline constexpr std::array<std::string_view, 4> kNormalizationNames = {"none", "log", "clr",
-                                                                        "tfidf"};
+inline constexpr std::array<std::string_view, 5> kNormalizationNames = {"none", "log", "clr",
+                                                                        "tfidf", "log1p"};
 absl::StatusOr<Normalization::Kind> ParseNormalization(std::string_view name);
 
 struct NormalizedView {

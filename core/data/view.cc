@@ -26,6 +26,14 @@ std::string ColumnName(const std::vector<std::string>& names, std::int64_t colum
   return names.empty() || names[column].empty() ? std::to_string(column + 1) : names[column];
 }
 
+std::string QuoteColumns(const std::vector<std::string>& names,
+                         const std::vector<std::int32_t>& columns) {
+  std::vector<std::string> chosen(columns.size());
+  std::ranges::transform(columns, chosen.begin(),
+                         [&](std::int32_t c) { return ColumnName(names, c); });
+  return QuoteSome(chosen);
+}
+
 std::int64_t FindColumn(const std::vector<std::string>& names, std::int64_t count,
                         const std::string& wanted) {
   const auto named = std::find(names.begin(), names.end(), wanted);

@@ -20,6 +20,9 @@ std::string ColumnName(const std::vector<std::string>& names, std::int64_t colum
 inline std::string ColumnName(const View& view, std::int64_t column) {
   return ColumnName(view.feature_names, column);
 }
+// Their names, for a message.
+std::string QuoteColumns(const std::vector<std::string>& names,
+                         const std::vector<std::int32_t>& columns);
 // The column of that name, or else of that number from 1, or −1.
 std::int64_t FindColumn(const std::vector<std::string>& names, std::int64_t count,
                         const std::string& wanted);

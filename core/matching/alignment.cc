@@ -12,6 +12,7 @@
 #include "core/linalg/matrix_ops.h"
 #include "core/matching/absences.h"
 #include "core/matching/id_choice.h"
+#include "core/matching/mismatch.h"
 
 namespace sumcor {
 namespace {
@@ -44,27 +45,6 @@ bool SameIds(const RowInfo* a, const RowInfo* b) {
                     });
 }
 
-bool SeemsTransposed(const RowInfo* view, const RowInfos& views) {
-  return std::any_of(views.begin(), views.end(), [&](const RowInfo* other) {
-    return HasSamplesInColumns(*view, *other) ||
-           (view != other && other->ids.empty() && view->rows != other->rows &&
-            view->inspected.features == other->rows);
-  });
-}
-
-// What the readers left out, or took for a header, may be why rows do not match.
-std::string Clues(const RowInfos& views) {
-  std::string clues;
-  for (const RowInfo* view : views) {
-    if (SeemsTransposed(view, views))
-      clues += fmt::format(". {} seems to have its samples in columns: give ‹--transpose {}›",
-                           Label(view->name, ""), Quote(view->name));
-    for (const std::string& note : view->notes.marked())
-      clues += fmt::format(". In {}, {}", Label(view->name, ""), note);
-  }
-  return clues;
-}
-
 absl::Status AlignByPosition(const RowInfos& views, Alignment& alignment) {
   const RowInfo* shortest = *std::min_element(views.begin(), views.end(),
                                               [](auto* a, auto* b) { return a->rows < b->rows; });
@@ -86,45 +66,6 @@ absl::Status AlignByPosition(const RowInfos& views, Alignment& alignment) {
          Label(views[i]->name, ""), Count(views[i]->rows - alignment.samples, "blank line"));
   }
   return absl::OkStatus();
-}
-
-// Without case, punctuation, and the X that R puts before a digit.
-std::string Loosely(const std::string& id) {
-  std::string letters = AsciiLower(id);
-  std::erase_if(letters, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; });
-  return letters.size() > 1 && letters[0] == 'x' && std::isdigit(letters[1] & 0xff) != 0
-             ? letters.substr(1)
-             : letters;
-}
-
-// An ID of each view that differ only in their spelling, or nothing.
-std::string NearMiss(const RowInfo& a, const RowInfo& b) {
-  std::unordered_map<std::string, const std::string*> spelled;
-  for (const std::string& id : a.ids) spelled.emplace(Loosely(id), &id);
-  for (const std::string& id : b.ids) {
-    const auto found = spelled.find(Loosely(id));
-    if (found != spelled.end() && CanonicalId(*found->second) != CanonicalId(id))
-      return fmt::format("{} and {}", Quote(*found->second), Quote(id));
-  }
-  return "";
-}
-
-absl::Status TooFewInCommon(const RowInfos& views, std::int64_t count) {
-  std::vector<std::string> examples;
-  std::string near_miss;
-  for (const RowInfo* view : views) {
-    examples.push_back(fmt::format("{} starts with {}", view->Label(), Quote(view->ids[0])));
-    if (near_miss.empty() && view != views[0]) near_miss = NearMiss(*views[0], *view);
-  }
-  const auto transposed = [&](const RowInfo* view) { return SeemsTransposed(view, views); };
-  std::string cure = "Make the IDs agree, or name their column with ‹--id-column›";
-  if (!near_miss.empty()) {
-    cure = fmt::format("Some differ only in spelling, as {} do: make them agree", near_miss);
-  } else if (std::none_of(views.begin(), views.end(), transposed)) {
-    cure += ". Only if you know that the rows are in one order, give ‹--ids ignore›";
-  }
-  return BadInput("the views have {} in common: {}. {}{}", Count(count, "ID"), Join(examples, ", "),
-                  cure, Clues(views));
 }
 
 void WarnOfUnmatchedRows(const RowInfos& views, const SampleRule& rule, Alignment& alignment) {
@@ -311,6 +252,8 @@ absl::StatusOr<Alignment> Align(const RowInfos& views, const SampleRule& rule) {
         "Give it IDs with ‹--id-column› or ‹--row-ids›{}",
         labelled[0]->Label(), (*differing)->Label(), plain->Label(), Clues(views));
   }
+  if (plain == nullptr)
+    WarnOfFeaturesInRows({views.begin(), views.end() - rule.tables}, alignment.warnings);
   RETURN_IF_ERROR(SettleAbsences(views, rule, alignment));
   return alignment;
 }

@@ -135,7 +135,7 @@ std::vector<OptionSpec> MakeTable() {
                "or 0.1 between the other views if there is an outcome)"},
               &O::links, [](std::string_view weight) { return ParseLinkWeight(weight).status(); }),
       PerView({"normalize", "Study", "[NAME=]KIND",
-               "Normalise counts row by row: log, clr or tfidf. Repeatable"},
+               "Normalise counts by row with log, clr or tfidf, or take a plain log1p. Repeatable"},
               &O::normalize,
               [](std::string_view kind) { return ParseNormalization(kind).status(); }),
       Number({"holdout", "Checks", "FRACTION",

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <memory>
 #include <string_view>
+#include <utility>
 
 #include <absl/container/flat_hash_map.h>
 #include <fmt/format.h>
@@ -23,6 +24,26 @@ using RunKey = std::pair<std::uint64_t, std::uint64_t>;
 struct RunHash {
   std::size_t operator()(const RunKey& key) const { return key.first; }
 };
+
+// Ordering a run of combining marks takes time in the square of its length. No script needs more
+// than Unicode's stream-safe 30, so far longer ones are cut.
+icu::UnicodeString Folded(const icu::Normalizer2& folding, std::string_view utf8) {
+  constexpr std::int32_t kLongestRun = 256;
+  const icu::UnicodeString text =
+      icu::UnicodeString::fromUTF8({utf8.data(), static_cast<std::int32_t>(utf8.size())});
+  UErrorCode error = U_ZERO_ERROR;
+  icu::UnicodeString folded;
+  std::int32_t start = 0;
+  for (std::int32_t at = 0, run = 0; text.length() > kLongestRun && at < text.length();
+       at = text.moveIndex32(at, 1)) {
+    run = folding.hasBoundaryBefore(text.char32At(at)) != 0 ? 0 : run + 1;
+    if (run == 0 || run % kLongestRun != 0) continue;
+    folded += folding.normalize(text.tempSubStringBetween(std::exchange(start, at), at), error);
+  }
+  folded += folding.normalize(text.tempSubString(start), error);
+  if (U_FAILURE(error) != 0) throw std::bad_alloc();
+  return folded;
+}
 
 // No word spans a space, so ICU, which is slow, sees each distinct run between spaces only once.
 class WordCounter {
@@ -92,10 +113,7 @@ class WordCounter {
   }
 
   void BreakByUnicode(std::string_view run) {
-    UErrorCode error = U_ZERO_ERROR;
-    icu::UnicodeString folded = folding_.normalize(
-        icu::UnicodeString::fromUTF8({run.data(), static_cast<std::int32_t>(run.size())}), error);
-    if (U_FAILURE(error) != 0) throw std::bad_alloc();
+    icu::UnicodeString folded = Folded(folding_, run);
     // "l'homme" and "l’homme" both hold the word "homme".
     for (std::int32_t i = 0; i < folded.length(); ++i) {
       if (folded[i] == u'\'' || folded[i] == u'\u2019' || folded[i] == u'\u2018')
@@ -127,7 +145,7 @@ std::string FoldedText(const std::string& text) {
   const icu::Normalizer2* folding = icu::Normalizer2::getNFKCCasefoldInstance(error);
   if (U_FAILURE(error) != 0) return AsciiLower(text);
   std::string folded;
-  return folding->normalize(icu::UnicodeString::fromUTF8(text), error).toUTF8String(folded);
+  return Folded(*folding, text).toUTF8String(folded);
 }
 
 absl::StatusOr<WordCounts> CountWords(const Text& text) {

@@ -4,6 +4,7 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/view.h"
 #include "core/data/view_checks.h"
 #include "io/base/file.h"
 
@@ -18,6 +19,20 @@ absl::StatusOr<std::string> ChooseVariable(const std::vector<std::string>& names
   if (names.size() == 1) return names[0];
   return BadInput("it holds {}. Choose one with ‹--variable›, or as ‹FILE:VARIABLE›",
                   QuoteSome(names));
+}
+
+absl::StatusOr<std::vector<View>> Listed(absl::StatusOr<View> view) {
+  RETURN_IF_ERROR(view.status());
+  std::vector<View> views;
+  views.push_back(*std::move(view));
+  return views;
+}
+
+absl::StatusOr<View> OnlyView(absl::StatusOr<std::vector<View>> views) {
+  RETURN_IF_ERROR(views.status());
+  if (views->size() == 1) return std::move(views->front());
+  return BadInput("{}: it holds several views, {}. Choose one with ‹--variable›",
+                  views->front().source, QuoteSome(NamesOf(*views)));
 }
 
 absl::Status CheckSparseShape(std::int64_t rows, std::int64_t cols, std::int64_t entries) {

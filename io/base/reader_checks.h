@@ -16,6 +16,9 @@ namespace sumcor {
 absl::StatusOr<std::string> ChooseVariable(const std::vector<std::string>& names,
                                            const ReadOptions& options);
 
+absl::StatusOr<std::vector<View>> Listed(absl::StatusOr<View> view);
+absl::StatusOr<View> OnlyView(absl::StatusOr<std::vector<View>> views);
+
 // These refuse a header that claims a vast matrix, before any memory is taken.
 absl::Status CheckSparseShape(std::int64_t rows, std::int64_t cols, std::int64_t entries);
 absl::Status CheckDenseShape(std::int64_t rows, std::int64_t cols);

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/data/sparse_matrix.h"
 #include "core/data/view_checks.h"
+#include "core/matching/id_columns.h"
 #include "io/base/reader_checks.h"
 #include "io/formats/hdf5_file.h"
 #include "io/formats/registry.h"
@@ -70,6 +71,15 @@ absl::StatusOr<std::vector<std::string>> ReadIndex(const Hdf5File& file, const s
   return names;
 }
 
+// They may be of any type.
+absl::StatusOr<std::vector<std::string>> ReadLevels(const Hdf5File& file, const std::string& path) {
+  absl::StatusOr<std::vector<std::string>> texts =
+      file.Strings(file.IsGroup(path) ? path + "/values" : path);
+  if (texts.ok() || file.HoldsText(path)) return texts;
+  ASSIGN_OR_RETURN(const Array<double> numbers, file.Numbers<double>(path));
+  return IdsOf({std::ssize(numbers), 1, numbers}, 0);
+}
+
 struct FrameColumn {
   std::vector<double> values;
   std::optional<std::vector<std::string>> labels;  // If the values are indices into these.
@@ -89,7 +99,7 @@ absl::StatusOr<FrameColumn> ReadFrameColumn(const Hdf5File& file, const std::str
   ASSIGN_OR_RETURN(const Array<double> numbers, file.Numbers<double>(values));
   FrameColumn column{{numbers.begin(), numbers.end()}, std::nullopt};
   if (coded || file.Has(old_levels)) {
-    ASSIGN_OR_RETURN(column.labels, file.Strings(coded ? path + "/categories" : old_levels));
+    ASSIGN_OR_RETURN(column.labels, ReadLevels(file, coded ? path + "/categories" : old_levels));
     std::replace(column.values.begin(), column.values.end(), -1.0, std::nan(""));
   }
   if (file.Has(path + "/mask")) {

@@ -8,19 +8,13 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "io/base/compression.h"
+#include "io/base/reader_checks.h"
 #include "io/store/view_file.h"
 #include "io/table/table_reader.h"
 #include "io/xlsx/sheet_reader.h"
 
 namespace sumcor {
 namespace {
-
-absl::StatusOr<std::vector<View>> Listed(absl::StatusOr<View> view) {
-  RETURN_IF_ERROR(view.status());
-  std::vector<View> views;
-  views.push_back(*std::move(view));
-  return views;
-}
 
 template <absl::StatusOr<View> (*kRead)(const Bytes&, const ReadOptions&)>
 absl::StatusOr<std::vector<View>> One(const Container& file, const ReadOptions& options) {
@@ -43,16 +37,12 @@ bool HasExtension(const std::string& path, std::string_view extensions) {
 absl::StatusOr<std::vector<View>> Table(const Container& file, const ReadOptions& options) {
   ReadHints hints = file.hints;
   if (HasExtension(file.path, ".tsv .tab")) hints.delimiter = '\t';
-  return Listed(ReadTable(file.bytes.view(), options, hints));
-}
-
-absl::StatusOr<std::vector<View>> Workbook(const Container& file, const ReadOptions& options) {
-  return Listed(ReadXlsx(file, options));
+  return ReadTable(file.bytes.view(), options, hints);
 }
 
 constexpr std::array kFormats = {
     Format{"table", ".csv .tsv .tab .gct", "", true, Table, true},
-    Format{"xlsx", ".xlsx .xlsm", "", false, Workbook, true},
+    Format{"xlsx", ".xlsx .xlsm", "", false, ReadXlsx, true},
     Format{"text", "", "", true, One<ReadText>},
     Format{"mtx", ".mtx .mm", "%%MatrixMarket", true, One<ReadMatrixMarket>},
     Format{"10x", "", "", true, ReadTenX},

@@ -16,24 +16,33 @@
 namespace sumcor {
 namespace {
 
-constexpr ArchiveFormat kModelFormat = {"SUMCORMD", 2, "model"};
+constexpr ArchiveFormat kModelFormat = {"SUMCORMD", 3, "model"};
 constexpr const char* kCovariatesPrefix = "covariates/";
 
-// The newest, unless every option is one that a reader of version 1 is known to serve: any value of
-// the first, and only these values of the others. So a new option needs no change here to be safe.
-ArchiveFormat FormatFor(const ModelData& model) {
-  static const auto* const kAny = new std::vector(Words(
+// The newest, unless an earlier release is known to serve every option: with any value, or with the
+// one that it had. So a new option needs no change here to be safe.
+ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
+  constexpr std::string_view kInVersion1 =
       "components penalty features scale no-center groups outcome link holdout folds permutations "
       "bootstrap solver init max-iterations tolerance target-captured seed rho rho-factor eta "
-      "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version"));
+      "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version";
+  constexpr std::string_view kInVersion2 = "covariates absent subwords normalize";
   const OptionList usual = EarlierDefaults(2);
-  const auto serves = [&](const auto& option) {
-    return std::ranges::count(*kAny, option.first) + std::ranges::count(usual, option) > 0;
-  };
-  const bool plain =
-      !model.diagnostics.sample.rows.empty() && std::ranges::all_of(model.summary.options, serves);
-  const std::uint32_t known = model.summary.options.empty() ? model.file_version : plain ? 1 : 0;
-  return {kModelFormat.magic, known > 0 ? known : kModelFormat.version, kModelFormat.noun};
+  std::uint32_t version = model.summary.options.empty()           ? model.file_version
+                          : model.diagnostics.sample.rows.empty() ? 2
+                                                                  : 1;
+  for (const auto& option : model.summary.options) {
+    if (std::ranges::count(Words(kInVersion1), option.first) + std::ranges::count(usual, option) >
+        0)
+      continue;
+    const bool known = std::ranges::count(Words(kInVersion2), option.first) > 0 &&
+                       !option.second.ends_with("log1p");
+    version = std::max(version, known ? 2 : kModelFormat.version);
+  }
+  if (version == 0 || new_reading ||
+      (model.covariates && model.covariates->reading.ChangesValuesOrNames()))
+    version = kModelFormat.version;
+  return {kModelFormat.magic, version, kModelFormat.noun};
 }
 
 std::string PrefixOf(std::size_t view) { return fmt::format("view{}/", view); }
@@ -289,8 +298,8 @@ absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string
   return view;
 }
 
-ModelWriter::ModelWriter(const ModelData& model, Sink sink, OnStep on_step)
-    : model_(model), writer_(FormatFor(model), sink), on_step_(std::move(on_step)) {
+ModelWriter::ModelWriter(const ModelData& model, bool new_reading, Sink sink, OnStep on_step)
+    : model_(model), writer_(FormatFor(model, new_reading), sink), on_step_(std::move(on_step)) {
   Summary summary = model.summary;
   summary.solve_seconds = 0;
   for (ViewSummary& view : summary.views) view.matched_by.clear();
@@ -313,7 +322,8 @@ void ModelWriter::Finish() {
 }
 
 void WriteModel(const ModelData& model, Sink sink, const OnStep& on_step) {
-  ModelWriter writer(model, sink, on_step);
+  const auto is_new = [](const ViewModel& view) { return view.reading.ChangesValuesOrNames(); };
+  ModelWriter writer(model, std::ranges::any_of(model.views, is_new), sink, on_step);
   for (const ViewModel& view : model.views) writer.AddView(view);
   writer.Finish();
 }

@@ -18,7 +18,8 @@ namespace sumcor {
 // it.
 class ModelWriter {
  public:
-  ModelWriter(const ModelData& model, Sink sink, OnStep on_step);
+  // `new_reading` is whether any view's Reading::ChangesValuesOrNames.
+  ModelWriter(const ModelData& model, bool new_reading, Sink sink, OnStep on_step);
   void AddView(const ViewModel& view);
   void Finish();
 

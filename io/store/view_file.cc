@@ -47,7 +47,8 @@ absl::StatusOr<std::vector<List>> GetLists(const Archive& archive, const std::st
   return lists;
 }
 
-void AddContents(ArchiveWriter& writer, const View& view, const Warnings& notes) {
+void AddContents(ArchiveWriter& writer, const View& view, const Warnings& notes,
+                 const Reading& reading) {
   if (const auto* text = std::get_if<Text>(&view.data)) {
     writer.AddStrings("lines", text->lines);
   } else {
@@ -64,14 +65,14 @@ void AddContents(ArchiveWriter& writer, const View& view, const Warnings& notes)
   writer.AddStrings("row_ids", view.row_ids);
   AddNotes(writer, notes);
   writer.AddVector("graph", view.graph);
-  AddReading(writer, "", view.missing, view.reading);
+  AddReading(writer, "", view.missing, reading);
 }
 
 }  // namespace
 
 void WriteViewFile(const View& view, Sink sink) {
   ArchiveWriter writer(kUploadFormat, sink);
-  AddContents(writer, view, view.notes);
+  AddContents(writer, view, view.notes, view.reading);
   AddOrigin(writer, view.origin);
   writer.Finish();
 }
@@ -102,7 +103,10 @@ std::uint64_t Fingerprint(const View& view) {
   Hash hash;
   const auto add = [&](std::string_view bytes) { hash.Add(bytes); };
   ArchiveWriter writer(kUploadFormat, add);
-  AddContents(writer, view, {view.notes.begin(), view.notes.end()});
+  // As earlier releases' checkpoints have it.
+  Reading reading = view.reading;
+  reading.decimal = 0;
+  AddContents(writer, view, {view.notes.begin(), view.notes.end()}, reading);
   // These can change which rows are paired; the rest of the origin only words messages.
   for (const Origin::Labels& spare : view.origin.spare) writer.AddStrings("spare", spare.values);
   writer.Finish();
@@ -121,6 +125,12 @@ void AddReading(ArchiveWriter& writer, const std::string& prefix, Missing missin
   if (!reading.id_column.empty()) writer.AddBytes(prefix + "id_column", reading.id_column);
   if (!reading.id_features.empty()) writer.AddVector(prefix + "id_features", reading.id_features);
   AddCategories(writer, prefix, reading.categories);
+  if (reading.decimal == 0 && !reading.gaps_limited && !reading.ChangesValuesOrNames()) return;
+  std::vector<std::string> rules = {reading.columns, reading.id_pattern,
+                                    std::string(reading.decimal != 0 ? 1 : 0, reading.decimal),
+                                    reading.gaps_limited ? "1" : ""};
+  rules.insert(rules.end(), reading.missing_values.begin(), reading.missing_values.end());
+  writer.AddStrings(prefix + "rules", rules);
 }
 
 absl::Status GetReading(const Archive& archive, const std::string& prefix, Missing& missing,
@@ -142,6 +152,13 @@ absl::Status GetReading(const Archive& archive, const std::string& prefix, Missi
     ASSIGN_OR_RETURN(reading.id_features, archive.GetVector<std::int32_t>(prefix + "id_features"));
   }
   ASSIGN_OR_RETURN(reading.categories, GetCategories(archive, prefix));
+  if (!archive.Has(prefix + "rules")) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const std::vector<std::string> rules, archive.GetStrings(prefix + "rules"));
+  if (rules.size() < 4 || (!rules[2].empty() && rules[2] != "." && rules[2] != ","))
+    return archive.Damaged(prefix + "rules");
+  std::tie(reading.columns, reading.id_pattern, reading.decimal, reading.gaps_limited) =
+      std::tuple(rules[0], rules[1], rules[2].c_str()[0], !rules[3].empty());
+  reading.missing_values = {rules.begin() + 4, rules.end()};
   return absl::OkStatus();
 }
 

@@ -70,6 +70,7 @@ void ViewModels::Clear(Slot& slot) {
 absl::Status ViewModels::Put(int index, ViewModel view) {
   Slot& slot = slots_[index];
   slot.largest_loading = LargestMagnitude(view.loadings);
+  slot.new_reading = view.reading.ChangesValuesOrNames();
   ASSIGN_OR_RETURN(const bool on_disk, MakeRoomOnDisk(view));
   if (on_disk) return Park(view, slot);
   slot.view = std::move(view);
@@ -118,7 +119,8 @@ absl::Status ViewModels::WriteModelFile(const ModelData& model, const std::strin
                                         const Control& control) && {
   ASSIGN_OR_RETURN(const std::unique_ptr<AtomicFile> file, AtomicFile::Create(path));
   const auto append = [&](std::string_view bytes) { file->Append(bytes); };
-  ModelWriter writer(model, append, control.on_step);
+  ModelWriter writer(model, std::ranges::any_of(slots_, &Slot::new_reading), append,
+                     control.on_step);
   for (int i = 0; i < std::ssize(slots_) && !control.stop.stop_requested(); ++i) {
     RETURN_IF_ERROR(Read(i, [&](const ViewModel& view) {
       writer.AddView(view);

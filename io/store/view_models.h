@@ -46,6 +46,7 @@ class ViewModels {
     std::optional<ScratchFile::Extent> parked;
     std::vector<double> signs;  // What the parked view still lacks, if anything.
     double largest_loading = 0;
+    bool new_reading = false;
   };
   struct Disk {
     std::string folder;

@@ -5,6 +5,7 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/missing_values.h"
 #include "core/data/view_checks.h"
 
 namespace sumcor {
@@ -35,16 +36,16 @@ absl::Status CheckWidth(const TableLayout& layout, const Record& row, bool last)
                   layout.width,
                   last && row.width() < layout.width
                       ? "The file may be cut off: copy it again, or remove that line"
-                      : "Give every row the same fields, and quote any text that holds the "
+                      : "Give every row the same fields, with empty ones for missing cells, and "
+                        "quote any text that holds the "
                         "delimiter, or name it with ‹--delimiter›");
 }
 
-absl::Status BadCell(const TableLayout& layout, const Record& row, std::int64_t column) {
+absl::Status BadCell(const TableLayout& layout, const Record& row, std::int64_t column,
+                     std::int64_t number_columns) {
   const std::string_view text = row.cells[column].text;
   const std::string place = layout.Place(row.line, column);
-  if (IsMissing(text)) {
-    return MissingCell("{}: the value is missing ({}). {}", place, Quote(text), kCureForMissing);
-  }
+
   if (ParseCell(text, layout.decimal)) {
     return BadInput("{}: {} is not finite. Replace it, or remove the row from every view", place,
                     Quote(text));
@@ -56,7 +57,11 @@ absl::Status BadCell(const TableLayout& layout, const Record& row, std::int64_t 
   }
   if (text == layout.NameOf(column))
     return BadInput("{}: the header is repeated. Remove that line", place);
-  if (std::none_of(row.cells.begin(), row.cells.end(), HoldsNumber) && layout.width > 2) {
+  if (IsQuantity(text)) {
+    return BadInput("{}: {} is not a number. Write a plain number in its place", place,
+                    Quote(text));
+  }
+  if (number_columns > 1 && std::none_of(row.cells.begin(), row.cells.end(), HoldsNumber)) {
     return BadInput(
         "{}: {} is not a number, and nor is any cell of that line. If it is a second header or a "
         "remark, remove it; if a sample, write NA",
@@ -85,10 +90,11 @@ bool StartsFootnotes(const Record& first, RecordReader rest) {
 
 class BodyReader {
  public:
-  BodyReader(const TableLayout& layout, const ColumnPlan& plan, Missing missing)
+  BodyReader(const TableLayout& layout, const ColumnPlan& plan, const ReadOptions& options)
       : layout_(layout),
-        missing_(missing),
-        ids_(plan.ids),
+        plan_(plan),
+        missing_(options.missing),
+        codes_(MissingCodes(options.missing_values)),
         reader_(layout.Rows()),
         end_(layout.body.text.find_last_not_of(" \t\r\n")) {
     const std::string_view text = layout.body.text;
@@ -106,7 +112,7 @@ class BodyReader {
     bool after_gap = false;
     for (Record row; reader_.NextAny(row);) {
       if (row.empty()) {
-        if (IsEmptySample(row)) AddEmpty(row);
+        if (IsEmptySample(row) && plan_.views < 0) AddEmpty(row);
         after_gap = true;
         continue;
       }
@@ -122,6 +128,9 @@ class BodyReader {
       }
       RETURN_IF_ERROR(Add(row));
     }
+    if (marked_ > 0)
+      Warn(body_.notes, code::kLeftOutRows,
+           "left out {} marked with +, such as decoys and contaminants", Count(marked_, "row"));
     if (!commented.empty())
       Warn(body_.notes, code::kLeftOutRows, "left out {}, commented out with #",
            ListLines(commented));
@@ -154,28 +163,59 @@ class BodyReader {
     if (row.width() != layout_.width || row.unclosed)
       RETURN_IF_ERROR(CheckWidth(layout_, row, row.next_offset > end_));
     const auto is_missing = [](const Cell& cell) { return IsMissing(cell.text); };
-    if (ids_ >= 0 && std::all_of(row.cells.begin(), row.cells.end(), is_missing)) {
+    if (plan_.views >= 0 && row.cells[plan_.views].Unescaped() != plan_.view)
+      return absl::OkStatus();
+    if (std::ranges::any_of(plan_.marks,
+                            [&](std::int64_t c) { return row.cells[c].Unescaped() == "+"; })) {
+      ++marked_;
+      return absl::OkStatus();
+    }
+    if (plan_.ids >= 0 && std::all_of(row.cells.begin(), row.cells.end(), is_missing)) {
       AddEmpty(row);
       return absl::OkStatus();
     }
     double* out = NewRow(row);
     for (const std::int64_t c : body_.number_columns) {
-      const std::string_view text = row.cells[c].text;
-      std::optional<double> value = ParseCell(text, layout_.decimal);
-      if (!value || !std::isfinite(*value)) {
-        value = missing_ != Missing::kRefuse && IsMissing(text) ? std::optional<double>(NAN)
-                                                                : ParseBoolean(text);
-        if (!value) return BadCell(layout_, row, c);
-      }
-      *out++ = *value;
+      const std::optional<double> value = ParseCell(row.cells[c].text, layout_.decimal);
+      *out++ = value && std::isfinite(*value) && !IsCode(value) ? *value
+                                                                : OddCell(row, c, IsCode(value));
     }
-    for (auto& [column, labels] : body_.labels) labels.push_back(row.cells[column].Unescaped());
+    for (auto& [column, labels] : body_.labels) {
+      const Cell& cell = row.cells[column];
+      const bool coded = !codes_.empty() && column != plan_.ids && column != plan_.features &&
+                         IsCode(ParseCell(cell.text, layout_.decimal));
+      labels.push_back(coded ? "" : cell.Unescaped());
+    }
     return absl::OkStatus();
   }
 
+  bool IsCode(std::optional<double> value) const {
+    return !codes_.empty() && std::ranges::count(codes_, value) > 0;
+  }
+
+  double OddCell(const Record& row, std::int64_t column, bool is_code) {
+    constexpr std::size_t kMostWords = 5;
+    const std::string_view text = row.cells[column].text;
+    if (const std::optional<double> truth = ParseBoolean(text)) return *truth;
+    if (is_code || IsMissing(text)) {
+      if (missing_ == Missing::kRefuse && body_.gap.ok() && plan_.needed[column])
+        body_.gap = MissingCell("{}: the value is missing ({}). {}",
+                                layout_.Place(row.line, column), Quote(text), kCureForMissing);
+    } else if (plan_.needed[column]) {
+      if (!body_.faults.contains(column))
+        body_.faults[column] = BadCell(layout_, row, column, body_.width());
+      if (body_.words.size() <= kMostWords && !IsNumber(text) && text != layout_.NameOf(column))
+        body_.words.emplace(text);
+    }
+    if (body_.words.size() > kMostWords) body_.words.emplace();
+    return NAN;
+  }
+
   const TableLayout& layout_;
+  const ColumnPlan& plan_;
   Missing missing_;
-  std::int64_t ids_;
+  std::vector<double> codes_;
+  std::int64_t marked_ = 0;
   RecordReader reader_;
   std::size_t end_;  // The last character that is not white space.
   TableBody body_;
@@ -197,6 +237,32 @@ void TableBody::RemoveRows(const std::vector<std::int64_t>& unwanted) {
   for (auto& [column, cells] : labels) cells.resize(rows);
 }
 
+absl::Status TableBody::Refusal(const TableLayout& layout) const {
+  constexpr std::size_t kMostColumns = 30;
+  if (faults.empty()) return gap;
+  std::string text = MarkedMessage(faults.begin()->second);
+  if (faults.size() > kMostColumns) {
+    text += fmt::format(
+        ". {} more columns do not hold only numbers. To keep one block of columns, give "
+        "‹--columns›",
+        faults.size() - 1);
+  } else if (faults.size() > 1) {
+    text += fmt::format(". In all, {} columns do not hold only numbers. To leave them out, give",
+                        faults.size());
+    for (const auto& [column, fault] : faults)
+      text += fmt::format(" ‹--drop-column {}›", layout.Argument(column));
+  }
+  // An empty word stands for too many to list.
+  if (!words.empty() && !words.begin()->empty()) {
+    text += ". If such cells are missing values, give";
+    for (const std::string& word : words) text += fmt::format(" ‹--missing-value {}›", Quote(word));
+    text += " and ‹--missing mean›";
+  } else if (!gap.ok()) {
+    text += ". It has missing cells too, which need ‹--missing mean› or ‹--missing drop›";
+  }
+  return BadInput("{}", text);
+}
+
 std::string TableBody::LinesOf(const std::vector<std::int64_t>& some_rows) const {
   std::vector<std::int64_t> numbers(some_rows.size());
   std::transform(some_rows.begin(), some_rows.end(), numbers.begin(),
@@ -205,8 +271,8 @@ std::string TableBody::LinesOf(const std::vector<std::int64_t>& some_rows) const
 }
 
 absl::StatusOr<TableBody> ReadBody(const TableLayout& layout, const ColumnPlan& plan,
-                                   Missing missing) {
-  return BodyReader(layout, plan, missing).Read();
+                                   const ReadOptions& options) {
+  return BodyReader(layout, plan, options).Read();
 }
 
 }  // namespace sumcor

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,14 @@ struct TableBody {
   std::vector<std::int64_t> lines;                          // Of each row.
   std::vector<std::int64_t> empty_rows;                     // Those with only delimiters.
   Warnings notes;
+  // What stands in the way: each column's first fault, some of the texts that are no numbers, and
+  // the first missing cell.
+  std::map<std::int64_t, absl::Status> faults;
+  std::set<std::string> words;
+  absl::Status gap;
+
+  // One message for all of that, or OK.
+  absl::Status Refusal(const TableLayout& layout) const;
 
   std::int64_t width() const { return std::ssize(number_columns); }
   DenseMatrix Numbers() const { return {rows, width(), values.Share(rows * width())}; }
@@ -31,9 +40,9 @@ struct TableBody {
   std::string LinesOf(const std::vector<std::int64_t>& some_rows) const;
 };
 
-// Under Missing::kRefuse, only `empty_rows` hold a NaN.
+// Fails only for a line that is no row of the table. Any cell that is no number becomes NaN.
 absl::StatusOr<TableBody> ReadBody(const TableLayout& layout, const ColumnPlan& plan,
-                                   Missing missing);
+                                   const ReadOptions& options);
 
 }  // namespace sumcor
 

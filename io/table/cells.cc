@@ -79,7 +79,8 @@ std::optional<double> ParseDecorated(std::string_view text, char decimal) {
 
 std::string Cell::Unescaped() const {
   std::string out;
-  for (std::size_t i = 0; i < text.size(); ++i) {
+  const bool guarded = quote == '"' && text.starts_with('\'') && NeedsApostrophe(text.substr(1));
+  for (std::size_t i = guarded ? 1 : 0; i < text.size(); ++i) {
     const bool escape =
         quote != 0 && i + 1 < text.size() && text[i + 1] == quote && text[i] == quote;
     out += text[escape ? ++i : i];
@@ -180,6 +181,9 @@ void RecordReader::ReadRecord(Record& record) {
 bool RecordReader::NextAny(Record& record) {
   if (at_ >= text_.size()) return false;
   ReadRecord(record);
+  for (const std::string& text : missing_) {
+    for (Cell& cell : record.cells) cell.text = cell.text == text ? "NA" : cell.text;
+  }
   record.next_line = line_;
   record.next_offset = at_;
   return true;
@@ -244,10 +248,16 @@ bool HasDigit(std::string_view text) { return std::any_of(text.begin(), text.end
 void AppendCell(std::string_view text, std::string& out) {
   text = Trim(text);
   const bool quoted = text.starts_with('"') || text.starts_with('\'');
-  if (quoted) out += '"';
+  if (quoted) out += NeedsApostrophe(text) ? "\"'" : "\"";
   for (const char c : text)
     out.append(quoted && c == '"' ? 2 : 1, c == '\t' || c == '\n' || c == '\r' ? ' ' : c);
   if (quoted) out += '"';
+}
+
+bool NeedsApostrophe(std::string_view text) {
+  const std::size_t start = text.find_first_of("=+-@\t\r");
+  return start != std::string_view::npos && start == text.find_first_not_of('\'') &&
+         !ParseNumber<double>(text);
 }
 
 char FirstDelimiter(std::string_view text) {

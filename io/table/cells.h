@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,7 +15,7 @@ struct Cell {
   std::string_view text;  // Trimmed, and without its outer quotes.
   char quote = 0;
 
-  // With doubled quotes made single.
+  // With doubled quotes made single, and without the apostrophe of NeedsApostrophe.
   std::string Unescaped() const;
 };
 
@@ -39,6 +40,11 @@ class RecordReader {
   RecordReader(std::string_view text, char delimiter, std::size_t offset = 0, std::int64_t line = 1)
       : text_(text), delimiter_(delimiter), at_(offset), line_(line) {}
 
+  // Cells with these texts, which must outlive it, become NA.
+  RecordReader& WithMissing(std::span<const std::string> texts) {
+    missing_ = texts;
+    return *this;
+  }
   // Passes over records whose cells are all empty. False at the end.
   bool Next(Record& record);
   // Gives those too.
@@ -54,7 +60,12 @@ class RecordReader {
   char delimiter_;
   std::size_t at_;
   std::int64_t line_;
+  std::span<const std::string> missing_;
 };
+
+// A spreadsheet runs a cell that starts like a formula, quoted or not, unless an apostrophe leads.
+// Text that has such apostrophes needs one more, to read back as it was.
+bool NeedsApostrophe(std::string_view text);
 
 // For lists of names: the first of tab, semicolon and comma in the last line, or else spaces.
 char FirstDelimiter(std::string_view text);

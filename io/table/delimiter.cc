@@ -4,6 +4,7 @@
 
 #include "core/base/message_text.h"
 #include "io/table/dialects.h"
+#include "io/table/exports.h"
 
 namespace sumcor {
 namespace {
@@ -160,7 +161,8 @@ Sample ChooseDelimiter(const TableText& table, char expected) {
 bool LooksLikeTable(std::string_view text, char delimiter) {
   if (HasDialect(text)) return true;
   const Sample sample = delimiter != 0 ? Sample({text}, delimiter) : ChooseDelimiter({text}, 0);
-  return HoldsNumbers(sample) || HoldsLabels(sample) || (delimiter != 0 && IsRegular(sample));
+  return FindExport(sample) || HoldsNumbers(sample) || HoldsLabels(sample) ||
+         (delimiter != 0 && IsRegular(sample));
 }
 
 std::string DelimiterName(char delimiter) {

@@ -11,6 +11,12 @@
 namespace sumcor {
 namespace {
 
+bool Repeats(const Record& record) {
+  std::set<std::string_view> distinct;
+  for (const Cell& cell : record.cells) distinct.insert(cell.text);
+  return distinct.size() < record.cells.size();
+}
+
 class TopFinder {
  public:
   explicit TopFinder(const Sample& sample) : records_(sample.records), width_(sample.width) {
@@ -162,15 +168,14 @@ class TopFinder {
   void PassFurtherHeaders(Top& top) const {
     constexpr std::size_t kMaxLines = 4;
     const std::vector<Cell>& names = records_[*top.header].cells;
-    std::set<std::string_view> distinct;
-    for (const Cell& cell : names) distinct.insert(cell.text);
+    const bool levels = Repeats(records_[*top.header]);
     const std::size_t first = top.data;
     for (std::size_t at = first; at + 1 < records_.size() && at < first + kMaxLines; ++at) {
       const Record& record = records_[at];
       if (record.comment() || HasId(at)) break;
       const bool words = CountOf(record, HoldsText) > CountOf(record, HoldsNumber) &&
                          (width_ > 1 || records_.size() > at + 2);
-      const bool levels = distinct.size() < names.size();
+
       const bool index_name = record.Filled() == 1 && filled_ > 1 && HoldsText(record.cells[0]) &&
                               (at > first || names[0].text.empty()) &&
                               Share(records_.subspan(at + 1), 0, HoldsDigit) > 0.5;
@@ -180,7 +185,7 @@ class TopFinder {
       const bool next_in_turn = at == top.data || (index_name && at == top.data + 1);
       if ((words || index_name || numbered) && next_in_turn) {
         top.data = at + 1;
-      } else if (distinct.size() == names.size()) {
+      } else if (!levels) {
         break;
       }
     }
@@ -197,12 +202,17 @@ class TopFinder {
 Top FindTop(const Sample& sample, const ReadOptions& options,
             const std::vector<std::string>* expected) {
   Top top = TopFinder(sample).Find(options.header, expected);
+  // The samples' names need no heading, and a feature's categories may follow them.
+  if (options.transpose && top.header == 1 && sample.records[0].width() == sample.width &&
+      sample.records[0].Filled() == sample.width - 1 && sample.records[0].cells[0].text.empty() &&
+      !Repeats(sample.records[0]) && Repeats(sample.records[1]))
+    top.header = 0;
   // With features in rows, a row of text that an option names is no second header.
   for (std::size_t at = top.header.value_or(top.data) + 1; options.transpose && at < top.data;
        ++at) {
     const std::string name = sample.records[at].cells[0].Unescaped();
     if (!name.empty() &&
-        (name == options.id_column ||
+        (options.text_as_categories || name == options.id_column ||
          std::count(options.categorical.begin(), options.categorical.end(), name) > 0))
       top.data = at;
   }

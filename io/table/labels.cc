@@ -1,8 +1,10 @@
 #include "io/table/labels.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
+#include <set>
 #include <unordered_map>
 
 #include "core/base/message_text.h"
@@ -32,6 +34,20 @@ bool AreDistinct(const Cells& cells) {
   return DistinctShare(cells) == 1 && !Most(cells, IsMissingLabel);
 }
 
+// Many different numbers, and a word or two such as <0.5 for the rest.
+bool IsMeasurement(const Cells& cells) {
+  constexpr std::size_t kFewestNumbers = 6;
+  std::array<std::set<std::string_view>, 2> distinct;
+  for (const std::string& cell : cells) {
+    if (!IsMissing(cell)) distinct[IsNumber(cell) ? 1 : 0].insert(cell);
+  }
+  // Chromosomes are 1 to 22, X and Y.
+  const auto whole = [](std::string_view cell) { return ParseNumber<int>(cell).has_value(); };
+  return distinct[1].size() >= kFewestNumbers && distinct[1].size() > distinct[0].size() &&
+         !distinct[0].empty() &&
+         (!std::ranges::all_of(distinct[1], whole) || std::ranges::any_of(distinct[0], IsQuantity));
+}
+
 absl::Status NotNumbers(const TableLayout& layout, const TableBody& body, std::int64_t column,
                         bool has_ids) {
   constexpr double kFewRepeats = 0.3;
@@ -47,7 +63,12 @@ absl::Status NotNumbers(const TableLayout& layout, const TableBody& body, std::i
     return BadInput("column {} looks like IDs too, and a table has one such column. {}", name,
                     cure);
   }
-  if (Most(cells, IsQuantity)) {
+  if (IsMeasurement(cells)) {
+    cure = fmt::format(
+        "Write a number in its place, such as half of a limit of detection; or give "
+        "‹--missing-value {}› and ‹--missing mean›",
+        Quote(cells[row]));
+  } else if (Most(cells, IsQuantity)) {
     cure = "Remove the units and signs from the column's cells";
     if (has_ids) cure += fmt::format(", or leave it out with ‹--drop-column {}›", name);
   } else if (!has_ids && DistinctShare(cells) > kFewRepeats) {
@@ -94,7 +115,7 @@ bool NumbersAreIds(const TableBody& body) {
 }  // namespace
 
 absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPlan& plan,
-                                       const TableBody& body, const ReadOptions& options) {
+                                       TableBody& body, const ReadOptions& options) {
   const bool may_have_ids = options.ids != Ids::kNo;
   LabelRoles roles{plan.ids, {}, plan.categorical};
   std::vector<std::int64_t> others;
@@ -104,7 +125,8 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
       continue;
     const bool distinct =
         AreDistinct(cells) && (!Most(cells, IsQuantity) || column == layout.id_column);
-    (distinct && may_have_ids && layout.width > 1 ? roles.spare : others).push_back(column);
+    const bool spare = distinct && may_have_ids && layout.width > 1;
+    if (spare || plan.needed[column]) (spare ? roles.spare : others).push_back(column);
   }
   const bool only_text = body.width() == 0 && plan.categorical.empty();
   if (!plan.ids_settled && !(others.empty() && roles.spare.empty() && !only_text)) {
@@ -113,8 +135,11 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
     const bool repeats = first != nullptr && !AreDistinct(*first);
     const bool numbers_rows = first != nullptr && AreNumbers(*first) &&
                               (layout.NameOf(roles.ids).empty() || CountsFrom(*first) >= 0);
+    // Beside only the samples' names, a `subject` is their group.
+    const bool only_group = only_text && others.empty() && !roles.spare.empty();
     const bool groups =
-        repeats && !NamesIds(layout.NameOf(roles.ids)) && DistinctShare(*first) <= 0.5;
+        repeats &&
+        (only_group || (!NamesIds(layout.NameOf(roles.ids)) && DistinctShare(*first) <= 0.5));
     if (groups && (only_text || options.text_as_categories || !roles.spare.empty()))
       others.insert(others.begin(), std::exchange(roles.ids, -1));
     if ((roles.ids < 0 || numbers_rows || repeats) && !roles.spare.empty() &&
@@ -127,28 +152,36 @@ absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPl
     }
   }
   // The common table, with nothing to decide, is spared a look at its IDs.
-  if (others.empty() && body.width() > 1) return roles;
+  if (others.empty() && body.width() > 1) {
+    RETURN_IF_ERROR(body.Refusal(layout));
+    return roles;
+  }
   const bool groups_first = roles.ids >= 0 && DistinctShare(body.labels.at(roles.ids)) <= 0.5;
   const bool has_ids = roles.ids >= 0 && !groups_first && CountsFrom(body.labels.at(roles.ids)) < 0;
   if (!has_ids && !plan.ids_settled && (groups_first || !others.empty()) && NumbersAreIds(body)) {
     if (groups_first) others.push_back(roles.ids);
     roles.ids = body.number_columns[0];
   } else if (!others.empty() && body.width() > 0 && !options.text_as_categories) {
-    return NotNumbers(layout, body, others[0], has_ids);
+    for (const std::int64_t column : std::exchange(others, {}))
+      body.faults[column] = NotNumbers(layout, body, column, has_ids);
   }
   // In a table of only text and few rows, a category may happen not to repeat.
   constexpr std::int64_t kFewRows = 8;
   if (only_text && others.empty() && body.rows < kFewRows) others = std::exchange(roles.spare, {});
   for (const std::int64_t column : others) {
     const Cells& cells = body.labels.at(column);
-    if (body.rows < kFewRows || options.categories_as_codes || DistinctShare(cells) <= 0.5)
-      continue;
-    if (Most(cells, IsQuantity)) return NotNumbers(layout, body, column, has_ids);
-    return BadInput(
-        "column {0} holds text that seldom repeats. If it is sentences, give ‹--format text›; if "
-        "IDs, ‹--id-column {0}›; if categories, ‹--categorical {0}›",
-        layout.Argument(column));
+    if (body.rows < kFewRows || options.categories_as_codes) continue;
+    if (IsMeasurement(cells) || (DistinctShare(cells) > 0.5 && Most(cells, IsQuantity))) {
+      body.faults[column] = NotNumbers(layout, body, column, has_ids);
+    } else if (DistinctShare(cells) > 0.5) {
+      body.faults[column] = BadInput(
+          "column {0} holds text that seldom repeats. If it is sentences, give ‹--format text›; if "
+          "IDs, ‹--id-column {0}›; if categories, ‹--categorical {0}›; if not needed, "
+          "‹--drop-column {0}›",
+          layout.Argument(column));
+    }
   }
+  RETURN_IF_ERROR(body.Refusal(layout));
   roles.categories.insert(roles.categories.end(), others.begin(), others.end());
   return roles;
 }

@@ -17,9 +17,9 @@ struct LabelRoles {
   std::vector<std::int64_t> categories;
 };
 
-// Fails for a column that can be none of these.
+// Fails with all that stands in the way, such as columns that can be none of these.
 absl::StatusOr<LabelRoles> AssignRoles(const TableLayout& layout, const ColumnPlan& plan,
-                                       const TableBody& body, const ReadOptions& options);
+                                       TableBody& body, const ReadOptions& options);
 
 // The numbers and, as indicators, the categories, in the table's order. No IDs.
 absl::StatusOr<View> FeaturesOf(const TableLayout& layout, const TableBody& body,

@@ -15,7 +15,7 @@ namespace sumcor {
 namespace {
 
 // Looks for a cell that is a number under one decimal mark only.
-absl::Status ChooseDecimal(TableLayout& layout) {
+absl::Status ChooseDecimal(char expected, TableLayout& layout) {
   const std::string_view body = layout.body.text.substr(layout.body.offset);
   const auto lacks = [&](char c) { return body.find(c) == std::string_view::npos; };
   if (layout.delimiter == ',' ? lacks('"') && lacks('\'') : lacks(',') && layout.delimiter != ';') {
@@ -46,8 +46,10 @@ absl::Status ChooseDecimal(TableLayout& layout) {
       }
     }
   }
-  if (doubtful.find(',') == std::string_view::npos &&
-      (doubtful.empty() || layout.delimiter != ';')) {
+  const bool has_comma = doubtful.find(',') != std::string_view::npos;
+  if (!has_comma && (doubtful.empty() || layout.delimiter != ';')) return absl::OkStatus();
+  if (expected != 0) {
+    layout.decimal = expected;
     return absl::OkStatus();
   }
   return BadInput(
@@ -132,6 +134,19 @@ bool SetHeader(const Record& record, TableLayout& layout) {
   return is_short;
 }
 
+void FollowExport(const Export& kind, const Record& key_row, TableLayout& layout) {
+  layout.exported = &kind;
+  layout.description = fmt::format("{}, {}", kind.name, layout.description);
+  layout.features_in_rows = layout.features_in_rows || kind.features_in_rows;
+  const std::vector<std::int64_t> ids = ColumnsNamed(layout.header, kind.ids);
+  layout.id_column = ids.empty() ? -1 : ids[0];
+  layout.no_data = ColumnsNamed(layout.header, kind.header);
+  if (kind.key_row.empty()) return;
+  for (std::int64_t c = 0; c < layout.width; ++c) {
+    if (c >= key_row.width() || key_row.cells[c].text.empty()) layout.no_data.push_back(c);
+  }
+}
+
 void SetRows(const Sample& sample, const Top& top, TableLayout& layout) {
   const Records rows = Records(sample.records).subspan(top.data);
   const auto commented = std::count_if(rows.begin(), rows.end(), [&](const Record& row) {
@@ -157,18 +172,23 @@ std::string TableLayout::Place(std::int64_t line, std::int64_t column) const {
                      NameOf(column).empty() ? "" : " (" + Quote(header[column]) + ")");
 }
 
-absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOptions& options,
+absl::StatusOr<TableLayout> DetectLayout(const TableText& whole, const ReadOptions& options,
                                          const ReadHints& hints) {
+  const std::string_view text = whole.text;
   ASSIGN_OR_RETURN(const std::optional<Dialect> dialect, FindDialect(text));
   TableLayout layout;
-  layout.body = dialect ? dialect->table : TableText{text};
+  layout.body = dialect ? dialect->table : whole;
+  layout.body.missing = whole.missing;
   const char given = options.delimiter == 0 && dialect ? dialect->delimiter : options.delimiter;
-  Sample sample =
-      given != 0 ? Sample(layout.body, given) : ChooseDelimiter(layout.body, hints.delimiter);
+  Sample sample = given != 0 ? Sample(layout.body, given, dialect ? dialect->annotation_rows : 0)
+                             : ChooseDelimiter(layout.body, hints.delimiter);
   if (sample.records.empty()) return BadInput("the file is blank. Write it again");
+  sample.WidenToHeader();
+  const FoundExport known = dialect || options.header == false ? FoundExport() : FindExport(sample);
   Top top = dialect ? Top{0, 1 + static_cast<std::size_t>(dialect->annotation_rows)}
+            : known ? Top{known.header, known.last + 1}
                     : FindTop(sample, options, hints.feature_names);
-  if (given == 0 && top.data < sample.records.size() &&
+  if (given == 0 && !known && top.data < sample.records.size() &&
       (IsOneCommaColumn(sample, top) ||
        (options.decimal == ',' && sample.delimiter == ',' && sample.width == 2 &&
         Share(sample.records, 1, IsQuoted) == 0 && Share(sample.LowerHalf(), 0, IsWhole) == 1))) {
@@ -188,12 +208,12 @@ absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOption
   layout.description = fmt::format(
       "{}, {}", layout.width > 1 ? "separated by " + DelimiterName(layout.delimiter) : "one column",
       top.header ? fmt::format("header on line {}", sample.records[start].line) : "no header");
-  if (start > (text.starts_with("sep=") ? 1 : 0)) {
+  if (!known && start > (text.starts_with("sep=") ? 1 : 0)) {
     Warn(layout.notes, code::kGuessedLayout,
          "the table starts on line {}; the text above it was left out", sample.records[start].line);
   }
   layout.notes.Add(top.notes);
-  if (top.header && !dialect)
+  if (top.header && !dialect && !known)
     AddFurtherHeaders(Records(sample.records).subspan(start + 1, top.data - start - 1), layout);
 
   if (dialect) {
@@ -210,6 +230,8 @@ absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOption
     if (!layout.features_in_rows && hints.feature_names == nullptr)
       layout.notes.Add(code::kGuessedLayout,
                        "its rows were read as samples. If they are genes, give ‹--transpose›");
+  } else if (known) {
+    FollowExport(*known.kind, sample.records[known.last], layout);
   } else {
     const bool decided = options.ids == Ids::kYes || options.ids == Ids::kNo;
     FindIdColumn(decided ? std::optional(options.ids == Ids::kYes) : std::nullopt, short_header,
@@ -218,7 +240,7 @@ absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOption
   if (options.decimal != 0) {
     layout.decimal = options.decimal;
   } else {
-    RETURN_IF_ERROR(ChooseDecimal(layout));
+    RETURN_IF_ERROR(ChooseDecimal(hints.decimal, layout));
   }
   if (layout.decimal == ',') layout.description += ", decimal commas";
   return layout;

@@ -11,6 +11,7 @@
 
 #include "core/base/message_text.h"
 #include "io/base/read_hints.h"
+#include "io/table/exports.h"
 #include "io/table/sample.h"
 #include "sumcor/read.h"
 
@@ -28,6 +29,8 @@ struct TableLayout {
   bool features_in_rows = false;
   std::int64_t annotation_columns = 0;  // Declared ones, after the first column.
   std::int64_t declared_rows = -1;
+  const Export* exported = nullptr;
+  std::vector<std::int64_t> no_data;  // The columns that it says are none.
   std::string description;
   Warnings notes;
 
@@ -41,7 +44,7 @@ struct TableLayout {
   std::string Place(std::int64_t line, std::int64_t column) const;
 };
 
-absl::StatusOr<TableLayout> DetectLayout(std::string_view text, const ReadOptions& options,
+absl::StatusOr<TableLayout> DetectLayout(const TableText& whole, const ReadOptions& options,
                                          const ReadHints& hints);
 
 }  // namespace sumcor

@@ -86,7 +86,10 @@ absl::StatusOr<std::optional<View>> ReadLongTable(const TableLayout& layout, con
                                                   const TableBody& body, Missing missing,
                                                   const ReadHints& hints) {
   std::vector<std::string> constants;
-  std::vector<Key> keys = KeysOf(layout, body, hints, constants);
+  std::vector<Key> keys = plan.features < 0
+                              ? KeysOf(layout, body, hints, constants)
+                              : std::vector<Key>{{plan.ids, body.labels.at(plan.ids)},
+                                                 {plan.features, body.labels.at(plan.features)}};
   if (keys.empty()) return std::nullopt;
   const bool named = plan.ids_settled && (plan.ids == keys[0].column || plan.ids == keys[1].column);
   if (named ? plan.ids == keys[1].column
@@ -112,7 +115,8 @@ absl::StatusOr<std::optional<View>> ReadLongTable(const TableLayout& layout, con
     }
   }
   // Two columns of categories beside one measurement repeat their pairs all the time.
-  if (10 * std::ssize(rows) < 9 * lines) return std::nullopt;
+  if (plan.features < 0 && 10 * std::ssize(rows) < 9 * lines) return std::nullopt;
+  RETURN_IF_ERROR(body.Refusal(layout));
   if (nameless >= 0)
     return BadInput("line {} lacks its sample or its feature. Fill it in", body.lines[nameless]);
   if (repeated >= 0) {

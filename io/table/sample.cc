@@ -7,15 +7,15 @@
 
 namespace sumcor {
 
-Sample::Sample(const TableText& table, char delimiter) : delimiter(delimiter) {
+Sample::Sample(const TableText& table, char delimiter, std::size_t more) : delimiter(delimiter) {
   constexpr std::size_t kMaxRecords = 100;
   constexpr std::size_t kMaxComments = 10'000;
   constexpr std::size_t kEnoughCells = 200'000;
   RecordReader reader = table.Reader(delimiter);
   std::size_t cells = 0;
   std::size_t comments = 0;
-  for (Record record; records.size() - comments < kMaxRecords &&
-                      (cells < kEnoughCells || records.size() < 8) && reader.Next(record);) {
+  for (Record record; records.size() - comments < kMaxRecords + more &&
+                      (cells < kEnoughCells || records.size() < 8 + more) && reader.Next(record);) {
     cells += record.cells.size();
     if (record.comment() && comments == records.size() && comments < kMaxComments) ++comments;
     records.push_back(record);
@@ -40,6 +40,17 @@ Sample::Sample(const TableText& table, char delimiter) : delimiter(delimiter) {
     if (count > votes[width] || (count == votes[width] && record.width() > width))
       width = record.width();
   }
+}
+
+void Sample::WidenToHeader() {
+  const auto header = std::ranges::find_if_not(records, &Record::comment);
+  if (header == records.end() || header->Filled() <= width ||
+      std::ranges::any_of(header->cells, HoldsNumber))
+    return;
+  const auto is_whole = [&](const Record& row) {
+    return row.width() == header->width() && std::ranges::any_of(row.cells, HoldsNumber);
+  };
+  if (std::any_of(header + 1, records.end(), is_whole)) width = header->width();
 }
 
 std::vector<std::string> CellsOf(Records rows, std::int64_t column) {

@@ -22,11 +22,19 @@ struct TableText {
   std::size_t offset = 0;  // Where the table starts.
   std::int64_t line = 1;
 
-  RecordReader Reader(char delimiter) const { return {text, delimiter, offset, line}; }
+  std::span<const std::string> missing = {};  // Further words for a missing cell.
+
+  RecordReader Reader(char delimiter) const {
+    return RecordReader(text, delimiter, offset, line).WithMissing(missing);
+  }
 };
 
 struct Sample {
-  Sample(const TableText& table, char delimiter);
+  // It has `more` records than usual.
+  Sample(const TableText& table, char delimiter, std::size_t more = 0);
+  // Some programs end a row at its last value. Then the header, and the longest rows, give the
+  // width.
+  void WidenToHeader();
 
   char delimiter;
   std::vector<Record> records;  // None is empty.

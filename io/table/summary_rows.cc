@@ -60,7 +60,8 @@ std::array<double, kStatistics> StatisticsOf(const DenseMatrix& matrix, std::int
 bool IsRounded(double shown, double exact) {
   return std::isnan(shown) ||
          (std::isfinite(exact) && std::abs(shown - exact) <= 1e-3 * std::abs(exact)) ||
-         (shown != 0 && shown == std::round(100 * exact) / 100);
+         (shown != 0 && (shown == std::round(100 * exact) / 100 ||
+                         (shown != std::round(shown) && shown == std::round(10 * exact) / 10)));
 }
 
 // Whether each row from `first` on is one statistic of the rows above, in every column.
@@ -84,7 +85,84 @@ bool MostHaveDigits(const std::vector<std::string>& ids) {
   return 4 * std::count_if(ids.begin(), ids.end(), HasDigit) >= 3 * std::ssize(ids);
 }
 
+// How surely an ID names no sample: 0, 1 if it could well be a name too, 2, or 3 if it could not.
+int NoteLikeness(const Record& row, std::int64_t ids, bool of_features) {
+  if (ids >= row.width()) return 0;
+  const std::string_view id = row.cells[ids].text;
+  // The lines that HTSeq and STAR add to their counts.
+  if (id.starts_with("__") ||
+      std::ranges::count(Words("N_unmapped N_multimapping N_noFeature N_ambiguous"), id) > 0)
+    return 3;
+  std::string word = AsciiLower(id);
+  std::erase_if(
+      word, [](char c) { return std::string_view(" _.:%()-").find(c) != std::string_view::npos; });
+  const auto among = [&](std::string_view names) {
+    return !of_features && std::ranges::count(Words(names), word) > 0;
+  };
+  if (among("mean average median sd std stdev stddev standarddeviation variance lod loq lloq uloq "
+            "maxlod platelod missingdatafreq normalization"))
+    return 2;
+  return among("min max minimum maximum sum total n count se sem cv range missing") ||
+                 (id.ends_with('%') && !of_features)
+             ? 1
+             : 0;
+}
+
+std::vector<Record> LastRecords(const TableLayout& layout) {
+  constexpr int kMostLines = 40;
+  const TableText& body = layout.body;
+  std::size_t start = body.text.size();
+  for (int lines = 0; lines < kMostLines && start > body.offset + 1; ++lines)
+    start = std::max(body.offset, body.text.rfind('\n', start - 2) + 1);
+  RecordReader reader(body.text, layout.delimiter, start);
+  std::vector<Record> records;
+  for (Record record; reader.NextAny(record);) records.push_back(record);
+  return records;
+}
+
 }  // namespace
+
+void LeaveOutNamedRows(std::int64_t ids, TableLayout& layout) {
+  std::vector<Record>& first = layout.first_rows;
+  const auto likeness = [&](const Record& row) {
+    return NoteLikeness(row, ids, layout.features_in_rows);
+  };
+  if (ids < 0 || 2 * std::ranges::count_if(first, likeness) >= std::ssize(first)) return;
+  const bool numbered = Share(first, ids, HoldsDigit) > 0.5;
+  // Among samples with plain names, one may be called Mean.
+  const auto leave_out = [&](Records rows, bool set_apart) {
+    std::vector<std::string> names;
+    int most = 0;
+    for (const Record& row : rows) {
+      if (ids < row.width() && row.Filled() > 1) names.push_back(row.cells[ids].Unescaped());
+      if (row.Filled() > 1) most = std::max(most, likeness(row));
+    }
+    if (most < 2 || !(most == 3 || numbered || set_apart || names.size() > 1)) return false;
+    Warn(layout.notes, code::kLeftOutRows, "left out {}: statistics of the other samples",
+         QuoteSome(names));
+    return true;
+  };
+
+  const std::vector<Record> last = LastRecords(layout);
+  const auto is_sample = [&](const Record& row) { return row.Filled() > 1 && likeness(row) == 0; };
+  auto end = std::find_if(last.rbegin(), last.rend(), is_sample).base();
+  // After a gap, one such name tells what the rest are, unless they are named as the samples are.
+  auto block =
+      std::find_if(last.rbegin(), last.rend(), [&](const Record& row) {
+        return ids < row.width() && is_sample(row) && (!numbered || HoldsDigit(row.cells[ids]));
+      }).base();
+  const bool set_apart = block != last.end() && block->empty();
+  if (set_apart) end = block;
+  if (end != last.begin() && leave_out({end, last.end()}, set_apart)) {
+    layout.body.text = layout.body.text.substr(0, end->offset);
+    std::erase_if(first, [&](const Record& row) { return row.offset >= end->offset; });
+  }
+  const auto start = std::ranges::find_if_not(first, likeness);
+  if (start == first.end() || !leave_out({first.begin(), start}, false)) return;
+  layout.body.offset = start->offset;
+  layout.body.line = start->line;
+  first.erase(first.begin(), start);
+}
 
 void LeaveOutSummaryRows(View& view) {
   std::vector<std::string>& ids = view.row_ids;

@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/missing_values.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
 #include "core/matching/id_columns.h"
+#include "io/base/reader_checks.h"
 #include "io/table/labels.h"
 #include "io/table/long_table.h"
 #include "io/table/summary_rows.h"
@@ -53,6 +56,7 @@ absl::StatusOr<View> WideTable(const TableLayout& layout, const ColumnPlan& plan
       if (roles.ids < 0 && !plan.ids_settled) roles.ids = c;
       if (c != roles.ids) dropped.push_back(ColumnName(layout.header, c));
     }
+    RETURN_IF_ERROR(body.Refusal(layout));
   } else {
     ASSIGN_OR_RETURN(roles, AssignRoles(layout, plan, body, options));
   }
@@ -90,10 +94,10 @@ absl::StatusOr<View> WideTable(const TableLayout& layout, const ColumnPlan& plan
 
 // The cells as tab-separated text, with rows and columns exchanged.
 absl::StatusOr<std::string> Exchanged(const TableLayout& layout, const ColumnPlan& plan) {
-  ColumnPlan as_text;
+  ColumnPlan as_text{.marks = plan.marks};
   as_text.labels = plan.labels;
   as_text.labels.insert(as_text.labels.end(), plan.numbers.begin(), plan.numbers.end());
-  ASSIGN_OR_RETURN(TableBody body, ReadBody(layout, as_text, Missing::kMean));
+  ASSIGN_OR_RETURN(TableBody body, ReadBody(layout, as_text, {}));
   body.RemoveRows(body.empty_rows);
   std::string text;
   for (const auto& [column, cells] : body.labels) {
@@ -131,32 +135,25 @@ absl::StatusOr<View> ReadExchanged(const TableLayout& layout, const ColumnPlan& 
   options.header = plan.ids >= 0;
   if (plan.ids_settled && options.ids != Ids::kIgnore) options.ids = Ids::kAuto;
   if (FindColumn(layout.header, layout.width, options.id_column) >= 0) options.id_column.clear();
-  absl::StatusOr<View> view = ReadTable(text, options, hints);
+  options.columns.clear();
+  absl::StatusOr<View> view = OnlyView(ReadTable(text, options, hints));
   RETURN_IF_ERROR(At("with its rows and columns exchanged", view.status()));
   view->reading.transposed = true;
+  view->reading.columns = plan.block;
+  view->reading.decimal = layout.decimal == ',' ? ',' : 0;
   view->reading.delimiter = 0;
   view->origin.layout = layout.description + ", features in rows";
   view->notes.Add(std::exchange(view->notes, layout.notes));
   return view;
 }
 
-}  // namespace
-
-absl::StatusOr<View> ReadTable(std::string_view text, const ReadOptions& options,
-                               const ReadHints& hints) {
-  ASSIGN_OR_RETURN(TableLayout layout, DetectLayout(text, options, hints));
-  const ColumnPlan plan = PlanColumns(layout, options, hints);
-  if (NeedsExchange(layout, plan, options)) return ReadExchanged(layout, plan, options, hints);
-  if (!plan.absent.empty()) {
-    return BadInput("it has no column {}. {}", Quote(plan.absent),
-                    layout.header.empty() ? "With no header, give the column's number, from 1"
-                                          : "Its columns are " + QuoteSome(layout.header));
-  }
-  ASSIGN_OR_RETURN(TableBody body, ReadBody(layout, plan, options.missing));
-
+absl::StatusOr<View> ReadOneView(const TableLayout& layout, const ColumnPlan& plan,
+                                 const ReadOptions& options, const ReadHints& hints) {
+  ASSIGN_OR_RETURN(TableBody body, ReadBody(layout, plan, options));
+  if (body.rows == 0) return BadInput("it has no rows of data. Check the file");
   std::optional<View> view;
-  if (plan.categorical.empty() && !options.text_as_categories &&
-      (options.ids == Ids::kAuto || body.labels.size() > 1)) {
+  if (plan.features >= 0 || (plan.categorical.empty() && !options.text_as_categories &&
+                             (options.ids == Ids::kAuto || body.labels.size() > 1))) {
     ASSIGN_OR_RETURN(view, ReadLongTable(layout, plan, body, options.missing, hints));
   }
   std::vector<std::string> dropped = plan.dropped;
@@ -166,10 +163,12 @@ absl::StatusOr<View> ReadTable(std::string_view text, const ReadOptions& options
   if (!view) {
     ASSIGN_OR_RETURN(view, WideTable(layout, plan, body, options, dropped));
   }
-  for (const Warnings* notes : {&body.notes, &layout.notes})
+  for (const Warnings* notes : {&std::as_const(body.notes), &layout.notes})
     view->notes.Add(std::exchange(view->notes, *notes));
   view->reading.dropped_columns = std::move(dropped);
   view->reading.delimiter = options.delimiter;
+  view->reading.columns = plan.block;
+  view->reading.decimal = layout.decimal == ',' ? ',' : options.decimal;
   LeaveOutSummaryRows(*view);
   if (!layout.features_in_rows) return *std::move(view);
   view->origin.layout += ", features in rows";
@@ -178,6 +177,66 @@ absl::StatusOr<View> ReadTable(std::string_view text, const ReadOptions& options
   LeaveOutSummaryRows(samples);
   NoteOddSamples(samples);
   return samples;
+}
+
+absl::StatusOr<std::vector<View>> ReadLongViews(const TableLayout& layout, ColumnPlan plan,
+                                                const ReadOptions& options,
+                                                const ReadHints& hints) {
+  constexpr std::size_t kMostViews = 64;
+  std::vector<std::string> names;
+  RecordReader reader = layout.Rows();
+  for (Record row; reader.Next(row);) {
+    if (row.width() <= plan.views || (row.comment() && layout.comments)) continue;
+    const std::string name = row.cells[plan.views].Unescaped();
+    if (name.empty()) return BadInput("line {} lacks its view. Fill it in", row.line);
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+    if (names.size() > kMostViews)
+      return BadInput("it has more than {} views. Give each view its own file", kMostViews);
+  }
+  if (names.size() < 2 || !options.variable.empty() ||
+      std::ranges::count(names, options.name) > 0) {
+    ASSIGN_OR_RETURN(const std::string chosen, ChooseVariable(names, options));
+    names = {chosen};
+  }
+  std::vector<View> views;
+  for (const std::string& name : names) {
+    plan.view = name;
+    absl::StatusOr<View> view = ReadOneView(layout, plan, options, hints);
+    RETURN_IF_ERROR(At(Label(name, ""), view.status()));
+    views.emplace_back(*std::move(view)).name = name;
+  }
+  return views;
+}
+
+absl::StatusOr<View> ReadAsText(const TableLayout& layout) {
+  ColumnPlan plan{.labels = std::vector<std::int64_t>(layout.width)};
+  std::iota(plan.labels.begin(), plan.labels.end(), 0);
+  ASSIGN_OR_RETURN(TableBody body, ReadBody(layout, plan, {}));
+  View view{"", DenseMatrix{body.rows, 1, std::vector<double>(body.rows)}};
+  for (auto& [column, cells] : body.labels)
+    view.origin.spare.push_back({layout.NameOf(column), std::move(cells)});
+  view.reading.delimiter = layout.delimiter;
+  return view;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<View>> ReadTable(std::string_view text, const ReadOptions& options,
+                                            const ReadHints& hints) {
+  // A number may name a column or a sample too, so only the body's reader looks for those.
+  std::vector<std::string> words = options.missing_values;
+  std::erase_if(words, [](const std::string& word) { return !MissingCodes({word}).empty(); });
+  ASSIGN_OR_RETURN(TableLayout layout,
+                   DetectLayout({.text = text, .missing = words}, options, hints));
+  if (hints.as_text) return Listed(ReadAsText(layout));
+  LeaveOutNamedRows(layout.id_column, layout);
+  absl::Status misnamed;
+  const ColumnPlan plan = PlanColumns(layout, options, hints, misnamed);
+  if (plan.views >= 0) return ReadLongViews(layout, plan, options, hints);
+  if (NeedsExchange(layout, plan, options))
+    return Listed(ReadExchanged(layout, plan, options, hints));
+  RETURN_IF_ERROR(misnamed);
+  return Listed(ReadOneView(layout, plan, options, hints));
 }
 
 }  // namespace sumcor

@@ -11,9 +11,10 @@
 
 namespace sumcor {
 
-// `text` is UTF-8. The caller names the file in an error.
-absl::StatusOr<View> ReadTable(std::string_view text, const ReadOptions& options,
-                               const ReadHints& hints);
+// `text` is UTF-8. The caller names the file in an error. Only a long table may hold several views,
+// which it names.
+absl::StatusOr<std::vector<View>> ReadTable(std::string_view text, const ReadOptions& options,
+                                            const ReadHints& hints);
 
 }  // namespace sumcor
 

@@ -10,7 +10,7 @@
 
 namespace sumcor {
 
-absl::StatusOr<View> ReadXlsx(const Container& file, const ReadOptions& options);
+absl::StatusOr<std::vector<View>> ReadXlsx(const Container& file, const ReadOptions& options);
 
 }  // namespace sumcor
 

@@ -155,9 +155,8 @@ absl::StatusOr<Workbook> Workbook::Open(const Bytes& bytes) {
   Workbook book;
   Events events;
   events.open = [&](std::string_view name, const XmlAttributes& attributes) {
-    if (name == "workbookPr")
-      book.from_1904_ =
-          book.from_1904_ || attributes["date1904"] == "1" || attributes["date1904"] == "true";
+    if (name == "workbookPr") book.from_1904_ = book.from_1904_ || attributes.IsSet("date1904");
+    if (name == "calcPr") book.uncalculated_ = attributes.IsSet("fullCalcOnLoad");
     const auto relation = relations.find(std::string(attributes["id"]));
     if (name != "sheet" || relation == relations.end() || relation->second.type != "worksheet" ||
         !parts.contains(relation->second.path))

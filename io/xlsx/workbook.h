@@ -31,12 +31,16 @@ class Workbook {
   // A cell's number as text: in ISO 8601 if its style shows a date or a time.
   std::string Format(double number, std::size_t style) const;
 
+  // The program that wrote it did not calculate its formulas.
+  bool uncalculated() const { return uncalculated_; }
+
  private:
   std::vector<Sheet> sheets_;
   std::string strings_;
   std::vector<std::size_t> string_ends_;
   std::vector<bool> date_styles_;
   bool from_1904_ = false;
+  bool uncalculated_ = false;
 };
 
 // With _x000D_ and the like decoded.

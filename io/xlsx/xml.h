@@ -17,6 +17,9 @@ class XmlAttributes {
   explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
   // Empty if there is none.
   std::string_view operator[](std::string_view name) const;
+  bool IsSet(std::string_view name) const {
+    return (*this)[name] == "1" || (*this)[name] == "true";
+  }
 
  private:
   const char** pairs_;

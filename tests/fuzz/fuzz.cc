@@ -62,6 +62,10 @@ void FuzzView(const Bytes& bytes, const char* format, unsigned flags) {
   if ((flags & 32) != 0) options.decimal = ',';
   if ((flags & 64) != 0) options.categorical = {"2"};
   if ((flags & 128) != 0) options.id_column = "id";
+  if (flags % 3 == 1) options.missing_values = {"-999", "gap"};
+  if (flags % 5 == 1) options.max_missing = 0.3;
+  if (flags % 7 == 1) options.columns = "h";
+  if (flags % 11 == 1) options.id_pattern = "[a-z](.*)";
   const absl::StatusOr<View> view = ParseView(
       bytes, "input", options, [&](const std::string&) { return Bytes::CopyOf("a\nb\n"); });
   if (!view.ok() || !CheckView(*view).ok()) return;

@@ -151,3 +151,39 @@ def test_a_workbook_is_known_by_its_contents(pair):
     pair[0].to_excel("a.xlsx")
     Path("a.xlsx").rename("a.csv")
     assert fit("a.csv", "b.csv", "-k", 1)["rows"] == 40
+
+
+def test_formulas_that_were_never_calculated(pair):
+    pair[0].assign(ser="=B2*2").to_excel("a.xlsx", engine="xlsxwriter")
+    assert "cell D2 has a formula with no saved result" in refused("inspect", "a.xlsx")
+
+
+def test_merged_cells_hidden_columns_and_names_that_became_dates(pair):
+    with xlsxwriter.Workbook("a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("A1:E1", "A title")
+        sheet.write_row(1, 0, ["id", "ala", "gly", "2-Sep", "dose"])
+        for r, row in enumerate(pair[0].itertuples()):
+            sheet.write_row(r + 2, 0, row)
+        sheet.merge_range("E3:E22", 10)
+        sheet.merge_range("E23:E42", 20)
+        sheet.set_column("C:C", options={"hidden": True})
+    warned = assert_fits_as(
+        [pair[0].assign(dose=[10] * 20 + [20] * 20), pair[1]], "a.xlsx", "b.csv"
+    )
+    assert all(part in warned for part in ("hidden columns 'C'", "merged cells", "'2-Sep'"))
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_numbers_stored_as_text(pair, mark):
+    def write(digits):
+        texts = pair[0].gly.map(lambda x: f"{x:.{digits}f}".replace(".", mark))
+        pair[0].assign(gly=texts.where(np.arange(40) % 2 == 0, pair[0].gly)).to_excel("a.xlsx")
+
+    write(2)
+    assert_fits_as(pair, "a.xlsx", "b.csv")
+    write(3)
+    if mark == ",":
+        assert "--decimal comma" in refused("inspect", "a.xlsx")
+    assert_fits_as(pair, "a.xlsx", "b.csv", *["--decimal", "a=comma"] * (mark == ","))
+    assert scores("a.xlsx").shape == (40, 1)

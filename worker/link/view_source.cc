@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "core/base/size_limits.h"
+#include "core/data/doubts.h"
 #include "core/data/view_checks.h"
 #include "core/problem/penalty_spec.h"
 #include "core/problem/stored_options.h"
@@ -20,8 +21,10 @@ ViewSource::ViewSource(ThreadPool& pool, View view, std::uint64_t fingerprint,
     : wire_(std::move(wire)),
       pool_(&pool),
       check_memory_(std::move(check_memory)),
-      info_{RowInfo::WithIdColumns(view), fingerprint},
-      view_(std::move(view)) {}
+      view_(std::move(view)) {
+  NoteDoubts(*view_);
+  info_ = {RowInfo::WithIdColumns(*view_), fingerprint};
+}
 
 std::optional<absl::Status> ViewSource::Answer(std::string_view call) {
   if (call == "use_ids") return UseIds({});

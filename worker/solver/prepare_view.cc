@@ -37,6 +37,13 @@ absl::Status CheckRank(const ViewInfo& info, const PrepareRequest& request) {
   if (info.rank == 0 && info.covariate_rank > 0)
     return BadInput(
         "the covariates explain every column that varies. Leave this view, or some of them, out");
+  if (info.rank == 0 && info.features == 1 && request.normalization != Normalization::kNone &&
+      request.normalization != Normalization::kLog1p) {
+    return BadInput(
+        "‹--normalize {}› divides by the row, which makes a single column constant. Give this view "
+        "‹--normalize log1p›",
+        kNormalizationNames[request.normalization]);
+  }
   if (info.rank == 0) {
     return BadInput(
         "every column is constant, or varies by less than 1e-145, so its rank is 0. Check the "
@@ -102,6 +109,8 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows
   ViewModel& model = prepared.model;
   ViewInfo& info = prepared.info;
   model.normalization.kind = request.normalization;
+  if (own.view.missing == Missing::kMean && request.options.plan_version >= 3)
+    HandleRareFeatures(model, own.view, info.notes);
   if (!model.text && request.normalization == Normalization::kNone)
     prepared.totals = TotalsOfRawCounts(own.view);
   auto [view, offsets] =

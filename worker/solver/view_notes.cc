@@ -8,6 +8,9 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/base/tuning.h"
+#include "core/data/missing_values.h"
+#include "core/data/view.h"
 
 namespace sumcor {
 
@@ -51,6 +54,31 @@ void NoteMergedLabels(const Text& text, Warnings& notes) {
                 "categories, give ‹--format table›",
                 Quote(other->second), Quote(label));
   }
+}
+
+void HandleRareFeatures(const ViewModel& model, View& view, Warnings& notes) {
+  if (model.text || model.reading.gaps_limited) return;
+  const ColumnGaps gaps(view);
+  std::vector<std::int32_t> useless;
+  std::vector<std::int32_t> doubtful;
+  for (const std::int32_t c : gaps.Above(tuning::kMostlyMissing)) {
+    const std::int64_t measured = gaps.rows - gaps.counts[c];
+    if (measured > 0) (measured < tuning::kFewestMeasured ? useless : doubtful).push_back(c);
+  }
+  if (std::ssize(useless) == view.cols()) useless.swap(doubtful);
+  if (!useless.empty()) {
+    Silence(useless, view);
+    Warn(notes, code::kLeftOutColumns,
+         "gave no weight to {} measured in fewer than {} samples and missing in nearly all: {}. "
+         "Set your own limit with ‹--max-missing›, where 1 keeps all",
+         Count(std::ssize(useless), "feature"), tuning::kFewestMeasured,
+         QuoteColumns(model.feature_names, useless));
+  }
+  if (doubtful.empty()) return;
+  Warn(notes, code::kDoubtfulData,
+       "{} missing in nearly all samples can take weight by chance: {}. Leave such out with "
+       "‹--max-missing 0.5›",
+       Count(std::ssize(doubtful), "feature"), QuoteColumns(model.feature_names, doubtful));
 }
 
 void NoteNarrowView(int components, ViewInfo& info) {

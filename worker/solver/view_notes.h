@@ -14,6 +14,9 @@ namespace sumcor {
 void NoteConstantColumns(const Columns& columns, const ViewModel& model, Warnings& notes);
 void NoteMergedLabels(const Text& text, Warnings& notes);
 // Of a view whose rank is below K.
+// Filled and standardised, a feature with a few values would fit just those samples, and take a
+// large weight. It gets none.
+void HandleRareFeatures(const ViewModel& model, View& view, Warnings& notes);
 void NoteNarrowView(int components, ViewInfo& info);
 
 }  // namespace sumcor

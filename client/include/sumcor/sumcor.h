@@ -61,6 +61,8 @@ class Model {
   absl::StatusOr<std::string> CovariatesName() const;
   // Of a view or of the covariates. Empty for any other name.
   std::vector<Category> Categories(std::string_view view) const;
+  // Likewise, the names of the columns that new samples need, if they have names.
+  std::vector<std::string> Columns(std::string_view view) const;
 
   // samples × K, in the order of the view's rows: (raw − mean) · weights. Columns are matched by
   // name. A row with no value, or that Missing::kDrop leaves out, gets NaN. A level that training

@@ -8,7 +8,8 @@ except ImportError as error:
     raise ImportError(
         f"sumcor needs a system library that is not installed ({error}). On Debian 12, run:\n"
         "  sudo apt-get install libabsl20220623 libbz2-1.0 libdeflate0 libexpat1 libfmt9 "
-        "libgrpc++1.51 libicu72 liblzf1 libminizip1 libprotobuf32 libuchardet0 libxxhash0 zlib1g"
+        "libgrpc++1.51 libicu72 liblzf1 libminizip1 libprotobuf32 libre2-9 libssl3 "
+        "libuchardet0 libxxhash0 zlib1g"
     ) from error
 
 from sumcor._client import Client, Job

@@ -1,6 +1,8 @@
 """From arrays and frames to native views. SciPy and pandas are recognised, never imported."""
 
+import re
 from collections.abc import Collection
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -57,12 +59,14 @@ def _is_category(column: Any) -> bool:
 
 
 def _as_numbers(column: Any) -> Any:
-    """True and False become 1 and 0, also where a gap has made them objects."""
+    """Numbers, and True and False as 1 and 0, also where they are held as objects."""
     kind = column.cat.categories.dtype.kind if _is_category(column) else column.dtype.kind
     if kind == "b" or (
         kind == "O" and all(isinstance(x, bool | np.bool_) for x in column.dropna())
     ):
         return column.astype(object).astype("boolean").astype("Float64")
+    if column.dtype == object and all(isinstance(x, Number) for x in column.dropna()):
+        return column.astype("Float64")
     return column
 
 
@@ -132,6 +136,28 @@ def _from_cells(cells: Any, known: Collection[str]) -> _core.View:
     return view.with_categories(labels)
 
 
+def _is_measurement(column: Any) -> bool:
+    """Numbers, and a word or two such as <0.5 for the rest."""
+    levels = {str(level) for level in column.dropna().unique()}
+    numbers = {level for level in levels if re.fullmatch(r"-?\d+(\.\d+)?", level)}
+    bounded = any("." in x for x in numbers) or any(x[:1] in "<>≤≥" for x in levels - numbers)
+    return bounded and len(numbers) >= max(6, len(levels - numbers) + 1) and numbers != levels
+
+
+def without_unused_text(frame: Any, needed: Collection[str]) -> Any:
+    """A column that may name the samples stays, since they must not be matched without it."""
+    if frame.ndim != 2 or not any(str(name) in needed for name in frame.columns):
+        return frame
+    numbered = frame.index.dtype.kind in "iu"
+    kept = [
+        kind.kind in "biuf"
+        or str(name) in needed
+        or (numbered and len(frame) > 1 and frame.iloc[:, c].is_unique)
+        for c, (name, kind) in enumerate(frame.dtypes.items())
+    ]
+    return frame if all(kept) else frame.loc[:, kept]
+
+
 def text_columns(data: Any) -> list[str]:
     """Of a frame or a series, those that hold no numbers."""
     frame = data if data.ndim == 2 else data.to_frame(0 if data.name is None else data.name)
@@ -141,6 +167,11 @@ def text_columns(data: Any) -> list[str]:
         if not _is_category(column) and _as_numbers(column).dtype.kind not in "biuf"
     ]
     for column in texts:
+        if _is_measurement(column):
+            raise ValueError(
+                f"column {column.name!r} holds many numbers beside its text. Make it numeric, as "
+                "pandas.to_numeric(errors='coerce') does, or give it astype('category')"
+            )
         if 2 * column.nunique() > max(column.count(), 8):
             raise ValueError(
                 f"column {column.name!r} holds text that seldom repeats. If it names the samples, "

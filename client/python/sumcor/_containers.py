@@ -1,7 +1,7 @@
-"""AnnData, MuData, Polars and Arrow, as simpler things. They are recognised, never imported."""
+"""AnnData, MuData, xarray, Polars and Arrow, as simpler things. None is ever imported."""
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -15,6 +15,7 @@ class NamedMatrix:
     values: Any
     columns: list[str]
     ids: list[str]
+    may_hold_ids: bool = False  # In one of its columns of numbers.
 
     def take(self, rows: Any) -> Self:
         ids = [self.ids[row] for row in rows] if self.ids else []
@@ -37,10 +38,24 @@ def is_lazy(data: Any) -> bool:
     return hasattr(data.values if isinstance(data, NamedMatrix) else data, "to_delayed")
 
 
+def _from_xarray(data: Any) -> Any:
+    if not hasattr(data, "ndim"):  # A Dataset.
+        if len(data.dims) != 1:
+            raise ValueError("its variables have several dimensions. Give one of them")
+        return data.to_dataframe()[list(data.data_vars)]
+    if data.ndim not in (1, 2) or not data.indexes:
+        return data.data
+    if not is_lazy(data.data):
+        frame = data.to_pandas()
+        return frame if data.dims[0] in data.indexes else frame.rename_axis(index=None)
+    ids, *columns = ([*map(str, data.indexes.get(axis, ()))] for axis in data.dims)
+    return NamedMatrix(data.data, columns[0], ids) if any(columns) else data.data
+
+
 def _from_anndata(data: Any) -> NamedMatrix:
     values = data.X
     if values is None:
-        raise ValueError("its X is None. Set X to the layer that you want")
+        raise ValueError("its X is None. Name the layer that you want in layers=")
     if hasattr(values, "to_memory"):
         values = values.to_memory()
     elif hasattr(values, "tocsr"):
@@ -70,10 +85,10 @@ def _columns_of(data: Any) -> list[tuple[str, Any, bool]]:
     return columns
 
 
-def _from_table(data: Any) -> Any:
+def _from_table(data: Any, features: Collection[str]) -> Any:
     """These tables have no index, so a first column of IDs stands for one."""
     columns, ids = _columns_of(data), []
-    if len(columns) > 1:
+    if len(columns) > 1 and columns[0][0] not in features:
         name, first, _ = columns[0]
         if name.lower() in ("", "id") or (first.dtype == object and len({*first}) == len(first)):
             columns, ids = columns[1:], list(map(str, first))
@@ -81,7 +96,7 @@ def _from_table(data: Any) -> Any:
         return columns[0][1].tolist() if columns[0][1].dtype == object else columns[0][1]
     if all(values.dtype != object for _, values, _ in columns):
         matrix = np.column_stack([values for _, values, _ in columns])
-        return NamedMatrix(matrix, [name for name, _, _ in columns], ids)
+        return NamedMatrix(matrix, [name for name, _, _ in columns], ids, not ids)
     try:
         pandas = importlib.import_module("pandas")
     except ImportError:
@@ -90,13 +105,15 @@ def _from_table(data: Any) -> Any:
     return pandas.DataFrame(cells, ids or None)
 
 
-def unwrap(name: str, data: Any) -> Any:
-    """Anything else comes back as it is."""
+def unwrap(name: str, data: Any, features: Collection[str] = ()) -> Any:
+    """Anything else comes back as it is. A column among a model's `features` is never the IDs."""
     try:
         if is_anndata(data):
             return _from_anndata(data)
+        if comes_from(data, "xarray"):
+            return _from_xarray(data)
         if comes_from(data, "polars") or (comes_from(data, "pyarrow") and hasattr(data, "schema")):
-            return _from_table(data)
+            return _from_table(data, features)
     except ValueError as error:
         raise ValueError(f"view {name!r}: {error}") from None
     return data.to_pylist() if comes_from(data, "pyarrow") else data

@@ -29,9 +29,38 @@ def _is_frame(data: Any) -> bool:
     return hasattr(data, "map_partitions")
 
 
+def _partitions(frame: Any) -> list[Any]:
+    """Optimised, each view of one frame would get its own shuffle, and its own partitions."""
+    return list(frame.to_delayed(optimize_graph=False))
+
+
+def _check_shuffles(data: Chunk) -> None:
+    """An array's graph was optimised when it was made, so it is too late to share a shuffle."""
+    shuffles = {
+        name: {
+            word
+            for key in rows.__dask_graph__()
+            if any(
+                sign in (word := str(key[0] if isinstance(key, tuple) else key)).lower()
+                for sign in ("shuffle", "hashjoin", "hash-join")
+            )
+        }
+        for name, rows in data.items()
+        if is_lazy(rows) and not _is_frame(rows)
+    }
+    if len(data) > 1 and any(
+        found and (len(shuffles) < len(data) or any(found != x for x in shuffles.values()))
+        for found in shuffles.values()
+    ):
+        raise ValueError(
+            "an array comes from a shuffled frame, so its rows may not pair with the other views'. "
+            "Give the frames themselves, or persist() the frame first"
+        )
+
+
 def _lengths(data: Any) -> tuple[int, ...]:
     if _is_frame(data):
-        return tuple(map(int, data.map_partitions(len).compute()))
+        return tuple(_delayed(list)([_delayed(len)(part) for part in _partitions(data)]).compute())
     known = data.copy().compute_chunk_sizes() if np.isnan(data.shape[0]) else data
     return tuple(known.chunks[0])
 
@@ -43,7 +72,7 @@ def _pieces(name: str, data: Any, first: Any, lengths: Sequence[float]) -> list[
             data = data.repartition(divisions=first.divisions, force=True)
         if data.npartitions != len(lengths):
             raise ValueError(f"view {name!r} is partitioned unlike the others. Repartition it")
-        return list(data.to_delayed())
+        return _partitions(data)
     if is_lazy(data) and data is not first and np.isnan(data.shape[0]):
         data = data.copy().compute_chunk_sizes()
     rows = data.shape[0] if hasattr(data, "shape") else len(data)
@@ -64,6 +93,7 @@ def _chunks(data: Chunk) -> tuple[list[Chunk], Sequence[float]]:
     """All inputs cut at the same rows, and the chunks' lengths, or NaN where those are unknown."""
     check_same_samples({name: x for name, x in data.items() if not _is_frame(x)})
     plain = {name: x.values if isinstance(x, NamedMatrix) else x for name, x in data.items()}
+    _check_shuffles(plain)
     lazy = [rows for rows in plain.values() if is_lazy(rows)]
     first = next(filter(_is_frame, lazy), lazy[0])
     lengths: Sequence[float]
@@ -129,21 +159,21 @@ def _add_up(parts: list[Any]) -> Any:
     return parts[0].compute()
 
 
-def _summarise(number: int, chunk: Chunk, folds: int, missing: Any) -> Moments:
+def _summarise(number: int, chunk: Chunk, folds: int, missing: Any, seed: int) -> Moments:
     try:
-        return Moments(chunk, folds=folds, missing=missing)
+        return Moments(chunk, folds=folds, missing=missing, random_state=seed)
     except ValueError as error:
         raise ValueError(f"in chunk {number + 1} of the rows: {error}") from None
 
 
 def _reduce(
-    data: Chunk, labelled: Collection[str], folds: int, missing: Any
+    data: Chunk, labelled: Collection[str], folds: int, missing: Any, seed: int = 0
 ) -> tuple[Moments, list[Chunk]]:
     data = {name: _with_levels(rows, name in labelled) for name, rows in data.items()}
     _core.check_room(sum(_width(*view) for view in data.items()), folds, _least_memory())
     chunks, _ = _chunks(data)
     summarise = _delayed(_summarise)
-    return _add_up([summarise(*chunk, folds, missing) for chunk in enumerate(chunks)]), chunks
+    return _add_up([summarise(*chunk, folds, missing, seed) for chunk in enumerate(chunks)]), chunks
 
 
 def _by_position(model: _core.Model, missing: str | None, chunk: Chunk) -> list[_core.View]:
@@ -190,7 +220,7 @@ def fit(
     folds = _core.folds_needed(list(data), options)
     if show:
         show("reducing the rows", 0, 0, "")
-    moments, chunks = _reduce(data, labelled, folds, missing)
+    moments, chunks = _reduce(data, labelled, folds, missing, int(dict(options).get("seed", 0)))
     model = _moments.fit(moments, options, how)
     if show:
         show("finding the signs", 0, 0, "")

@@ -11,6 +11,7 @@ from sumcor import _core, _dask, _moments, _single_cell
 from sumcor._connection import Connection, Settings
 from sumcor._containers import is_lazy, is_mudata, unwrap
 from sumcor._moments import Moments
+from sumcor._multiview import MultiView
 from sumcor._new_samples import NewSamples, table_of
 from sumcor._progress import progress_bar
 from sumcor._tables import with_ids
@@ -41,13 +42,16 @@ class GCCA(NewSamples):
 
     `warm_start` starts from a model file, or with True from the last fit. A fit with a `checkpoint`
     saves its state in that file, goes on from it after an interruption, and deletes it at the end.
+    `layers` names the layer to read in place of X: of every AnnData, or in a dict by view.
     """
 
     def _study(
         self, views: Views, y: object, covariates: Any, groups: Any
     ) -> tuple[dict[str, Any], list[tuple[str, str]], list[str]]:
         """All inputs by name, the options, and the inputs whose text is categories."""
-        data = named(views)
+        if self.layers and isinstance(views, MultiView):
+            raise ValueError("a MultiView holds only X. Make it of AnnData whose X is the layer")
+        data = named(views, layers=_single_cell.layers_of(views, self.layers, True))
         if isinstance(self.outcome, str) and self.outcome not in data and y is not None:
             data[self.outcome] = with_ids(unwrap(self.outcome, y), views)
         elif isinstance(self.outcome, str) and self.outcome not in data and is_mudata(views):
@@ -129,6 +133,7 @@ class GCCA(NewSamples):
                 self._submit(client, views, y, covariates, groups, "", connection._settings())["id"]
             )
         self._adopt(model)
+        self._marks = _single_cell.marks_of(views)
         if self.checkpoint:
             Path(self.checkpoint).unlink(missing_ok=True)
         warn(model.warnings())

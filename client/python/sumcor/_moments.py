@@ -82,7 +82,8 @@ class Moments:
 
     Make one for each chunk, wherever it is, add them with `+` or `sum`, and give the total to
     `GCCA.fit`. They can be pickled. For a penalty with `cv`, `folds` keeps so many random parts of
-    the rows apart. Rows with a missing cell are refused, or with `missing="drop"` left out.
+    the rows apart, as `random_state` draws them. Rows with a missing cell are refused, or with
+    `missing="drop"` left out.
     """
 
     def __init__(
@@ -92,6 +93,7 @@ class Moments:
         covariates: Any = None,
         folds: int = 1,
         missing: Literal["mean", "drop"] | None = None,
+        random_state: int = 0,
     ) -> None:
         data = named(views)
         self.view_names = list(data)
@@ -102,7 +104,7 @@ class Moments:
         check_same_samples(data)
         self._layouts = {name: layout_of(name, rows) for name, rows in data.items()}
         native = [_native(name, x, self._layouts[name], missing) for name, x in data.items()]
-        self._folds = _core.moments_of(native, folds)
+        self._folds = _core.moments_of(native, folds, random_state)
         self._given = native[0].shape[0]
 
     @property

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sumcor._containers import NamedMatrix, is_mudata, unwrap
+from sumcor._single_cell import from_obs
 
 
 def _length(data: Any) -> int:
@@ -17,8 +18,12 @@ def _length(data: Any) -> int:
     return int(data.shape[0]) if hasattr(data, "shape") else len(data)
 
 
+def _is_numbered(data: Any) -> bool:
+    return hasattr(data, "iloc") and np.array_equal(data.index, np.arange(len(data)))
+
+
 def _ids(data: Any) -> list[Any]:
-    if hasattr(data, "iloc") and not np.array_equal(data.index, np.arange(len(data))):
+    if hasattr(data, "iloc"):
         return list(data.index)
     return data.ids if isinstance(data, NamedMatrix) else []
 
@@ -38,6 +43,7 @@ class MultiView:
 
     `views[rows]` takes those samples from all, and `views["name"]` gives one view. Where frames or
     AnnData differ in their samples, the rows are those of any view, in the order of `ids`.
+    For a MuData, that is the order of its `obs`.
     """
 
     ndim = 2
@@ -49,15 +55,26 @@ class MultiView:
         if not isinstance(given, Mapping) or not given:
             raise TypeError("give a list or a dict of views, or a MuData")
         self.views = {str(name): unwrap(name, data) for name, data in given.items()}
-        self.covariates = unwrap("covariates", covariates)
+        self.covariates = unwrap(
+            "covariates", from_obs(views, covariates) if is_mudata(views) else covariates
+        )
         parts = [*self.views.values(), *([] if covariates is None else [self.covariates])]
         if any(isinstance(data, str | os.PathLike) for data in parts):
             raise TypeError("a file cannot be cut by rows. Read it first")
-        known = [ids for ids in map(_ids, parts) if ids]
-        self._joined = any(ids != known[0] for ids in known)
-        self.ids: list[Any] = known[0] if known else []
+        # As in a fit, row numbers are an index only beside other numbers.
+        numbers = any(
+            hasattr(x, "iloc") and x.index.dtype.kind in "iu" and not _is_numbered(x) for x in parts
+        )
+        known = [ids for x in parts if (numbers or not _is_numbered(x)) and (ids := _ids(x))]
+        if is_mudata(views):
+            order = list(getattr(views, "obs_names", ()))
+        else:
+            order = known[0] if known else []
+        self._joined = any(ids != order for ids in known)
+        self.ids: list[Any] = order
         if self._joined and len(known) == len(parts):
-            self.ids = list(dict.fromkeys(id for x in self.views.values() for id in _ids(x)))
+            in_views = (id for x in self.views.values() for id in _ids(x))
+            self.ids = list(dict.fromkeys([*order, *in_views]))
         elif self._joined or len({*map(_length, parts)}) > 1:
             raise ValueError("the views' rows differ. Give them the same rows, or all an index")
         self._rows = len(self.ids) or _length(parts[0])

@@ -27,27 +27,40 @@ from sumcor._views import (
 from sumcor._warnings import warn
 
 
-def table_of(views: Any, table: Any, role: str) -> Any:
+def table_of(views: Any, table: Any, role: str, features: Sequence[str] = ()) -> Any:
     """A MultiView may bring its covariates, and those of a MuData may be named in its `obs`."""
     if table is None and role == "covariates" and isinstance(views, MultiView):
         return views.covariates
-    return unwrap(role, _single_cell.from_obs(views, table) if is_mudata(views) else table)
+    return unwrap(
+        role, _single_cell.from_obs(views, table) if is_mudata(views) else table, features
+    )
 
 
 class NewSamples(Fitted):
     def _new(self, views: Views, covariates: Any, without: str = "") -> dict[str, Any]:
         """New data by name. A list may leave out the outcome, or the view named `without`."""
+        model = self._fitted()
         without = without or self.summary_.get("outcome", "")
         names = self.view_names_
         if isinstance(views, list | tuple) and len(views) == len(names) - 1:
             names = [name for name in names if name != without]
-        data = named(views, names)
+        given: Any = views
+        if isinstance(views, list | tuple) and len(views) == len(names):
+            given = dict(zip(names, views, strict=True))
+        layers = self.layers or _single_cell.layers_fitted(given, getattr(self, "_marks", {}))
+        data = named(given, names, model, _single_cell.layers_of(given, layers, False))
         if is_mudata(views):
             data = {name: rows for name, rows in data.items() if name in names}
-        covariates = table_of(views, covariates, "covariates")
+        covariates = self._covariates(views, covariates)
         if covariates is not None:
             data[self._fitted().covariates_name()] = covariates
         return in_one_zone(data)
+
+    def _covariates(self, views: Any, table: Any) -> Any:
+        known = self.summary_.get("covariates") and self._model.needed(
+            self._model.covariates_name()
+        )
+        return table_of(views, table, "covariates", known or ())
 
     def _running(self, show: Show | None = None) -> _core.Running:
         return _core.Running(self._threads(), show)
@@ -87,7 +100,7 @@ class NewSamples(Fitted):
         if not any(map(is_lazy, data.values())) and indexes_differ(data):
             text = "the frames' indexes differ, and each view's scores keep its own order of rows"
             warn([("doubtful_matching", text)])
-        covariates = table_of(views, covariates, "covariates")
+        covariates = self._covariates(views, covariates)
         scores = {}
         for name, rows in data.items():
             given = self._new({name: rows}, covariates)

@@ -76,6 +76,7 @@ class Parameters(Routing):
         warm_start: bool | str | os.PathLike[str] = False,
         checkpoint: str | os.PathLike[str] | None = None,
         checkpoint_seconds: float | None = None,
+        layers: str | Mapping[str, str] | None = None,
     ) -> None:
         self.n_components = n_components
         self.penalty = penalty
@@ -102,6 +103,7 @@ class Parameters(Routing):
         self.warm_start = warm_start
         self.checkpoint = checkpoint
         self.checkpoint_seconds = checkpoint_seconds
+        self.layers = layers
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}

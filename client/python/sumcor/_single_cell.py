@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sumcor._containers import is_anndata, is_mudata
+from sumcor._containers import NamedMatrix, is_anndata, is_mudata
 
 
 def from_obs(data: Any, table: Any) -> Any:
@@ -18,6 +18,63 @@ def from_obs(data: Any, table: Any) -> Any:
     if unknown := [name for name in names if name not in data.obs.columns]:
         raise ValueError(f"obs has no columns {unknown}. It has {list(data.obs.columns)}")
     return data.obs[names]
+
+
+def _mark(matrix: Any) -> tuple[Any, ...] | None:
+    """Enough to know a matrix in memory again."""
+    if not isinstance(matrix, np.ndarray) and not hasattr(matrix, "tocsr"):
+        return None
+    return (*matrix.shape, float(np.nansum(matrix.data if hasattr(matrix, "tocsr") else matrix)))
+
+
+def _parts(views: Any) -> Mapping[str, Any]:
+    parts = views.mod if is_mudata(views) else views
+    if isinstance(parts, list | tuple):
+        parts = {f"view{i}": data for i, data in enumerate(parts)}
+    return {k: x for k, x in parts.items() if is_anndata(x)} if isinstance(parts, Mapping) else {}
+
+
+def marks_of(views: Any) -> dict[str, Any]:
+    return {name: _mark(data.X) for name, data in _parts(views).items()}
+
+
+def layers_fitted(views: Any, marks: Mapping[str, Any]) -> dict[str, str]:
+    """The layers that hold the very matrix of the fit, where X does not."""
+    return {
+        name: layer
+        for name, data in _parts(views).items()
+        if (mark := marks.get(name))
+        and data.shape == mark[:2]
+        and data.layers
+        and _mark(data.X) != mark
+        for layer, matrix in data.layers.items()
+        if _mark(matrix) == mark
+    }
+
+
+def layers_of(
+    views: Any, layers: str | Mapping[str, str] | None, all_given: bool
+) -> dict[str, NamedMatrix]:
+    """The chosen layer of each view that has one chosen."""
+    parts = _parts(views)
+    chosen = dict.fromkeys(parts, layers) if isinstance(layers, str) else dict(layers or {})
+    if unknown := [name for name in chosen if all_given and name not in parts]:
+        raise ValueError(
+            f"layers names {unknown}, but the views that are AnnData are {list(parts)}"
+        )
+    replaced = {}
+    for name, layer in chosen.items():
+        if (data := parts.get(name)) is None:
+            continue
+        if layer not in data.layers:
+            raise ValueError(f"view {name!r} has no layer {layer!r}. It has {list(data.layers)}")
+        values = data.layers[layer]
+        replaced[name] = NamedMatrix(
+            values.tocsr() if hasattr(values, "tocsr") else values,
+            [*map(str, data.var_names)],
+            [*map(str, data.obs_names)],
+        )
+    return replaced
 
 
 def _storable(value: Any) -> Any:
@@ -33,9 +90,11 @@ def _for_variables(names: list[str], loadings: Any, variables: Any) -> Any:
     """Zero for those that the fit did not have."""
     if list(variables) == names or (not names and len(variables) == len(loadings)):
         return loadings
-    places = {name: place for place, name in enumerate(names)}
+    places: dict[str, list[int]] = {}  # Those of one name keep their order.
+    for place, name in reversed(list(enumerate(names))):
+        places.setdefault(name, []).append(place)
     padded = np.vstack([loadings, np.zeros(loadings.shape[1])])
-    return padded[[places.get(str(name), -1) for name in variables]]
+    return padded[[(places.get(str(name)) or [-1]).pop() for name in variables]]
 
 
 def annotate(
@@ -58,7 +117,8 @@ def annotate(
         part.varm[f"{key}_loadings"] = _for_variables(*loadings[name], part.var_names)
     for target in whole:
         joint = np.zeros((target.n_vars, shared.shape[1]))
-        for name, part in used.items():
-            places = np.ravel(target.varmap[name]).astype(int)  # From 1, and 0 for another view's.
-            joint[places > 0] = part.varm[f"{key}_loadings"][places[places > 0] - 1]
+        for name in used:
+            # These are from 1, and 0 for another view's. Only update() keeps their order right.
+            own = np.flatnonzero(np.ravel(target.varmap[name]))
+            joint[own] = _for_variables(*loadings[name], target.var_names[own])
         target.varm[f"{key}_loadings"] = joint

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from sumcor import _core
-from sumcor._containers import NamedMatrix, is_mudata
+from sumcor._containers import NamedMatrix, is_mudata, unwrap
 from sumcor._multiview import MultiView
 
 
@@ -78,8 +78,13 @@ def labels_as_text(labels: Any) -> bytes:
         return b""
     if isinstance(labels, str | os.PathLike):
         return Path(labels).read_bytes()
+    labels = unwrap("labels", labels)
+    if isinstance(labels, NamedMatrix):
+        labels = importlib.import_module("pandas").DataFrame(
+            labels.values, labels.ids or None, labels.columns
+        )
     if hasattr(labels, "iloc"):
-        return str(labels.to_csv(index_label="id")).encode()
+        return str(labels.rename(index=str).to_csv(index_label="")).encode()
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows([label] for label in ["label", *labels])
     return text.getvalue().encode()

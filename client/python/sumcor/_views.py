@@ -9,7 +9,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from sumcor import _core
-from sumcor._arrays import from_array, from_labels, from_pandas, is_missing, text_columns
+from sumcor._arrays import (
+    from_array,
+    from_labels,
+    from_pandas,
+    is_missing,
+    text_columns,
+    without_unused_text,
+)
 from sumcor._containers import NamedMatrix, is_lazy, is_mudata, unwrap
 from sumcor._multiview import MultiView
 
@@ -40,20 +47,28 @@ class File(os.PathLike[str]):
         return f"File({self.path!r}{options})"
 
 
-def named(views: Views, names: Sequence[str] | None = None) -> dict[str, Any]:
-    """A list takes `names` in order, or else view0, view1 and so on."""
+def named(
+    views: Views,
+    names: Sequence[str] | None = None,
+    model: _core.Model | None = None,
+    layers: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """A list takes `names` in order, or else view0, view1 and so on. `layers` replace views."""
     if isinstance(views, MultiView):
         return dict(views.views)
     if is_mudata(views):
         views = dict(views.mod)  # type: ignore[union-attr]
     if isinstance(views, Mapping):
-        return {str(name): unwrap(name, data) for name, data in views.items()}
+        return {
+            str(name): unwrap(name, data, model.needed(str(name)) if model else ())
+            for name, data in {**views, **(layers or {})}.items()
+        }
     if not isinstance(views, list | tuple):
         raise TypeError(f"give a list or a dict of views, not one {type(views).__name__}")
     names = [f"view{i}" for i in range(len(views))] if names is None else names
     if len(names) != len(views):
         raise ValueError(f"{len(views)} views were given for {list(names)}. Give all, or a dict")
-    return named(dict(zip(names, views, strict=True)))
+    return named(dict(zip(names, views, strict=True)), None, model, layers)
 
 
 def as_groups(groups: Any) -> Any:
@@ -125,7 +140,7 @@ def _from_memory(data: Any, by_index: bool, labelled: bool, known: list[str]) ->
     if isinstance(data, NamedMatrix):
         view = from_array(data.values)
         view.feature_names, view.row_ids = data.columns, data.ids
-        view.describe_index("", False)
+        view.describe_index("", data.may_hold_ids)
         return view
     if hasattr(data, "iloc"):
         return from_pandas(data, by_index, text_columns(data) if labelled else known)
@@ -147,6 +162,8 @@ def _to_view(
     else:
         if model and model.is_text(name) and str(getattr(data, "dtype", "")) == "category":
             data = data.astype(object)
+        if model and hasattr(data, "iloc") and not is_lazy(data):
+            data = without_unused_text(data, {*model.needed(name)})
         try:
             view = _from_memory(data, by_index, labelled, model.categories(name) if model else [])
         except ValueError as error:
@@ -173,6 +190,17 @@ def _joined_by_index(views: Mapping[str, Any]) -> bool:
     return has_files or as_ids or indexes_differ(views)
 
 
+def _keep_shared_index(views: Mapping[str, Any], native: list[_core.View]) -> None:
+    """So that labels can find their samples. Folds follow the IDs' order, which zeros keep."""
+    if not views or not all(map(_has_own_index, views.values())):
+        return
+    index = next(iter(views.values())).index
+    if index.nlevels == 1 and index.is_unique and index.dtype.kind in "iuM":
+        width = len(str(index.max())) if index.dtype.kind != "M" else 0
+        for view in native:
+            view.row_ids = [str(label).zfill(width) for label in index]
+
+
 def to_views(
     views: Mapping[str, Any],
     missing: str | None,
@@ -185,15 +213,20 @@ def to_views(
     all text is categories.
     """
     by_index = _joined_by_index(views)
-    return [
+    native = [
         _to_view(name, data, missing, by_index, model, name in labelled)
         for name, data in views.items()
     ]
+    if not by_index and not model:
+        _keep_shared_index(views, native)
+    return native
 
 
 def to_job_views(
     views: Mapping[str, Any], missing: str | None, labelled: Collection[str] = ()
 ) -> list[_core.View | _core.WorkerFile]:
+    if not any(isinstance(data, WorkerFile) for data in views.values()):
+        return [*to_views(views, missing, None, labelled)]
     by_index = _joined_by_index(views)
     return [
         _core.WorkerFile(name, data.path, data.worker, _file_flags(data, missing, name in labelled))

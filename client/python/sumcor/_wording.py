@@ -22,20 +22,18 @@ _PARAMETERS = {
     "--seed": "random_state",
     "--solver": "solver",
     "--threads": "n_jobs",
+    "--timeout": "timeout",
     "--tolerance": "tol",
     "--top": "top",
     "--view": "view",
 }
 _READING = {
-    *(
-        "--categorical",
-        "--decimal",
-        "--delimiter",
-        "--drop-column",
-        "--encoding",
-        "--feature-names",
-    ),
-    *("--format", "--graph", "--header", "--id-column", "--ids", "--row-ids", "--variable"),
+    f"--{name}"
+    for names in (
+        "categorical columns decimal delimiter drop-column encoding feature-names format graph",
+        "header id-column id-pattern ids max-missing missing-value row-ids variable",
+    )
+    for name in names.split()
 }
 # What does the same for a frame, which has no reading flags.
 _FOR_FRAMES = {
@@ -44,6 +42,10 @@ _FOR_FRAMES = {
     "--format table": 'astype("category")',
     "--id-column": "frame.set_index()",
     "--ids": "frame.to_numpy()",
+    "--columns": "frame.filter()",
+    "--id-pattern": "frame.rename()",
+    "--max-missing": "frame.dropna(axis=1, thresh=...)",
+    "--missing-value": "frame.replace()",
 }
 _WHOLE = {
     "--insecure": "Client(insecure=True)",
@@ -67,6 +69,8 @@ def phrase(flag: str, value: str) -> str:
     name = flag.removeprefix("--")
     if flag not in _READING:
         return f'options={{"{name}": {literal or "..."}}}'
+    if flag in ("--columns", "--id-pattern") and "=" in literal:  # It names its view.
+        literal = repr(literal.strip("'").partition("=")[2])
     file = f"File({name.replace('-', '_')}={literal or '...'})"
     other = _FOR_FRAMES.get(flag) or _FOR_FRAMES.get(f"{flag} {value}")
     return f"{file} or {other}" if other else file

@@ -74,7 +74,7 @@ struct FitOptions {
   std::string outcome = {};
   // Each is "A:B=WEIGHT": how much the correlation of two views counts. 0 means not at all.
   std::vector<std::string> links = {};
-  // Each is "KIND" or "NAME=KIND", for counts: log, clr, tfidf or none.
+  // Each is "KIND" or "NAME=KIND", for counts: log, log1p, clr, tfidf or none.
   std::vector<std::string> normalize = {};
 
   // The name of one of the given views, which is then no view of the model. Its one column tells

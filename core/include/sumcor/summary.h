@@ -49,7 +49,7 @@ struct ViewSummary {
   // A model file of the first release has none of these.
   std::int64_t samples = 0;    // The training samples that it has.
   int components = 0;          // K, or its rank if that is lower.
-  std::string normalize = {};  // Empty, "log", "clr" or "tfidf".
+  std::string normalize = {};  // Empty, "log", "log1p", "clr" or "tfidf".
   // For each component, its share of the variance that the covariates leave.
   std::vector<double> variance_explained = {};
   // "tuned" if the data chose its penalty, "untuned" if a formula did, and otherwise empty.

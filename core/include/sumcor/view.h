@@ -99,6 +99,17 @@ struct Reading {
   // `id_column`, the first is that one.
   std::vector<std::int32_t> id_features = {};
   std::vector<Category> categories = {};
+  // As the ReadOptions of these names had them.
+  std::vector<std::string> missing_values = {};
+  std::string columns = {};
+  std::string id_pattern = {};
+  char decimal = 0;  // ',' if the file had decimal commas; '.' if an option said that it had none.
+  bool gaps_limited =
+      false;  // By `max_missing`, so a fit leaves out no further feature for its gaps.
+
+  bool ChangesValuesOrNames() const {
+    return !missing_values.empty() || !columns.empty() || !id_pattern.empty();
+  }
 };
 
 // What a reader saw that bears on matching rows. Data in memory needs none of it.

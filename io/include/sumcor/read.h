@@ -38,6 +38,14 @@ struct ReadOptions {
   bool text_as_categories = false;  // Every column of text, as for covariates and an outcome.
   // With that, as for groups: each stays one column, with a number for each label, however many.
   bool categories_as_codes = false;
+  std::vector<std::string> missing_values =
+      {};  // Further spellings of a missing cell, such as "-999".
+  std::string columns =
+      {};  // Only the IDs and the columns that start with this are read, without it.
+  std::string id_pattern =
+      {};  // A regular expression, as RE2 has them, for the part of each ID to keep.
+  std::optional<double> max_missing =
+      {};  // Features that are missing in a larger share of the samples are left out.
 };
 
 // Errors are INVALID_ARGUMENT, and name the file, the place and the cure. Thread-safe.
@@ -52,7 +60,8 @@ absl::StatusOr<std::vector<View>> ReadViews(const std::string& path,
 struct InputFile {
   std::string path;
   ReadOptions options = {};
-  // Those of the options' `id_column` and `categorical` that only one of the files need have.
+  // Those of the options' values, such as `id_column`, `categorical` and `columns`, that need only
+  // suit one of the files.
   std::vector<std::string> optional_columns = {};
 };
 absl::StatusOr<std::vector<View>> ReadFiles(const std::vector<InputFile>& files, int threads = 0);
