@@ -27,6 +27,7 @@ dependencies:
   - libdeflate
   - libgrpc
   - libhwy
+  - libiconv
   - liblzf
   - libmatio
   - libprotobuf

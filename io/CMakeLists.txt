@@ -12,7 +12,7 @@ sumcor_library(sumcor_io
     table/sample.cc table/summary_rows.cc table/table_reader.cc
     xlsx/sheet_reader.cc xlsx/sheet_text.cc xlsx/workbook.cc xlsx/xml.cc
   PUBLIC sumcor_core
-  PRIVATE absl::flat_hash_map ICU::uc ${bz2_LIBRARY} ${deflate_LIBRARY} ${expat_LIBRARY} ${lzf_LIBRARY} ${minizip_LIBRARY}
+  PRIVATE absl::flat_hash_map Iconv::Iconv ICU::uc ${bz2_LIBRARY} ${deflate_LIBRARY} ${expat_LIBRARY} ${lzf_LIBRARY} ${minizip_LIBRARY}
           ${uchardet_LIBRARY} ${xxhash_LIBRARY} ${z_LIBRARY}
           $<BUILD_INTERFACE:FastFloat::fast_float> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 

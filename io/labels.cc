@@ -157,9 +157,13 @@ absl::StatusOr<Labels> ParseLabels(const Bytes& bytes, const std::string& column
     return BadInput(
         "the model was fitted on a covariance, and holds no samples to colour. Leave out the "
         "labels");
-  ASSIGN_OR_RETURN(View table, ReadTextColumns(bytes, std::nullopt, 0));
-  if (table.origin.spare.empty()) return BadInput("it is no table. Save the labels as CSV");
-  return MatchLabels(bytes, std::move(table), column, sample);
+  absl::StatusOr<View> table = ReadTextColumns(bytes, std::nullopt, 0);
+  // One label a line, some of them with spaces.
+  if (!table.ok() && bytes.view().find_first_of(",;\t") == std::string_view::npos)
+    table = ReadTextColumns(bytes, std::nullopt, '\t');
+  RETURN_IF_ERROR(table.status());
+  if (table->origin.spare.empty()) return BadInput("it is no table. Save the labels as CSV");
+  return MatchLabels(bytes, *std::move(table), column, sample);
 }
 
 }  // namespace sumcor

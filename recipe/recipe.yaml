@@ -39,6 +39,7 @@ requirements:
     - libdeflate
     - libgrpc
     - libhwy
+    - libiconv
     - liblzf
     - libmatio
     - libprotobuf

@@ -129,7 +129,12 @@ bool HasHeaderForm(const Record& first, Records below, std::int64_t width) {
   if (first.width() != width) return false;
   if (NamesIds(corner.text) || (HoldsText(corner) && Share(below, 0, HoldsText) == 0 && width > 1))
     return true;
-  if (corner.text.empty() && (ids_below || CellsCountUp(names))) return true;
+  const std::vector<std::string> numbers = CellsOf(below, 0);
+  const bool numbered_below = Share(below, 0, IsWhole) == 1 && DistinctShare(numbers) == 1 &&
+                              std::ranges::count(numbers, "") == 0;
+  if (corner.text.empty() &&
+      (ids_below || CellsCountUp(names) || (numbered_below && all(HoldsText))))
+    return true;
   const bool fractions_below = Share(below, width - 1, IsWhole) < 0.2;
   if (CellsCountUp(first.cells))
     return width >= 8 || (fractions_below && (width >= 3 || corner.text == "0"));
