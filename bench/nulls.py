@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy.signal import lfilter
 
 L1 = "l1:0.2+ridge:0.3"
 
@@ -95,10 +96,51 @@ def skewed(rng: Generator, study: Callable[[Generator], Study]) -> Study:
     return made
 
 
-def noisy_rows(rng: Generator) -> Study:
-    """The same rows are noisier in both views, as with sequencing depth."""
-    sizes = np.exp(0.3 * rng.normal(size=(100, 1)))
-    return Study([sizes * x for x in factors(rng, 100, (200, 150)).views])
+def noisy_rows(
+    rng: Generator, rows: int, widths: tuple[int, ...], spread: float, shared: int = 0, **more: Any
+) -> Study:
+    """The same rows are noisier in every view, as with sequencing depth."""
+    sizes, study = np.exp(spread * rng.normal(size=(rows, 1))), factors(rng, rows, widths, shared)
+    return Study([sizes * x for x in study.views], shared, more)
+
+
+def rare(rng: Generator, rows: int, width: int, share: float) -> Study:
+    views = [(rng.random((rows, width)) < share) * 1.0 for _ in "ab"]
+    for view in views:
+        view[rng.integers(rows), 0] = 1
+    return Study(views)
+
+
+def series(
+    rng: Generator, rows: int, widths: tuple[int, ...], memory: float, size: float = 0
+) -> Study:
+    """Each column keeps `memory` of its last value. They share one more such series by `size`."""
+
+    def walk(width: int) -> Any:
+        return lfilter([1], [1, -memory], rng.normal(size=(rows + 100, width)), axis=0)[100:]
+
+    common = size * walk(1)
+    views = [walk(m) + common * rng.normal(size=m) for m in widths]
+    return Study(views, int(size > 0), {"ordered": True})
+
+
+def outcome(
+    rng: Generator,
+    study: Callable[[Generator], Study],
+    levels: tuple[float, ...] = (),
+    size: float = 0,
+) -> Study:
+    """Beside the views of `study`, on whose first columns it depends by `size`."""
+    made = study(rng)
+    units = made.tables.get("groups", np.arange(len(made.views[0])))
+    noise = rng.normal(size=units.max() + 1)
+    if made.parameters.get("ordered"):
+        noise = lfilter([1], [1, -0.9], noise)
+    y = noise[units] + size * made.views[0][:, :3].sum(1)
+    labels = np.array(list("abc"))[np.searchsorted(np.quantile(y, levels), y)] if levels else y
+    return Study(
+        [*made.views, labels], 1, made.parameters | {"outcome": len(made.views)}, made.tables
+    )
 
 
 def wild_rows(rng: Generator) -> Study:
@@ -133,7 +175,9 @@ NULLS: dict[str, Callable[[Generator], Study]] = {
     "noise, `ridge:1`": _of(40, (300, 200), penalty="ridge:1"),
     "private factors, the tuned default": _of(60, (30, 40), 0, 3, penalty="auto"),
     "log-normal noise": partial(skewed, study=_of(50, (30, 10), 0, 1)),
-    "the same rows noisier in both views": noisy_rows,
+    "the same rows noisier in both views": partial(
+        noisy_rows, rows=100, widths=(200, 150), spread=0.3
+    ),
     "an outcome with a rare level": with_outcome,
     "second, beside private factors, 50 × (100, 60)": _of(50, (100, 60), 1, 3),
     "second, beside private factors, 200 × (8, 8)": _of(200, (8, 8), 1, 3),
@@ -166,4 +210,71 @@ NULLS: dict[str, Callable[[Generator], Study]] = {
     "three views": _of(60, (5, 30, 100), 0, 2),
     "three views, second": _of(60, (5, 30, 100), 1, 2),
     "three views, third": _of(80, (20, 30, 100), 2, 2),
+}
+
+KINDS: dict[str, dict[str, Callable[[Generator], Study]]] = {
+    "common designs": NULLS,
+    "uneven rows": {
+        f"{rows} × {widths}, spread {spread}{', second' * shared}": partial(
+            noisy_rows, rows=rows, widths=widths, spread=spread, shared=shared
+        )
+        for rows, widths, spread, shared in (
+            (100, (1, 1), 0.6, 0),
+            (100, (2, 3), 0.6, 0),
+            (30, (5, 5), 0.6, 0),
+            (500, (5, 5), 1.0, 0),
+            (100, (10, 10), 0.3, 0),
+            (60, (12, 13), 1.0, 0),
+            (100, (19, 19), 0.3, 0),
+            (100, (21, 21), 0.6, 0),
+            (40, (60, 60), 1.0, 0),
+            (80, (4, 100), 0.6, 0),
+            (100, (6, 10, 15), 0.6, 0),
+            (100, (8, 8), 0.6, 1),
+        )
+    },
+    "rare 0/1 features": {
+        f"{rows} × {width}, {share:.0%} ones": partial(rare, rows=rows, width=width, share=share)
+        for rows, width, share in (
+            (100, 5, 0.05),
+            (100, 19, 0.03),
+            (100, 40, 0.03),
+            (50, 200, 0.02),
+            (300, 25, 0.01),
+            (60, 30, 0.2),
+        )
+    },
+    "ordered rows": {
+        f"{rows} × {widths}, memory {memory}{', second' * (size > 0)}": partial(
+            series, rows=rows, widths=widths, memory=memory, size=size
+        )
+        for rows, widths, memory, size in (
+            (100, (5, 5), 0, 0),
+            (100, (8, 8), 0.5, 0),
+            (200, (8, 8), 0.9, 0),
+            (60, (1, 2), 0.95, 0),
+            (100, (30, 30), 0.9, 0),
+            (50, (150, 100), 0.8, 0),
+            (100, (5, 5), 1, 0),
+            (150, (25, 25), 1, 0),
+            (200, (8, 8), 0.8, 1),
+        )
+    }
+    | {"uneven, 100 × (10, 10)": lambda rng: noisy_rows(rng, 100, (10, 10), 0.5, ordered=True)},
+    # Here the p-value is the outcome's.
+    "an outcome of noise": {
+        "1000 × (10, 10, 10)": partial(outcome, study=_of(1000, (10, 10, 10), 1)),
+        "40 × (300, 200)": partial(outcome, study=_of(40, (300, 200), 2, 2)),
+        "a rare class": partial(outcome, study=_of(60, (30, 20), 1), levels=(0.6, 0.9)),
+        "under `l1`": partial(outcome, study=_of(60, (40, 30), 1, penalty=L1), levels=(0.5,)),
+        "covariates": partial(outcome, study=partial(with_covariates, widths=(30, 20), shared=1)),
+        "groups of 1 to 12": partial(
+            outcome,
+            study=partial(with_groups, sizes=UNEQUAL, widths=(30, 20), shared=1),
+            levels=(0.7,),
+        ),
+        "ordered": partial(
+            outcome, study=partial(series, rows=150, widths=(8, 8), memory=0.9, size=1)
+        ),
+    },
 }

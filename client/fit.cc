@@ -119,6 +119,7 @@ absl::StatusOr<int> FoldsNeeded(const std::vector<std::string>& names, const Fit
            {options.permutations > 0, "‹--permutations›"},
            {options.bootstrap > 0, "‹--bootstrap›"},
            {!options.groups.empty(), "‹--groups›"},
+           {options.ordered, "‹--ordered›"},
            {options.absent == Absent::kKeep, "‹--absent keep›"},
            {!options.normalize.empty(), "‹--normalize›"}}) {
     if (asked)

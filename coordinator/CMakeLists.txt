@@ -1,17 +1,17 @@
 sumcor_library(sumcor_coordinator
   SOURCES
     describe.cc fit.cc
-    plan/fit_plan.cc plan/fit_split.cc plan/groups.cc plan/matching.cc plan/moment_set.cc
+    plan/classes.cc plan/dependent_rows.cc plan/fit_plan.cc plan/fit_split.cc plan/groups.cc plan/matching.cc plan/moment_set.cc
     plan/problem.cc plan/revisit_rows.cc plan/splits.cc plan/training_set.cc plan/tuning.cc
     plan/view_penalties.cc
     result/build_model.cc result/canonical_axes.cc result/diagnostics.cc result/dominance.cc
     result/overfitting.cc result/score_covariance.cc result/warnings.cc
     solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/loop_memory.cc
     solver/maxvar_operator.cc solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc
-    solver/schedule.cc solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc
+    solver/reflection.cc solver/schedule.cc solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc
     solver/view_group.cc solver/rounds.cc solver/warm_start.cc
     solver/baselines/lascca_discca.cc solver/baselines/mvlsa.cc
-     statistics/bootstrap.cc statistics/choose_strengths.cc
+    statistics/bootstrap.cc statistics/choose_strengths.cc
     statistics/cross_validation.cc statistics/feature_count_search.cc statistics/fold_scores.cc
     statistics/held_out.cc statistics/permutation_test.cc statistics/ridge_tuning.cc
     statistics/permutation/remainder.cc statistics/permutation/row_weights.cc

@@ -5,6 +5,7 @@
 #include "coordinator/plan/matching.h"
 #include "coordinator/result/warnings.h"
 #include "core/base/message_text.h"
+#include "core/base/tuning.h"
 
 namespace sumcor {
 namespace {
@@ -77,6 +78,11 @@ void Judge(FitResult& fit) {
   Summary& summary = fit.model.summary;
   summary.warnings.Add(code::kOverfitting, WarnOfOverfitting(summary, fit.chance));
   summary.warnings.Add(WarnOfIdleViews(summary));
+  if (summary.outcome_p_value > std::max(tuning::kLevel, 1.5 / (summary.permutations + 1)))
+    Warn(summary.warnings, code::kIdleView,
+         "the other views predict {} no better than a shuffled one: p = {:.2g}. A component's own "
+         "p-value may only reflect what they share with each other",
+         Quote(summary.outcome), *summary.outcome_p_value);
   LimitCorrelations(summary.pairs);
   if (summary.holdout) LimitCorrelations(summary.holdout->pairs);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "coordinator/describe.h"
+#include "coordinator/result/diagnostics.h"
 #include "coordinator/solver/checkpoint.h"
 #include "coordinator/statistics/bootstrap.h"
 #include "coordinator/statistics/choose_strengths.h"
@@ -31,6 +32,7 @@ absl::StatusOr<FitResult> RunFit(const FitPlan& asked, const FitRuntime& runtime
   RETURN_IF_ERROR(AssessHeldOut(main, group, truth, fit));
   Judge(fit);
   RETURN_IF_ERROR(AddBootstrap(main, tuning, fit));
+  KeepFirstComponents(fit.model.diagnostics.sample);
   return fit;
 }
 

@@ -3,8 +3,8 @@ sumcor_library(sumcor_core
     base/buffer.cc base/clock.cc base/interruption.cc base/message_text.cc base/resources.cc
     base/strings.cc base/thread_pool.cc base/warnings.cc
     data/categories.cc data/missing_values.cc data/covariance.cc data/doubts.cc data/moments.cc data/normalization.cc
-    data/sparse_matrix.cc data/subset.cc data/synthetic.cc data/view.cc data/view_checks.cc
-    linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/large_product.cc
+    data/row_patterns.cc data/sparse_matrix.cc data/subset.cc data/synthetic.cc data/view.cc data/view_checks.cc
+    linalg/cosine_transform.cc linalg/dense_kernels.cc linalg/descent_kernels.cc linalg/large_product.cc
     linalg/leading_eigenvectors.cc linalg/matrix.cc linalg/matrix_ops.cc linalg/pivoted_cholesky.cc
     linalg/polar.cc linalg/shifted_solver.cc linalg/sparse_kernels.cc linalg/symmetric_eigen.cc
     linalg/team.cc linalg/thin_product.cc

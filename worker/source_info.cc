@@ -16,6 +16,8 @@ absl::Status GetClues(const Archive& archive, SourceInfo& info) {
   ASSIGN_OR_RETURN(const std::string_view json, archive.GetBytes("inspected"));
   ASSIGN_OR_RETURN(info.origin, GetOrigin(archive));
   ASSIGN_OR_RETURN(info.absent, archive.GetVector<std::int64_t>("absent"));
+  ASSIGN_OR_RETURN(info.patterns.repeats, archive.GetVector<std::int64_t>("repeats"));
+  info.patterns.alike_neighbours = archive.Has("alike_neighbours");
   ASSIGN_OR_RETURN(info.notes, GetNotes(archive));
   ASSIGN_OR_RETURN(info.column_names, archive.GetStrings("column_names"));
   const std::optional<Inspection> inspection = InspectionFromJson(json);
@@ -44,6 +46,8 @@ std::string Serialize(const SourceInfo& info) {
     writer.AddVector("trailing_blanks", std::vector{info.trailing_blanks});
     writer.AddVector("fingerprint", std::vector{info.fingerprint});
     writer.AddVector("absent", info.absent);
+    writer.AddVector("repeats", info.patterns.repeats);
+    if (info.patterns.alike_neighbours) writer.AddBytes("alike_neighbours", "");
     AddOrigin(writer, info.origin);
     AddNotes(writer, info.notes);
     writer.AddStrings("column_names", info.column_names);

@@ -8,12 +8,14 @@
 
 #include <absl/status/statusor.h>
 
+#include "core/data/row_patterns.h"
 #include "core/matching/row_info.h"
 
 namespace sumcor {
 
 struct SourceInfo : RowInfo {
   std::uint64_t fingerprint = 0;  // Ties a checkpoint to its data.
+  RowPatterns patterns = {};
 };
 
 std::string Serialize(const SourceInfo& info);

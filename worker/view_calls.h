@@ -55,6 +55,7 @@ struct ViewInfo {
   int rank = 0;  // Of its scores: K, unless the view is narrower.
   std::int64_t covariate_rank = 0;
   std::int64_t samples = 0;  // Its own rows, or the real ones that those stand in for.
+  Normalization::Kind normalization = Normalization::kNone;
 };
 
 // Indicators and proportions add up to a constant, which costs them one dimension, but no more.

@@ -100,6 +100,15 @@ std::string FormatPairs(const Summary& summary) {
   return fmt::format("\n{}", FormatTable(rows));
 }
 
+std::string FormatQuestions(const Summary& summary) {
+  if (summary.p_values.empty()) return "";
+  std::string text = "\nThe k-th p-value asks whether the views share k patterns or more.\n";
+  if (summary.outcome_p_value)
+    text += fmt::format("Whether the other views predict {} is another question: p = {:.4f}.\n",
+                        summary.outcome, *summary.outcome_p_value);
+  return text;
+}
+
 std::string FormatChoice(const Summary& summary) {
   if (!summary.supported_components) return "";
   TextRows rows = {{"component", "statistic", "by chance, up to", "p"}};
@@ -172,8 +181,9 @@ std::string FormatSummary(const Summary& summary) {
                      TerminationText(summary.termination), Count(summary.iterations, "iteration"),
                      summary.solve_seconds, Count(std::ssize(summary.correlations), "component"),
                      Count(summary.rows, "row"), FormatMatching(summary) + FormatChoice(summary),
-                     FormatViews(summary), FormatTable(results), FormatPairs(summary),
-                     FormatOutcome(summary), FormatWarnings(summary.warnings));
+                     FormatViews(summary), FormatTable(results) + FormatQuestions(summary),
+                     FormatPairs(summary), FormatOutcome(summary),
+                     FormatWarnings(summary.warnings));
 }
 
 std::string FormatEvaluation(const Evaluation& evaluation) {

@@ -114,6 +114,9 @@ std::string RenderCorrelations(const ModelData& model) {
     for (const double p : summary.p_values) cells.push_back(fmt::format("{:.3g}", p));
     rows += Row(cells);
   }
+  if (summary.outcome_p_value)
+    rows += Row({fmt::format("p, that the other views predict {}", summary.outcome),
+                 fmt::format("{:.3g}", *summary.outcome_p_value)});
   std::int64_t pair = 0;
   for (std::size_t i = 0; i < model.views.size(); ++i) {
     for (std::size_t j = i + 1; j < model.views.size(); ++j) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "coordinator/plan/dependent_rows.h"
+#include "core/base/message_text.h"
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
@@ -41,7 +43,7 @@ int RidgeTuningRepeats(const Problem& problem, const FitOptions& options, std::i
     const ViewKind kind = problem.sources[i]->source_info().kind;
     features += view.features;
     const Penalty& penalty = problem.penalties[i];
-    // Whoever asks for cv gets covariates and counts fitted inside each fold.
+    // Whoever asks for cv gets the scales of adjusted views fitted inside each fold too.
     const bool adjusted =
         problem.design.covariates >= 0 || problem.normalizations[i] != Normalization::kNone;
     if (kind == ViewKind::kText || !penalty.IsOnlyRidge() || (penalty.tuned != 0 && adjusted))
@@ -90,6 +92,30 @@ std::int64_t ReducedRows(const Problem& problem, const FitOptions& options, std:
              : 0;
 }
 
+absl::Status CheckGroups(FitPlan& plan) {
+  // Fewer give hardly a resample that differs, or no p-value of 0.05 by their signs alone.
+  constexpr std::int64_t kFewestToResample = 4;
+  constexpr std::int64_t kFewestToTrust = 6;
+  const FitOptions& options = plan.options;
+  const bool tests = options.permutations > 0 || options.choose_components;
+  if (plan.problem.groups.empty() || (!tests && options.bootstrap == 0)) return absl::OkStatus();
+  if (tests && options.ordered)
+    return BadInput(
+        "the test cannot shuffle rows that are both ordered and in groups. If the groups are "
+        "independent, as subjects are, leave out ‹--ordered›; if not, ‹--groups›");
+  const std::int64_t units =
+      std::ssize(UnitStarts(plan.problem, Shuffled(plan.problem, plan.split.training, 0))) - 1;
+  if (options.bootstrap > 0 && units < kFewestToResample)
+    return BadInput(
+        "the training rows have only {}, too few groups to resample. Leave out ‹--bootstrap›{}",
+        Count(units, "independent group"), options.holdout > 0 ? ", or hold out less" : "");
+  if (units < kFewestToTrust)
+    Warn(plan.warnings, code::kFewerRounds, "the training rows have only {}, too few for {}",
+         Count(units, "independent group"),
+         tests ? "a test to find much" : "the bootstrap's intervals to be more than a rough guide");
+  return absl::OkStatus();
+}
+
 // Tuning needs the rows. With plenty of them, a view has no ridge that the formula could get wrong.
 void WarnOfUntunedRidge(FitPlan& plan, std::int64_t rows) {
   const std::vector<std::int64_t> widths = plan.problem.Widths();
@@ -115,8 +141,12 @@ bool IsTunable(const Penalty& penalty, const FitOptions& options, std::int64_t s
 
 absl::StatusOr<FitPlan> PlanFit(const Problem& problem) {
   const FitOptions& options = problem.options;
-  ASSIGN_OR_RETURN(RowSplit split, HoldOut(problem));
-  FitPlan plan{problem, options, std::move(split)};
+  FitPlan plan{.problem = problem,
+               .options = options,
+               .split = {},
+               .warnings = WarnOfDependentRows(problem)};
+  ASSIGN_OR_RETURN(plan.split, HoldOut(problem, plan.warnings));
+  RETURN_IF_ERROR(CheckGroups(plan));
   if (!options.choose_components && options.permutations == 0)
     return AfterTest(std::move(plan), options.components);
   plan.tested_components =

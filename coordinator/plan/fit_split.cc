@@ -45,6 +45,8 @@ SolveSettings FitSplit::SettingsOf(const ViewGroup& group) const {
 
 absl::StatusOr<ViewGroup> FitSplit::Prepare(bool last) const {
   const int components = plan.options.components;
+  // To a view, no rows would mean all of them.
+  if (split_->training.empty()) return BadInput("no rows are left to fit");
   ViewGroup group{runtime.executor, std::vector<ViewLink*>(problem.sources.size()),
                   problem.PairingOf(split_->training, components),
                   problem.PairingOf(split_->held_out, components)};

@@ -46,7 +46,7 @@ class MomentSet : public TrainingSet {
     Summary& summary = fit.model.summary;
     summary.rows = problem_.RowsIn(split.training);
     for (PairSummary& pair : summary.pairs) pair.rows = summary.rows;
-    fit.model.diagnostics.sample = EvenSample(group.size(), 0, plan_.options.components);
+    fit.model.diagnostics.sample = EvenSample(group.size(), 0, plan_.options);
     fit.dominant_rows.assign(group.size(), std::vector<DominantRow>(plan_.options.components));
     RETURN_IF_ERROR(Complete(group.compute, split.training, fit));
     return fit;

@@ -115,6 +115,9 @@ absl::StatusOr<Problem> Problem::Of(const ViewSources& inputs, const FitOptions&
     ASSIGN_OR_RETURN(problem.groups, FetchGroups(*all.back(), rows(all.size() - 1), alignment.ids,
                                                  alignment.warnings));
   }
+  if (design.outcome >= 0) {
+    ASSIGN_OR_RETURN(problem.classes, FetchClasses(*all[design.outcome], rows(design.outcome)));
+  }
   if (design.covariates < 0) return problem;
   ASSIGN_OR_RETURN(problem.covariates, FetchCovariates(*all[views], rows(views)));
   NoteCovariates(*problem.covariates, alignment.warnings);

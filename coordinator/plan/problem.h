@@ -3,6 +3,7 @@
 #ifndef SUMCOR_COORDINATOR_PLAN_PROBLEM_H_
 #define SUMCOR_COORDINATOR_PLAN_PROBLEM_H_
 
+#include "coordinator/plan/classes.h"
 #include "core/matching/alignment.h"
 #include "core/problem/design.h"
 #include "sumcor/moments.h"
@@ -35,7 +36,8 @@ struct Problem {
   std::vector<Normalization::Kind> normalizations = {};
   std::optional<View> covariates = {};  // Dense, with a row for each sample.
   RowList groups = {};                  // Each sample's, from 0. Empty if none were given.
-  const Moments* moments = nullptr;     // If they are all that there is of the rows.
+  Classes classes = {};
+  const Moments* moments = nullptr;  // If they are all that there is of the rows.
 };
 
 }  // namespace sumcor

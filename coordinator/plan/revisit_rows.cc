@@ -69,7 +69,9 @@ absl::Status RevisitRows(ThreadPool& pool, const Problem& problem, const RowList
   const std::int64_t rows = std::ssize(samples);
   const std::int64_t components = std::ssize(summary.correlations);
   if (!fit.consensus.empty()) fit.consensus = Matrix(rows, components);
-  ScoreSample& sample = fit.model.diagnostics.sample = EvenSample(views, rows, components);
+  FitOptions options = problem.options;
+  options.components = static_cast<int>(components);
+  ScoreSample& sample = fit.model.diagnostics.sample = EvenSample(views, rows, options);
   fit.dominant_rows.assign(views, std::vector<DominantRow>(components));
   const std::vector<ChosenRows> inputs = InputsOf(problem, samples);
   std::vector<std::vector<double>> depths(views);
@@ -116,7 +118,8 @@ absl::Status RevisitRows(ThreadPool& pool, const Problem& problem, const RowList
   for (int i = 0; i < views; ++i) {
     summary.warnings.Add(
         code::kFollowsDepth,
-        FollowsDepth(models[i].name, {&means[i * components], &means[(i + 1) * components]}));
+        FollowsDepth(summary, i, {&means[i * components], &means[(i + 1) * components]},
+                     Normalization::kNone));
     RETURN_IF_ERROR(fit.views.Put(i, std::move(models[i])));
   }
   OrientBySkewness(pool, {&means[views * components], &means[views * components] + components},

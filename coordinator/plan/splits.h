@@ -15,14 +15,19 @@ namespace sumcor {
 enum Stream : std::uint64_t { kSplitStream = 1, kPermutationStream, kBootstrapStream };
 
 // With IDs, the order does not depend on that of the files. A group's samples stay together.
+// Ordered samples come in their own order instead.
 RowList Shuffled(const Problem& problem, RowList samples, std::uint64_t stream);
+// As GroupStarts, for the units that count as independent: samples, groups, or runs of ordered
+// ones.
+RowList UnitStarts(const Problem& problem, const RowList& order);
 
 // Samples to fit, and samples to score.
 struct RowSplit {
   RowList training;
   RowList held_out;
 };
-absl::StatusOr<RowSplit> HoldOut(const Problem& problem);
+// It warns of classes that one side lacks.
+absl::StatusOr<RowSplit> HoldOut(const Problem& problem, Warnings& warnings);
 
 // Places in a list of samples.
 using Fold = RowList;

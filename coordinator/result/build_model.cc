@@ -144,7 +144,8 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   std::vector<Matrix> transforms;
   transforms.reserve(axes.own.size());
   for (const Matrix& own : axes.own) transforms.push_back(Product(group.compute, own, common));
-  model.diagnostics = Diagnose(group, transforms, std::move(result.history), fit.dominant_rows);
+  model.diagnostics =
+      Diagnose(group, settings.options, transforms, std::move(result.history), fit.dominant_rows);
   AddPairs(group.pairing, std::move(axes.pairs), model);
   if (settings.options.bootstrap > 0)
     fit.consensus = Product(group.compute, axes.consensus, common);

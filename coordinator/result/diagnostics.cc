@@ -10,6 +10,8 @@
 namespace sumcor {
 namespace {
 
+constexpr int kMaxSampledComponents = 6;
+
 // `scores` are a block's, of columns with unit length.
 void FindDominantRows(const MatrixView& scores, std::int64_t first_row,
                       std::vector<DominantRow>& dominant) {
@@ -39,20 +41,29 @@ void ShareFindings(Team* team, ScoreSample& sample, DominantRows& dominant) {
 
 }  // namespace
 
-ScoreSample EvenSample(int views, std::int64_t rows, std::int64_t components) {
+ScoreSample EvenSample(int views, std::int64_t rows, const FitOptions& options) {
   constexpr std::int64_t kMaxSampledRows = 2000;
-  constexpr std::int64_t kMaxSampledComponents = 6;
+  const bool intervals = options.holdout > 0 || options.bootstrap > 0;
 
   ScoreSample sample;
   const std::int64_t count = std::min(rows, kMaxSampledRows);
   for (std::int64_t s = 0; s < count; ++s) sample.rows.push_back(s * rows / count);
   for (int i = 0; i < views; ++i)
-    sample.scores.emplace_back(count, std::min(components, kMaxSampledComponents));
+    sample.scores.emplace_back(count, intervals
+                                          ? options.components
+                                          : std::min(options.components, kMaxSampledComponents));
   return sample;
 }
 
-Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transforms,
-                     std::vector<Progress> history, DominantRows& dominant) {
+void KeepFirstComponents(ScoreSample& sample) {
+  for (Matrix& scores : sample.scores) {
+    if (scores.cols() > kMaxSampledComponents) scores = FirstColumns(scores, kMaxSampledComponents);
+  }
+}
+
+Diagnostics Diagnose(const ViewGroup& group, const FitOptions& options,
+                     const std::vector<Matrix>& transforms, std::vector<Progress> history,
+                     DominantRows& dominant) {
   const std::vector<MatrixView> scores = group.Scores();
   const std::int64_t rows = scores[0].total_rows();
   const std::int64_t components = scores[0].cols();
@@ -63,7 +74,7 @@ Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transfor
 
   dominant.assign(group.size(), std::vector<DominantRow>(components));
   Diagnostics diagnostics{std::move(history), Matrix(pairs, components),
-                          EvenSample(group.size(), rows, components)};
+                          EvenSample(group.size(), rows, options)};
   ScoreSample& sample = diagnostics.sample;
   std::vector<double> roots(group.size());
   for (int i = 0; i < group.size(); ++i)

@@ -10,13 +10,15 @@
 
 namespace sumcor {
 
-// Its scores are yet to be filled in.
-ScoreSample EvenSample(int views, std::int64_t rows, std::int64_t components);
+// Its scores are yet to be filled in. Intervals need all components, and a model keeps only a few.
+ScoreSample EvenSample(int views, std::int64_t rows, const FitOptions& options);
+void KeepFirstComponents(ScoreSample& sample);
 
 // The sample's rows count among the fitted ones. Each view's final scores are its own times its
 // transform.
-Diagnostics Diagnose(const ViewGroup& group, const std::vector<Matrix>& transforms,
-                     std::vector<Progress> history, DominantRows& dominant);
+Diagnostics Diagnose(const ViewGroup& group, const FitOptions& options,
+                     const std::vector<Matrix>& transforms, std::vector<Progress> history,
+                     DominantRows& dominant);
 
 }  // namespace sumcor
 

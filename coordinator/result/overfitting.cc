@@ -1,6 +1,7 @@
 #include "coordinator/result/overfitting.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -74,11 +75,34 @@ Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views) {
   const auto needs_penalty = [&](int i) {
     return group.links[i]->info().penalty.none() && room(i, 0) > 1.0 / tuning::kPlentyOfRows;
   };
+  // A view that selects has as many directions as it keeps, and the choice of which to keep.
+  const auto kept = [&](int i) {
+    const auto features = static_cast<double>(group.links[i]->info().varying_features);
+    const bool selects = group.links[i]->info().penalty.selects();
+    return selects ? std::min(features, static_cast<double>(views[i].selected_features)) : features;
+  };
+  const auto after_selection = [&](int a, int b, int k) {
+    std::array<double, 2> rooms{};
+    double choice = 0;
+    for (const int i : {a, b}) {
+      const ViewInfo& view = group.links[i]->info();
+      const auto rows = static_cast<double>(view.samples - view.covariate_rank);
+      rooms[i == a ? 0 : 1] = std::min(room(i, k), kept(i) / rows);
+      choice += kept(i) * std::log(static_cast<double>(view.varying_features) / kept(i)) / rows;
+    }
+    return std::sqrt(1 -
+                     (1 - std::pow(NoiseCorrelation(rooms[0], rooms[1]), 2)) * std::exp(-choice));
+  };
   Chance chance{std::vector<double>(group.pairing.components), {}};
+  std::vector<double> means(group.pairing.components);
+  double links = 0;
   for (int a = 0; a < group.size(); ++a) {
     for (int b = a + 1; b < group.size(); ++b) {
+      links += group.pairing.Link(a, b);
       for (int k = 0; group.pairing.Link(a, b) > 0 && k < group.pairing.components; ++k) {
-        const double correlation = NoiseCorrelation(room(a, k), room(b, k));
+        const double correlation =
+            std::min(NoiseCorrelation(room(a, k), room(b, k)), after_selection(a, b, k));
+        means[k] += group.pairing.Link(a, b) * correlation;
         if (correlation <= chance.correlations[k]) continue;
         chance.correlations[k] = correlation;
         if (k > 0) continue;
@@ -87,6 +111,10 @@ Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views) {
       }
     }
   }
+  const auto selects = [](const ViewLink* link) { return link->info().penalty.selects(); };
+  chance.selected = std::ranges::any_of(group.links, selects);
+  for (std::size_t k = 0; chance.selected && k < means.size(); ++k)
+    chance.correlations[k] = means[k] / links;
   return chance;
 }
 
@@ -111,6 +139,11 @@ std::string WarnOfOverfitting(const Summary& summary, const Chance& chance) {
   const std::int64_t risky = std::count_if(chance.correlations.begin(), chance.correlations.end(),
                                            [](double x) { return x >= kMisleading; });
   if (chance.correlations[0] < kMisleading && 2 * risky <= std::ssize(chance.correlations))
+    return "";
+  // A few features that do far better than a few of noise could.
+  const auto unexplained = [](double x) { return 1 - x * x; };
+  if (chance.selected &&
+      unexplained(summary.correlations[0]) < kHoldsUp * unexplained(chance.correlations[0]))
     return "";
   for (auto step = summary.cross_validation.rbegin(); step != summary.cross_validation.rend();
        ++step) {

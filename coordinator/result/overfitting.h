@@ -15,6 +15,7 @@ struct Chance {
   std::vector<double> correlations;  // For each component.
   std::vector<std::string> views;    // The first component's pair.
   bool unpenalized = false;          // One of those has no penalty, and would gain by one.
+  bool selected = false;  // A view selects features. Then the figures are means over all pairs.
 };
 Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views);
 

@@ -27,6 +27,21 @@ std::string TerminationText(const Summary& summary, const FitOptions& options) {
   return "";
 }
 
+std::string ConstrainedAway(const ViewGroup& group, const Summary& summary) {
+  const auto first = std::ranges::find_if(summary.correlations, [](double x) { return x <= 0; });
+  const auto bound = std::ranges::find_if(
+      group.links, [](const ViewLink* link) { return !link->info().penalty.negatable(); });
+  if (first == summary.correlations.end() || bound == group.links.end()) return "";
+  const bool none = first == summary.correlations.begin();
+  return fmt::format(
+      "under {}, {} positive correlation, so component {} is the weakest relation, "
+      "and not the strongest. If a view runs the other way, negate it, or constrain only one, "
+      "as in ‹--penalty {}=nonneg›{}",
+      (*bound)->info().penalty.ToString(), none ? "the views have no" : "there is no further",
+      first - summary.correlations.begin() + 1, (*bound)->info().name,
+      none ? "" : ". Or lower ‹-k›");
+}
+
 struct Strongest {
   double correlation = -1;
   std::int64_t rows = 0;
@@ -51,19 +66,31 @@ Strongest StrongestOf(const std::vector<PairSummary>& pairs, const std::string& 
 
 }  // namespace
 
-std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations) {
-  constexpr double kFollows = 0.7;
+std::string FollowsDepth(const Summary& summary, int view, const std::vector<double>& correlations,
+                         Normalization::Kind normalization) {
+  // Of the component's correlation, if the other views follow the depth as closely.
+  constexpr double kExplained = 0.5;
+  constexpr double kClearlyFollows = 4;  // Standard errors.
 
   const auto closest =
-      std::max_element(correlations.begin(), correlations.end(),
-                       [](double a, double b) { return std::abs(a) < std::abs(b); });
-  if (closest == correlations.end() || std::abs(*closest) < kFollows) return "";
+      std::ranges::max_element(correlations, {}, [](double x) { return std::abs(x); });
+  if (closest == correlations.end()) return "";
+  const std::int64_t k = closest - correlations.begin();
+  const double size = std::abs(*closest);
+  if (size * size < kExplained * summary.correlations[k] ||
+      size < std::min(0.7, kClearlyFollows / std::sqrt(static_cast<double>(summary.rows))))
+    return "";
+  const bool raw = normalization == Normalization::kNone;
+  const char* cure =
+      raw ? "‹--normalize log›. A panel too small to have a depth takes ‹--normalize log1p›"
+          : "the logarithm of each row's total in ‹--covariates›";
   return fmt::format(
-      "{} looks like raw counts, and component {} follows its row totals, with a correlation of "
-      "{:.2f}. "
-      "If those only reflect sequencing depth or the like, give ‹--normalize log›, clr or tfidf. A "
-      "panel too small to have a depth takes ‹--normalize log1p›",
-      Label(view, ""), closest - correlations.begin() + 1, std::abs(*closest));
+      "{} {} component {} follows its row totals, with a correlation of {:.2f}. If those only "
+      "reflect sequencing depth or the like, give {}",
+      Label(summary.views[view].name, ""),
+      raw ? "looks like raw counts, and"
+          : fmt::format("is normalised by {}, yet", kNormalizationNames[normalization]),
+      k + 1, size, cure);
 }
 
 Warnings WarnOfIdleViews(const Summary& summary) {
@@ -104,7 +131,8 @@ Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const
   for (int i = 0; i < group.size(); ++i) {
     const ViewInfo& view = group.links[i]->info();
     warnings.Add(view.notes, Label(view.name, "") + ": ");
-    warnings.Add(code::kFollowsDepth, FollowsDepth(view.name, views[i].depth_correlations));
+    warnings.Add(code::kFollowsDepth,
+                 FollowsDepth(summary, i, views[i].depth_correlations, view.normalization));
     const std::int64_t wanted = std::min(view.penalty.features, view.varying_features);
     const std::int64_t selected = summary.views[i].selected_features;
     if (wanted > 0 && std::abs(selected - wanted) > std::max<std::int64_t>(1, wanted / 10)) {
@@ -113,6 +141,7 @@ Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const
            wanted, selected);
     }
   }
+  warnings.Add(code::kDoubtfulComponent, ConstrainedAway(group, summary));
   warnings.Add(settings.warnings);
   warnings.Add(
       summary.termination == Termination::kConverged ? code::kRequestNotMet : code::kNotConverged,

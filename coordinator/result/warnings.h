@@ -16,7 +16,8 @@ Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const
                     const std::vector<ViewResult>& views);
 
 // From ViewResult::depth_correlations. Empty if there is nothing to say.
-std::string FollowsDepth(const std::string& view, const std::vector<double>& correlations);
+std::string FollowsDepth(const Summary& summary, int view, const std::vector<double>& correlations,
+                         Normalization::Kind normalization);
 
 // Of each view that correlates no more than noise would, where the others agree. Held-out rows
 // judge that if there are any.

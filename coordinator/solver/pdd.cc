@@ -5,6 +5,7 @@
 #include "coordinator/solver/coupling.h"
 #include "coordinator/solver/initialization.h"
 #include "coordinator/solver/maxvar_start.h"
+#include "coordinator/solver/reflection.h"
 #include "coordinator/solver/stopping.h"
 #include "coordinator/solver/sweep.h"
 #include "core/base/clock.h"
@@ -32,6 +33,9 @@ class Pdd {
       ++progress.iteration;
       const double own_seconds = stopwatch.seconds() - group_.step_seconds;
       RETURN_IF_ERROR(progress.starting ? ContinueStart() : Iterate());
+      // A fit as rough as a coarse one has hardly left its start, where all views agree.
+      if (IsStationary(settings_, progress) && !settings_.coarse)
+        RETURN_IF_ERROR(LeaveIfContrary());
       group_.Charge(Phase::kCombine, stopwatch.seconds() - group_.step_seconds - own_seconds);
       progress.seconds = earlier_seconds + stopwatch.seconds();
       ASSIGN_OR_RETURN(std::optional<PddResult> outcome,
@@ -79,6 +83,17 @@ class Pdd {
     progress.stationarity = sweep.stationarity;
     progress.rho = now.rho;
     return absl::OkStatus();
+  }
+
+  absl::Status LeaveIfContrary() {
+    ASSIGN_OR_RETURN(const bool reflected, ReflectContraryView(group_, settings_));
+    if (!reflected) return absl::OkStatus();
+    SolveSettings from_here = settings_;
+    from_here.init = Init::kAuto;
+    state_.previous_sums.clear();
+    state_.previous_duals.clear();
+    state_.progress.stationarity = 1;
+    return InitializeDuals(group_, from_here, *schedule_, state_);
   }
 
   absl::Status ContinueStart() {

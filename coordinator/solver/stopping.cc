@@ -43,6 +43,11 @@ absl::Status CheckSound(const ViewGroup& group, const SolveSettings& settings,
 
 }  // namespace
 
+bool IsStationary(const SolveSettings& settings, const Progress& progress) {
+  return !progress.starting &&
+         std::max(progress.primal_residual, progress.stationarity) <= settings.tolerance;
+}
+
 absl::StatusOr<std::optional<PddResult>> EndIteration(const ViewGroup& group,
                                                       const SolveSettings& settings,
                                                       PddState& state, const IterationHook& hook) {
@@ -64,9 +69,7 @@ absl::StatusOr<std::optional<PddResult>> EndIteration(const ViewGroup& group,
     if (agreement.captured >= *target)
       return ended(Termination::kTargetReached, std::move(agreement));
   }
-  if (!progress.starting &&
-      std::max(progress.primal_residual, progress.stationarity) <= settings.tolerance)
-    return ended(Termination::kConverged);
+  if (IsStationary(settings, progress)) return ended(Termination::kConverged);
   if (progress.iteration >= settings.options.max_iterations)
     return ended(Termination::kIterationLimit);
   ASSIGN_OR_RETURN(const bool go_on, hook(state));

@@ -11,6 +11,8 @@
 
 namespace sumcor {
 
+bool IsStationary(const SolveSettings& settings, const Progress& progress);
+
 // Adds to the history, applies the stopping rules, then calls `hook`. Gives a result if the solve
 // is over.
 absl::StatusOr<std::optional<PddResult>> EndIteration(const ViewGroup& group,

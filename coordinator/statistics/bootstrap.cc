@@ -4,7 +4,6 @@
 #include <cmath>
 #include <tuple>
 
-#include "coordinator/plan/groups.h"
 #include "coordinator/plan/splits.h"
 #include "coordinator/solver/coupling.h"
 #include "core/base/random.h"
@@ -97,7 +96,7 @@ absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult&
   Rounds& log = main.rounds;
   log.selections.resize(problem.sources.size());
   log.deviations.resize(problem.sources.size());
-  const RowList starts = GroupStarts(problem.groups, urn);
+  const RowList starts = UnitStarts(problem, urn);
   const std::int64_t groups = std::ssize(starts) - 1;
   Random random(problem.options.seed, kBootstrapStream);
   std::string refusal;
@@ -126,6 +125,8 @@ absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult&
     Warn(fit.model.summary.warnings, code::kFewerRounds,
          "left out {} of {} bootstrap resamples: {}", count - done, count, refusal);
   for (int i = 0; i < std::ssize(problem.sources); ++i) {
+    const std::vector<double> kurtoses =
+        ExcessKurtoses(main.runtime.executor.compute, fit.model.diagnostics.sample.scores[i]);
     RETURN_IF_ERROR(fit.views.Edit(i, [&](ViewModel& view) {
       const std::int64_t components = view.weights.cols();
       view.selection = Matrix(view.weights.rows(), components);
@@ -135,8 +136,11 @@ absl::Status AddBootstrap(const FitSplit& main, const Tuning& tuning, FitResult&
         const std::int64_t j = at / components;
         view.selection.at(j, at % components) =
             static_cast<double>(log.selections[i].at(at)) / done;
+        const double unseen =
+            std::pow(view.loadings(j, at % components), 2) *
+            UnseenVariance(kurtoses[at % components], static_cast<double>(training.size()));
         view.margins.at(j, at % components) =
-            factor * std::sqrt(static_cast<double>(log.deviations[i].at(at)) / done);
+            factor * std::sqrt(static_cast<double>(log.deviations[i].at(at)) / done + unseen);
       }
     }));
   }

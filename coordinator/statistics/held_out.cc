@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "coordinator/plan/groups.h"
 #include "core/model/accuracy.h"
 #include "core/model/intervals.h"
 #include "core/model/predictor.h"
@@ -70,11 +69,11 @@ absl::Status AssessHeldOut(const FitSplit& main, const ViewGroup& group,
   HeldOut& measured =
       fit.model.summary.holdout.emplace(MeasurePairs(group.compute, scores, group.held_out));
   RowList units;
-  const RowList starts =
-      main.problem.groups.empty() ? RowList() : GroupStarts(main.problem.groups, held_out);
+  const RowList starts = UnitStarts(main.problem, held_out);
   for (std::int64_t next = 1; next < std::ssize(starts); ++next)
     units.resize(starts[next], next - 1);
-  AddIntervals(group.compute, scores, group.held_out, units, measured);
+  AddIntervals(group.compute, scores, group.held_out, units, fit.model.diagnostics.sample.scores,
+               measured);
   return truth ? AssessOutcome(group.compute, main.problem, held_out, *truth, fit)
                : absl::OkStatus();
 }

@@ -39,20 +39,26 @@ absl::StatusOr<std::optional<Remainder>> Condense(const FitSplit& fit, const Row
   }));
   std::optional<Remainder> remainder;
   RETURN_IF_ERROR(group.Once([&] {
-    remainder.emplace(fit.problem, group, samples, std::move(views));
-    return absl::OkStatus();
+    if (remainder.emplace(fit.problem, group, samples, std::move(views)).samples() > 0)
+      return absl::OkStatus();
+    return BadInput(
+        "the test of ordered rows needs {} samples that every view has. Leave out a view, or the "
+        "test",
+        tuning::kFewestOrderedRows);
   }));
   return remainder;
 }
 
-// Every statistic of the rows as they are, and then of each shuffle.
-absl::StatusOr<std::vector<double>> Shuffle(const FitSplit& fit,
-                                            const std::optional<Remainder>& remainder,
-                                            int component) {
+// Every statistic of the rows as they are, and then of each shuffle. Component −1 is the outcome.
+absl::StatusOr<std::vector<double>> MeasureAll(const FitSplit& fit,
+                                               const std::optional<Remainder>& remainder,
+                                               int component) {
   constexpr int kInRound = 576;
   const FitRuntime& runtime = fit.runtime;
   const auto step = [&](std::int64_t done) {
-    return StepOf("permutations", fmt::format("testing component {}: permutation", component + 1),
+    return StepOf("permutations",
+                  component < 0 ? "testing the outcome: permutation"
+                                : fmt::format("testing component {}: permutation", component + 1),
                   done, fit.plan.shuffles);
   };
   std::vector<double> values;
@@ -64,7 +70,7 @@ absl::StatusOr<std::vector<double>> Shuffle(const FitSplit& fit,
             const std::int64_t count = std::min(kInRound, fit.plan.shuffles + 1 - first);
             const std::int64_t known = std::ssize(numbers) / remainder->statistics();
             remainder->MeasureShuffles(
-                first + known, count - known,
+                component < 0 ? fit.problem.design.outcome : -1, first + known, count - known,
                 [&](std::int64_t done, std::int64_t) {
                   runtime.Report(step(first + known + done));
                 },
@@ -167,9 +173,13 @@ absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit) {
          tuning::kMostTestedRows);
   }
   ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(fit, tested.samples));
+  if (fit.problem.design.outcome >= 0 && options.plan_version >= 3) {
+    ASSIGN_OR_RETURN(const std::vector<double> values, MeasureAll(fit, remainder, -1));
+    tested.outcome_p_value = Judge(values, tested.shuffles).first.p_value;
+  }
   double p_value = 0;
   for (int k = 0; k < most; ++k) {
-    ASSIGN_OR_RETURN(const std::vector<double> values, Shuffle(fit, remainder, k));
+    ASSIGN_OR_RETURN(const std::vector<double> values, MeasureAll(fit, remainder, k));
     auto [test, statistic] = Judge(values, tested.shuffles);
     p_value = test.p_value = std::max(p_value, test.p_value);
     tested.tests.push_back(test);
@@ -193,6 +203,7 @@ void AddTests(const TestedComponents& tested, const RowList& training, ThreadPoo
   Summary& summary = model.summary;
   summary.permutations = tested.shuffles;
   summary.component_tests = tested.tests;
+  summary.outcome_p_value = tested.outcome_p_value;
   summary.supported_components = tested.supported;
   for (std::size_t k = 0; k < summary.correlations.size(); ++k)
     summary.p_values.push_back(tested.tests[k].p_value);

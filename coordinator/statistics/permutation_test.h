@@ -20,6 +20,7 @@ struct TestedComponents {
   std::vector<ComponentTest> tests;
   int shuffles = 0;
   std::optional<int> supported;  // If their number was to be chosen.
+  std::optional<double> outcome_p_value;
   Warnings warnings;
   // The samples that took part, and their scores of each clear pattern.
   RowList samples;

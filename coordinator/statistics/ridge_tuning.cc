@@ -91,16 +91,22 @@ absl::Status TuneRidge(const FitSplit& fit, const ViewGroup& group, Tuning& tuni
   if (std::count(tuned.begin(), tuned.end(), true) == 0) return absl::OkStatus();
 
   Warnings warnings;
-  ASSIGN_OR_RETURN(const std::vector<Fold> folds,
-                   MakeFolds(fit.problem, fit.plan.options.components, fit.split().training,
-                             fit.plan.ridge_repeats, warnings));
+  const absl::StatusOr<std::vector<Fold>> folds =
+      MakeFolds(fit.problem, fit.plan.options.components, fit.split().training,
+                fit.plan.ridge_repeats, warnings);
+  if (!folds.ok() && asked) return folds.status();
+  if (!folds.ok()) {
+    tuning.warnings.Add(code::kUntunedRidge,
+                        "the ridge is a formula's, since " + MarkedMessage(folds.status()));
+    return absl::OkStatus();
+  }
   const auto score = [&](const std::string& /*name*/, const Fold& fold,
                          const std::vector<double>& shares, std::vector<double>& captured) {
     return ScoreRidges(fit, group, tuned, fold, shares, captured);
   };
   std::vector<double> path = RidgePath();
   if (!on_the_path) path.push_back(FoldScores::kAsTheyAre);
-  FoldScores scores(fit, folds, std::string(kRidgeTerm.name));
+  FoldScores scores(fit, *folds, std::string(kRidgeTerm.name));
   absl::Status status = scores.Add(path, score);
   if (status.ok()) status = scores.Lengthen(score);
   // The formula needs no folds.

@@ -186,9 +186,15 @@ inline constexpr int kSelectionStarts = 8;
 inline constexpr double kPatternRidge = 0.5;
 // The squared correlation from which two views' scores of a pattern count as one.
 inline constexpr double kAlikeScores = 0.9;
-// From this width on, a row's length tells how noisy it is, and a weight up to this evens that out.
-inline constexpr std::int64_t kWidthToWeigh = 20;
-inline constexpr double kLargestRowWeight = 5;
+// A row's weight is about (its squared length + this / width²)^(−1/2), in units of the median
+// row's: few features say little of how noisy a row is. No weight is more than about five times the
+// median.
+inline constexpr double kDoubtOfRowLength = 16;
+inline constexpr double kLeastRowLength = 0.04;
+// The weights change the centre and the shape that lengths are measured by, so they are refined.
+inline constexpr int kWeighingRounds = 2;
+// The test of ordered rows needs so many that every view has.
+inline constexpr std::int64_t kFewestOrderedRows = 8;
 // Fewer filled rows of one kind than these also change sign.
 inline constexpr std::int64_t kRowsToExchange = 12;
 
@@ -196,6 +202,12 @@ inline constexpr std::int64_t kRowsToExchange = 12;
 // than this, it gets no weight either.
 inline constexpr double kMostlyMissing = 0.8;
 inline constexpr std::int64_t kFewestMeasured = 10;
+
+// Intervals.
+
+// Of (excess kurtosis)^1.5 / rows. A sample's kurtosis falls ever further short of a large true
+// one.
+inline constexpr double kUnseenTails = 0.45;
 
 // Reduction.
 // Tall views reduce to their joint covariance from this many rows for each column, and this many

@@ -107,6 +107,13 @@ Matrix Transposed(const MatrixView& in) {
   return out;
 }
 
+Matrix FirstColumns(const MatrixView& in, std::int64_t count) {
+  Matrix out(in.rows(), count, in.precision(), in.share());
+  for (std::int64_t r = 0; r < in.rows(); ++r)
+    std::copy_n(in.row(r), count * in.element_bytes(), out.row(r));
+  return out;
+}
+
 void SetZero(const MatrixView& out) {
   std::fill_n(out.row(0), out.rows() * out.row_bytes(), std::byte{});
 }

@@ -120,6 +120,7 @@ void Copy(const MatrixView& out, const MatrixView& in);
 Matrix Clone(const MatrixView& in);
 Matrix Cast(const MatrixView& in, Precision precision);
 Matrix Transposed(const MatrixView& in);
+Matrix FirstColumns(const MatrixView& in, std::int64_t count);
 void SetZero(const MatrixView& out);
 
 // Row r is row rows[r] of `in`, or zeros if that is −1.

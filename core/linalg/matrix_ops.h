@@ -63,6 +63,14 @@ void Multiply(ThreadPool& pool, const MatrixView& out, const MatrixView& a, cons
 // out += a · b, for a small `b` in any precision.
 void AddProduct(ThreadPool& pool, const MatrixView& out, const MatrixView& a, const MatrixView& b);
 
+// out −= a · b, likewise.
+inline void SubtractProduct(ThreadPool& pool, const MatrixView& out, const MatrixView& a,
+                            const Matrix& b) {
+  const Matrix negated = Matrix::Like(b);
+  Combine(negated, {{-1, b}});
+  AddProduct(pool, out, a, negated);
+}
+
 // a · b, in a's precision.
 Matrix Product(ThreadPool& pool, const MatrixView& a, const MatrixView& b);
 

@@ -1,5 +1,4 @@
-// The symmetric eigenproblem. Its source is the only one that includes Eigen, which is slow to
-// build.
+// The symmetric eigenproblem. No header includes Eigen, which is slow to build.
 #ifndef SUMCOR_CORE_LINALG_SYMMETRIC_EIGEN_H_
 #define SUMCOR_CORE_LINALG_SYMMETRIC_EIGEN_H_
 

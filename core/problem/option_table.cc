@@ -128,6 +128,8 @@ std::vector<OptionSpec> MakeTable() {
                 "A table with each row's subject or family, which every split and\nshuffle keeps "
                 "together"},
                &O::groups),
+      Choice({"ordered", "Study", "", "Rows follow time or position, so that neighbours are alike"},
+             &O::ordered, {"false", "true"}),
       ViewName({"outcome", "Study", "NAME", "The view to predict; its text columns are categories"},
                &O::outcome),
       PerView({"link", "Study", "A:B=WEIGHT",

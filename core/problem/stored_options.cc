@@ -15,7 +15,8 @@ OptionList EarlierDefaults(int plan_version) {
   constexpr std::string_view kUpToVersion2 =
       "components=2 scale=std no-center=false absent=drop holdout=0 folds=5 permutations=0 "
       "bootstrap=0 solver=pdd init=auto max-iterations=2000 seed=0 threads=0 rho-factor=0.9 "
-      "eta=100 epsilon=0.0001 subwords=false hash-bits=0 text-weighting=tfidf min-lines=1";
+      "eta=100 epsilon=0.0001 subwords=false hash-bits=0 text-weighting=tfidf min-lines=1 "
+      "ordered=false";
   OptionList list;
   for (const std::string_view word : Words(plan_version <= 2 ? kUpToVersion2 : ""))
     list.emplace_back(Split(word, '=')[0], Split(word, '=')[1]);

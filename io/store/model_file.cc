@@ -25,7 +25,8 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
   constexpr std::string_view kInVersion1 =
       "components penalty features scale no-center groups outcome link holdout folds permutations "
       "bootstrap solver init max-iterations tolerance target-captured seed rho rho-factor eta "
-      "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version";
+      "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version "
+      "ordered";
   constexpr std::string_view kInVersion2 = "covariates absent subwords normalize";
   const OptionList usual = EarlierDefaults(2);
   std::uint32_t version = model.summary.options.empty()           ? model.file_version

@@ -37,13 +37,11 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Accuracy, rows, r_squared, categories)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(HeldOut, rows, captured, correlations, pairs,
                                                 outcome, outcome_from_covariates, intervals)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TuningStep, term, share, captured, chosen)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Summary, rows, views, captured, correlations,
-                                                holdout, p_values, permutations,
-                                                bootstrap_resamples, cross_validation, termination,
-                                                iterations, tolerance, primal_residual,
-                                                stationarity, solve_seconds, warnings, pairs,
-                                                absent_kept, outcome, covariates, groups,
-                                                component_tests, supported_components)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(
+    Summary, rows, views, captured, correlations, holdout, p_values, permutations,
+    bootstrap_resamples, cross_validation, termination, iterations, tolerance, primal_residual,
+    stationarity, solve_seconds, warnings, pairs, absent_kept, outcome, covariates, groups,
+    component_tests, supported_components, outcome_p_value)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, seconds, captured,
                                                 objective, primal_residual, stationarity, rho, eta,
                                                 dual_steps, penalty_steps)

@@ -70,9 +70,11 @@ def test_a_wide_sparse_view_is_adjusted_as_its_residuals_would_be(penalty, kind)
     rest = [residuals(x, design_of(table)).round(12) for x in varied]
     flags = ["-k", 3, "--penalty", penalty, "--tolerance", 1e-5]
     files = [write_matrix(name, x, False) for name, x in zip("ab", rest, strict=True)]
-    expected = fit(*files, *flags, model="rest.sumcor")
-    files = [write_matrix(name, x, True) for name, x in zip("ab", views, strict=True)]
-    summary = fit(*files, *flags, "--covariates", write_table("z", table), "--normalize", kind)
+    given = [write_matrix(name, x, True) for name, x in zip("ab", views, strict=True)]
+    summary = fit(*given, *flags, "--covariates", write_table("z", table), "--normalize", kind)
+    # Tuning fits the covariates again in each fold, which it cannot do for the residuals.
+    applied = [f"--penalty={view['name']}={view['penalty']}" for view in summary["views"]]
+    expected = fit(*files, *flags, *applied, model="rest.sumcor")
     assert summary["correlations"] == pytest.approx(expected["correlations"], abs=2e-4)
     assert np.allclose(weights("a"), weights("a", model="rest.sumcor"), atol=2e-3)
     assert np.allclose(

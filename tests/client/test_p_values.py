@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from nulls import NULLS, factors, weak_fourth
+from nulls import KINDS, NULLS, factors, weak_fourth
 from scipy.stats import binom
 from support.commands import fit, refused, run
 from support.studies import frame_of, make_views, write_table
@@ -35,6 +35,15 @@ def test_a_null_component_passes_no_more_often_than_it_should(name):
     p_values = last_p_values(NULLS[name], 1, 60)
     for level in (0.05, 0.25):
         assert np.sum(p_values <= level) <= binom.isf(1e-3, 60, level)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", list(KINDS)[1:])
+def test_a_kind_of_null_passes_no_more_often_than_it_should(kind):
+    from p_values import null_passes
+
+    passed = [null_passes(kind, name, seed) for name in KINDS[kind] for seed in range(25)]
+    assert sum(passed) <= binom.isf(1e-3, len(passed), 0.05)
 
 
 @pytest.mark.slow

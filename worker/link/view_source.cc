@@ -23,7 +23,7 @@ ViewSource::ViewSource(ThreadPool& pool, View view, std::uint64_t fingerprint,
       check_memory_(std::move(check_memory)),
       view_(std::move(view)) {
   NoteDoubts(*view_);
-  info_ = {RowInfo::WithIdColumns(*view_), fingerprint};
+  info_ = {RowInfo::WithIdColumns(*view_), fingerprint, FindRowPatterns(*view_)};
 }
 
 std::optional<absl::Status> ViewSource::Answer(std::string_view call) {
@@ -54,7 +54,7 @@ absl::Status ViewSource::UseIds(IdChoice choice) {
     return BadInput("the view has been freed, or has no such column of IDs");
   const std::string change = fmt::format("{} {} {} {}", info_.fingerprint, choice.ids,
                                          fmt::join(choice.left_out, ","), choice.reverse);
-  info_ = {RowInfo::WithIdColumns(*view_), Hash().Add(change).value()};
+  info_ = {RowInfo::WithIdColumns(*view_), Hash().Add(change).value(), FindRowPatterns(*view_)};
   return SendInfo();
 }
 
@@ -167,6 +167,7 @@ absl::StatusOr<ViewLink*> ViewSource::Prepare(PrepareRequest request) {
                                      std::ssize(request.held_out));
   link_->info_.name = info_.name;
   link_->info_.source = info_.source;
+  link_->info_.normalization = request.normalization;
   RETURN_IF_ERROR(link_->Describe(request.penalty));
   return link_.get();
 }

@@ -3,13 +3,23 @@
 #include <algorithm>
 
 #include "core/linalg/large_product.h"
+#include "core/linalg/pivoted_cholesky.h"
 #include "worker/matrix/sketch.h"
 
 namespace sumcor {
 
 FoldSmoother::FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, bool center,
-                           Matrix& whole)
+                           const MatrixView& covariates, Matrix& whole)
     : pool_(pool), matrix_(matrix), rows_(std::move(rows)), center_(center) {
+  if (!covariates.empty()) {
+    const Matrix centred = Clone(covariates);
+    CenterOnFold(centred);
+    const Matrix root = InverseRoot(pool, Gram(pool, PickRows(centred, rows_)), 0, false);
+    if (root.rows() > 0) {
+      covariates_ = Product(pool, centred, Transposed(root));
+      own_covariates_ = PickRows(covariates_, rows_);
+    }
+  }
   if (matrix_.wide()) {
     const MatrixView kept = matrix.RowProducts(pool);
     if (kept.empty() && whole.empty())
@@ -40,16 +50,25 @@ Matrix FoldSmoother::Smooth(const MatrixView& target, double ridge) {
                       ? Product(pool_, across_, solver_->Solve(pool_, own, shift))
                       : Times(solver_->Solve(
                             pool_, TransposedTimes(PlaceRows(own, rows_, matrix_.rows())), shift));
-  if (!center_) return scores;
-  const Matrix sums(1, scores.cols());
-  AddColumnSums(PickRows(scores, rows_), sums.row<double>(0));
-  Combine(scores, {{1, scores}, {-1 / static_cast<double>(rows_.size()), sums}});
+  CenterOnFold(scores);
+  if (!covariates_.empty())
+    SubtractProduct(pool_, scores, covariates_,
+                    CrossProduct(pool_, own_covariates_, PickRows(scores, rows_)));
   return scores;
+}
+
+void FoldSmoother::CenterOnFold(const MatrixView& all) const {
+  if (!center_) return;
+  const Matrix sums(1, all.cols());
+  AddColumnSums(PickRows(all, rows_), sums.row<double>(0));
+  Combine(all, {{1, all}, {-1 / static_cast<double>(rows_.size()), sums}});
 }
 
 Matrix FoldSmoother::Restrict(const MatrixView& all) const {
   Matrix own = PickRows(all, rows_);
   if (center_) CenterColumns(pool_, own);
+  if (!covariates_.empty())
+    SubtractProduct(pool_, own, own_covariates_, CrossProduct(pool_, own_covariates_, own));
   return own;
 }
 

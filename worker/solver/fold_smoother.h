@@ -13,12 +13,13 @@
 
 namespace sumcor {
 
-// It centres the fold's rows again, but keeps the scales and the covariates' effects of all rows.
+// It fits the means and the covariates' effects again on the fold's rows, but keeps the scales.
 class FoldSmoother {
  public:
   // `matrix` must outlive it. `rows` are those to fit. `whole` keeps XXᵀ of a wide sparse view
   // between folds.
-  FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, bool center, Matrix& whole);
+  FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, bool center,
+               const MatrixView& covariates, Matrix& whole);
 
   // Of the fold's rows, or `most` if that is smaller.
   int Rank(int most) const;
@@ -27,8 +28,9 @@ class FoldSmoother {
   Matrix Smooth(const MatrixView& target, double ridge);
 
  private:
-  // The fold's rows, centred.
+  // The fold's rows, less their means and what the covariates explain of them.
   Matrix Restrict(const MatrixView& all) const;
+  void CenterOnFold(const MatrixView& all) const;
   Matrix Times(const MatrixView& weights) const;
   Matrix TransposedTimes(const MatrixView& thin) const;
   // A Gram matrix of this size, from its products with the identity's columns.
@@ -39,6 +41,9 @@ class FoldSmoother {
   DataMatrix& matrix_;
   RowList rows_;
   bool center_;
+  // For all rows. On the fold's they are centred and orthonormal, and `own_covariates_` has those.
+  Matrix covariates_;
+  Matrix own_covariates_;
   Matrix across_;  // If wide: the products of all rows with the fold's, which are centred.
   Matrix gram_;
   std::optional<ShiftedSolver> solver_;

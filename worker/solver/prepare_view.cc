@@ -108,16 +108,19 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows
                         PreparedView& prepared) {
   ViewModel& model = prepared.model;
   ViewInfo& info = prepared.info;
-  model.normalization.kind = request.normalization;
+  model.normalization.kind = info.normalization = request.normalization;
   if (own.view.missing == Missing::kMean && request.options.plan_version >= 3)
     HandleRareFeatures(model, own.view, info.notes);
-  if (!model.text && request.normalization == Normalization::kNone)
-    prepared.totals = TotalsOfRawCounts(own.view);
+  if (!model.text) prepared.totals = TotalsOfRawCounts(own.view);
+  if (request.normalization != Normalization::kNone) {
+    for (double& total : prepared.totals) total = std::log1p(total);
+  }
   auto [view, offsets] =
       LearnNormalization(std::move(own.view), request.options.center, model.normalization);
   const Nuisance nuisance = Nuisance::Of(pool, own.covariates, std::move(offsets),
                                          request.options.center, model.covariates);
   info.covariate_rank = nuisance.rank;
+  if (nuisance.rank > 0) prepared.covariates = FirstColumns(nuisance.basis, nuisance.rank);
   if (nuisance.rank > 0 && nuisance.rank + request.options.components + 2 > info.own_rows) {
     return BadInput(
         "{} leave too little of its {} for {}. Use fewer covariates or levels, or lower ‹-k›",

@@ -30,6 +30,7 @@ struct PreparedView {
   ViewModel model;  // All that is known before the weights.
   std::optional<HeldOutRows> held_out;
   std::vector<std::uint64_t> gaps;  // As in Condensed, if there is to be a test.
+  Matrix covariates;                // Centred and orthonormal, or empty.
   std::vector<double> totals;       // Of the rows, if they look like raw counts.
   bool standardized = true;         // As the user sees it: every column counts alike.
 };

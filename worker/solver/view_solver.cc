@@ -191,7 +191,7 @@ absl::StatusOr<int> ViewSolver::SetFold(const RowList& held_out) {
   }
   fold_.reset();
   if (rows.empty()) return 0;
-  return fold_.emplace(pool_, matrix_, std::move(rows), center_, gram_for_folds_)
+  return fold_.emplace(pool_, matrix_, std::move(rows), center_, view_.covariates, gram_for_folds_)
       .Rank(view_.info.rank);
 }
 

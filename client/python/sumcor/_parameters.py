@@ -77,6 +77,7 @@ class Parameters(Routing):
         checkpoint: str | os.PathLike[str] | None = None,
         checkpoint_seconds: float | None = None,
         layers: str | Mapping[str, str] | None = None,
+        ordered: bool = False,
     ) -> None:
         self.n_components = n_components
         self.penalty = penalty
@@ -104,6 +105,7 @@ class Parameters(Routing):
         self.checkpoint = checkpoint
         self.checkpoint_seconds = checkpoint_seconds
         self.layers = layers
+        self.ordered = ordered
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
@@ -144,6 +146,7 @@ class Parameters(Routing):
             "absent": self.absent,
             "outcome": None if self.outcome is None else view_name(self.outcome, names),
             "subwords": bool(self.subwords),
+            "ordered": bool(self.ordered),
             "solver": self.solver,
             "max-iterations": self.max_iter,
             "tolerance": self.tol,

@@ -49,6 +49,7 @@ _FOR_FRAMES = {
 }
 _WHOLE = {
     "--insecure": "Client(insecure=True)",
+    "--ordered": "ordered=True",
     "--scale": "scale=True",
     "--tls-ca": "Client(tls_ca=...)",
     "--transpose": "File(transpose=True)",

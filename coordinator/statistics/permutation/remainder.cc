@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 
 #include "coordinator/plan/groups.h"
 #include "coordinator/plan/splits.h"
@@ -11,6 +12,7 @@
 #include "core/base/tuning.h"
 #include "core/data/missing_values.h"
 #include "core/linalg/blocking.h"
+#include "core/linalg/cosine_transform.h"
 #include "core/linalg/matrix_ops.h"
 
 namespace sumcor {
@@ -52,7 +54,8 @@ Remainder::Remainder(const Problem& problem, const ViewGroup& group, const RowLi
     : problem_(problem),
       pool_(group.compute),
       pairing_(group.pairing),
-      row_factors_(RowFactors(pairing_, 0, pairing_.samples)) {
+      row_factors_(RowFactors(pairing_, 0, pairing_.samples)),
+      given_samples_(pairing_.samples) {
   for (int i = 0; i < group.size(); ++i) {
     const ViewInfo& info = group.links[i]->info();
     const Penalty& asked = problem.penalties[i];
@@ -89,7 +92,48 @@ Remainder::Remainder(const Problem& problem, const ViewGroup& group, const RowLi
     CenterColumns(pool_, covariates);
     for (Source& source : sources_) AddNuisance(PickRows(covariates, source.places), source);
   }
-  Rebuild(Purpose::kTest);
+  if (problem.options.ordered) TurnIntoCosines();
+  if (pairing_.samples > 0) Rebuild(Purpose::kTest);
+}
+
+void Remainder::TurnIntoCosines() {
+  RowList views(pairing_.samples);
+  for (const Source& source : sources_) {
+    const std::vector<double> squares = RowSquares(source.view.rows);
+    const double usual =
+        std::reduce(squares.begin(), squares.end()) / static_cast<double>(squares.size());
+    // A row that was all filled in is as good as absent.
+    for (std::size_t r = 0; r < squares.size(); ++r)
+      views[source.places[r]] += squares[r] > 1e-12 * usual ? 1 : 0;
+  }
+  for (std::int64_t s = 0; s < pairing_.samples; ++s) {
+    if (views[s] == pairing_.size()) series_.push_back(s);
+  }
+  series_.resize(std::ssize(series_) < tuning::kFewestOrderedRows
+                     ? 0
+                     : QuickCosineLength(std::ssize(series_)));
+  pairing_.samples = std::ssize(series_);
+  pairing_.present = {};
+  row_factors_ = {};
+  if (series_.empty()) return;
+  for (Source& source : sources_) {
+    const auto on_series = [&](const MatrixView& own) {
+      return PickRows(PlaceRows(own, source.places, given_samples_), series_);
+    };
+    const Matrix nuisance = on_series(Transposed(source.nuisance));
+    EvenedRows evened =
+        EvenRows(pool_, on_series(source.view.rows), nuisance, source.view.mean_variance);
+    source.view.rows = std::move(evened.rows);
+    ScaleRows(nuisance, evened.weights);
+    source.view.gaps = {};
+    IntoCosines(source.view.rows);
+    IntoCosines(nuisance);
+
+    source.nuisance = Transposed(nuisance);
+    source.places.resize(series_.size());
+    std::iota(source.places.begin(), source.places.end(), 0);
+    source.starts = GroupStarts({}, source.places);
+  }
 }
 
 void Remainder::AddNuisance(const MatrixView& own_rows, Source& source) {
@@ -132,10 +176,18 @@ void Remainder::Rebuild(Purpose purpose) {
   for (Source& source : sources_) {
     const Matrix nuisance = Transposed(source.nuisance);
     const double variance = source.view.mean_variance;
+    EvenedRows evened =
+        testing ? EvenRows(pool_, source.view.rows, nuisance, variance) : EvenedRows();
+    // Rows that change places keep a nuisance that is the same in any order. Cosines stay where
+    // they are.
+    const bool moving = testing && series_.empty();
+    const MatrixView given = moving ? evened.rows : source.view.rows;
     if (testing)
-      source.weights = EvenWeights(pool_, source.view.rows, nuisance, source.starts, variance);
+      source.weights =
+          moving ? GroupWeights(pool_, given, nuisance, source.starts) : evened.weights;
     views_.push_back({source.places, Shuffler(pool_, nuisance, source.starts, source.weights)});
-    const Matrix rows = views_.back().shuffler.Adopt(source.view.rows, source.view.gaps);
+    if (moving && problem_.groups.empty()) source.weights = std::move(evened.weights);
+    const Matrix rows = views_.back().shuffler.Adopt(given, source.view.gaps);
     const auto smoother = [&](double ridge) {
       return SmootherFactor(pool_, rows,
                             testing ? ridge : std::min(ridge, tuning::kPatternRidge * variance));
@@ -152,8 +204,17 @@ void Remainder::Rebuild(Purpose purpose) {
   }
 }
 
-void Remainder::MeasureShuffles(std::int64_t first, std::int64_t count, const OnCount& on_count,
-                                absl::FunctionRef<bool()> stopped,
+double Remainder::CoincidenceInTime(const Statistic& statistic, const Pairing& pairing) const {
+  std::vector<Matrix> factors;
+  for (std::size_t i = 0; i < views_.size(); ++i) {
+    views_[i].shuffler.OutOfBasis(factors.emplace_back(Clone(statistic.factors[i])));
+    OutOfCosines(factors.back());
+  }
+  return ShuffledViews(views_, pairing, row_factors_, {}, 0, 0, 1).Coincidences(factors)[0];
+}
+
+void Remainder::MeasureShuffles(int alone, std::int64_t first, std::int64_t count,
+                                const OnCount& on_count, absl::FunctionRef<bool()> stopped,
                                 std::vector<double>& values) const {
   constexpr std::int64_t kNumbersInBatch = 4'000'000;
   const std::int64_t batch =
@@ -161,6 +222,16 @@ void Remainder::MeasureShuffles(std::int64_t first, std::int64_t count, const On
       std::clamp<std::int64_t>(kNumbersInBatch / (8 * pairing_.samples * pairing_.size()), 1, 9);
   const std::uint64_t seed =
       Random(problem_.options.seed, kPermutationStream + ((step_ + 1) << 8)).Bits();
+  const Shuffle kind = series_.empty() ? Shuffle::kPlaces : Shuffle::kSigns;
+  std::vector<Shuffle> kinds(pairing_.size(), alone < 0 ? kind : Shuffle::kNone);
+  Pairing pairing = pairing_;
+  const std::vector<double> row_factors = alone < 0 ? row_factors_ : std::vector<double>();
+  if (alone >= 0) {
+    kinds[alone] = kind;
+    pairing.links = Links(pairing.size(), std::vector<double>(pairing.size()));
+    for (int i = 0; i < pairing.size(); ++i)
+      pairing.links[i][alone] = pairing.links[alone][i] = i == alone ? 0 : 1;
+  }
   std::vector<std::vector<double>> batches(DivideUp(count, batch));
   const auto tell = [&](std::int64_t done, std::int64_t /*total*/) {
     on_count(done * batch, count);
@@ -168,13 +239,16 @@ void Remainder::MeasureShuffles(std::int64_t first, std::int64_t count, const On
   pool_.For(std::ssize(batches), tell, [&](std::int64_t task) {
     if (stopped()) return;
     const std::int64_t begin = task * batch;
-    const ShuffledViews shuffled(views_, pairing_, row_factors_, seed, first + begin,
+    const ShuffledViews shuffled(views_, pairing, row_factors, kinds, seed, first + begin,
                                  std::min(batch, count - begin));
     batches[task].resize(shuffled.count() * statistics_.size());
     for (std::size_t s = 0; s < statistics_.size(); ++s) {
       const std::vector<double> measured = Measure(statistics_[s], shuffled);
+      std::vector<double> met = shuffled.Coincidences(statistics_[s].factors);
+      if (first + begin == 0 && !series_.empty())
+        met[0] *= std::max(1.0, CoincidenceInTime(statistics_[s], pairing));
       for (std::size_t c = 0; c < measured.size(); ++c)
-        batches[task][c * statistics_.size() + s] = measured[c];
+        batches[task][c * statistics_.size() + s] = measured[c] / std::sqrt(met[c]);
     }
   });
   for (std::size_t task = 0; task < batches.size() && !batches[task].empty(); ++task)
@@ -183,7 +257,7 @@ void Remainder::MeasureShuffles(std::int64_t first, std::int64_t count, const On
 
 Matrix Remainder::TakeOutPattern(std::size_t statistic) {
   Rebuild(Purpose::kPattern);
-  const ShuffledViews unshuffled(views_, pairing_, row_factors_, 0, 0, 1);
+  const ShuffledViews unshuffled(views_, pairing_, row_factors_, {}, 0, 0, 1);
   const std::vector<Matrix> scores = PatternOf(statistics_[statistic], unshuffled);
   const bool selected = !statistics_[statistic].selects.empty();
   const std::vector<Matrix> selection = selected || statistics_.back().selects.empty()
@@ -217,7 +291,9 @@ Matrix Remainder::TakeOutPattern(std::size_t statistic) {
   }
   ++step_;
   Rebuild(Purpose::kTest);
-  return sum;
+  if (series_.empty()) return sum;
+  OutOfCosines(sum);
+  return PlaceRows(sum, series_, given_samples_);
 }
 
 }  // namespace sumcor

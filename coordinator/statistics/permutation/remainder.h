@@ -25,9 +25,12 @@ class Remainder {
                                int components);
 
   // Appends each statistic for the shuffles from `first` on, one shuffle after another. It is told
-  // how many are done. Once `stopped` says so, it appends only the first ones.
-  void MeasureShuffles(std::int64_t first, std::int64_t count, const OnCount& on_count,
+  // how many are done. Once `stopped` says so, it appends only the first ones. If `alone` is a view
+  // and not −1, only that is shuffled, and only its agreement with the others counts.
+  void MeasureShuffles(int alone, std::int64_t first, std::int64_t count, const OnCount& on_count,
                        absl::FunctionRef<bool()> stopped, std::vector<double>& values) const;
+  // Those that take part.
+  std::int64_t samples() const { return pairing_.samples; }
   std::int64_t statistics() const { return std::ssize(statistics_); }
   // Takes out the views' scores of the pattern that this statistic finds, and gives their sum.
   Matrix TakeOutPattern(std::size_t statistic);
@@ -45,6 +48,11 @@ class Remainder {
   };
 
   static void AddNuisance(const MatrixView& own_rows, Source& source);
+  // Ordered rows become the coefficients of cosines, which are nearly independent even in a random
+  // walk, and so may change sign. That needs the samples that every view has.
+  void TurnIntoCosines();
+  // Changes of sign part the times at which the views are both noisy. Only the real rows have this.
+  double CoincidenceInTime(const Statistic& statistic, const Pairing& pairing) const;
   // A pattern must be the same in all views, so it is sought with one weight for each sample.
   void ShareWeights();
   enum class Purpose { kTest, kPattern };
@@ -56,6 +64,8 @@ class Remainder {
   std::vector<double> row_factors_;
   std::vector<Source> sources_;
   std::uint64_t step_ = 0;
+  const std::int64_t given_samples_;
+  RowList series_;  // If they are ordered: the samples that were turned into cosines.
   std::vector<TestedView> views_;
   std::vector<Statistic> statistics_;
 };

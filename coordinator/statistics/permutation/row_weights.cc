@@ -7,6 +7,7 @@
 #include "coordinator/statistics/permutation/shuffler.h"
 #include "coordinator/statistics/permutation/statistic.h"
 #include "core/base/tuning.h"
+#include "core/linalg/large_product.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/pivoted_cholesky.h"
 
@@ -36,43 +37,77 @@ std::vector<double> WeighGroups(const std::vector<double>& squares, const std::v
   return weights;
 }
 
+// Takes the nuisance out of `rows`, and gives the share of each row that is left.
+std::vector<double> TakeOutNuisance(ThreadPool& pool, const MatrixView& nuisance,
+                                    const MatrixView& rows) {
+  ScaleColumnsToOne(pool, nuisance, 0);
+  const Matrix basis =
+      Product(pool, nuisance, Transposed(InverseRoot(pool, Gram(pool, nuisance), 0, true)));
+  SubtractProduct(pool, rows, basis, CrossProduct(pool, basis, rows));
+  std::vector<double> free = RowSquares(basis);
+  for (double& share : free) share = std::max(0.0, 1 - share);
+  return free;
+}
+
 // A row's size is its Mahalanobis length among the others, which a few strong factors do not sway.
-std::vector<double> WeighRows(std::vector<double> leverages, const std::vector<double>& free) {
+void Reweigh(ThreadPool& pool, const MatrixView& factor, const std::vector<double>& free,
+             std::vector<double>& weights) {
+  std::vector<double> lengths = RowSquares(factor);
+  const Matrix gram = LargeGram(pool, factor);
+  const double width = std::max(1.0, std::pow(Trace(gram), 2) / (Dot(gram, gram) + 1e-300));
   for (std::size_t r = 0; r < free.size(); ++r)
-    leverages[r] /= std::max(free[r] - leverages[r], 1e-6);
-  std::vector<double> weights = leverages;
-  std::nth_element(weights.begin(), weights.begin() + std::ssize(weights) / 2, weights.end());
-  const double median = weights[weights.size() / 2];
+    lengths[r] /= std::max(free[r] - lengths[r], 1e-6) * weights[r] * weights[r];
+  std::vector<double> sorted = lengths;
+  std::nth_element(sorted.begin(), sorted.begin() + std::ssize(sorted) / 2, sorted.end());
+  const double median = sorted[sorted.size() / 2];
+  // Plenty of rows can show that their lengths vary no more than normal noise makes them.
+  const auto rows = static_cast<double>(lengths.size());
+  const double total = std::reduce(lengths.begin(), lengths.end());
+  const double spread =
+      rows * std::inner_product(lengths.begin(), lengths.end(), lengths.begin(), 0.0) /
+          (total * total + 1e-300) -
+      1;
+  const double evidence =
+      std::min(1.0, std::max(spread * width / 2 - 1, tuning::kPlentyOfRows * width / rows));
+  const double doubt = tuning::kDoubtOfRowLength / std::pow(width * evidence, 2);
   for (std::size_t r = 0; r < free.size(); ++r) {
-    weights[r] =
-        median > 0 && free[r] > 1e-3
-            ? std::min(tuning::kLargestRowWeight, std::sqrt(median / (leverages[r] + 1e-300)))
-            : 1;
+    const double length = median > 1e-12 && free[r] > 1e-3 ? lengths[r] / median : 1;
+    weights[r] = std::sqrt((1 + doubt) / std::max(length + doubt, tuning::kLeastRowLength));
   }
-  return weights;
 }
 
 }  // namespace
 
-std::vector<double> EvenWeights(ThreadPool& pool, const MatrixView& view,
-                                const MatrixView& nuisance, const RowList& starts,
-                                double variance) {
-  const bool grouped = std::ssize(starts) <= view.rows();
-  if (!grouped && view.cols() < tuning::kWidthToWeigh) return std::vector<double>(view.rows(), 1);
+EvenedRows EvenRows(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance,
+                    double variance) {
+  EvenedRows evened{Matrix::Like(view), std::vector<double>(view.rows(), 1)};
+  const Matrix weighted = Matrix::Like(nuisance);
+
+  double total = 0;
+  for (int round = 0;; ++round) {
+    ScaleRows(evened.rows, view, evened.weights);
+    ScaleRows(weighted, nuisance, evened.weights);
+    const std::vector<double> free = TakeOutNuisance(pool, weighted, evened.rows);
+    // The ridges are in the view's own units.
+    const double squares = Dot(evened.rows, evened.rows);
+    if (round == 0) total = squares;
+    const double scale = squares > 0 ? std::sqrt(total / squares) : 1;
+    Combine(evened.rows, {{scale, evened.rows}});
+    for (double& weight : evened.weights) weight *= scale;
+    if (round == tuning::kWeighingRounds) return evened;
+    Reweigh(pool, SmootherFactor(pool, evened.rows, variance), free, evened.weights);
+  }
+}
+
+std::vector<double> GroupWeights(ThreadPool& pool, const MatrixView& view,
+                                 const MatrixView& nuisance, const RowList& starts) {
+  if (std::ssize(starts) > view.rows()) return std::vector<double>(view.rows(), 1);
   const Matrix turned = Clone(nuisance);
-  ScaleColumnsToOne(pool, turned, 0);
   ReflectGroups(starts, turned);
-  const Matrix basis =
-      Product(pool, turned, Transposed(InverseRoot(pool, Gram(pool, turned), 0, true)));
   const Matrix rest = Clone(view);
   ReflectGroups(starts, rest);
-  const Matrix overlap = CrossProduct(pool, basis, rest);
-  Combine(overlap, {{-1, overlap}});
-  AddProduct(pool, rest, basis, overlap);
-  std::vector<double> free = RowSquares(basis);
-  for (double& share : free) share = std::max(0.0, 1 - share);
-  return grouped ? WeighGroups(RowSquares(rest), free, starts)
-                 : WeighRows(RowSquares(SmootherFactor(pool, rest, variance)), free);
+  const std::vector<double> free = TakeOutNuisance(pool, turned, rest);
+  return WeighGroups(RowSquares(rest), free, starts);
 }
 
 }  // namespace sumcor

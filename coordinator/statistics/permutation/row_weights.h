@@ -10,11 +10,19 @@
 
 namespace sumcor {
 
-// A weight near 1 for each row, as ReflectGroups leaves them. With groups, they even out the means
-// of large and small ones. Otherwise, if the view is wide enough to tell, they even out all rows.
-// `variance` is the view's mean in one direction.
-std::vector<double> EvenWeights(ThreadPool& pool, const MatrixView& view,
-                                const MatrixView& nuisance, const RowList& starts, double variance);
+struct EvenedRows {
+  Matrix rows;  // Weighted, after a weighted fit of the nuisance was taken out.
+  std::vector<double> weights;
+};
+// It treats all rows alike, so those that could change places still can. `variance` is the view's
+// mean in one direction.
+EvenedRows EvenRows(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance,
+                    double variance);
+
+// A weight near 1 for each row, as ReflectGroups leaves them, that evens out the means of large and
+// small groups.
+std::vector<double> GroupWeights(ThreadPool& pool, const MatrixView& view,
+                                 const MatrixView& nuisance, const RowList& starts);
 
 }  // namespace sumcor
 

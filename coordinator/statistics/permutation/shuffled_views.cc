@@ -1,6 +1,7 @@
 #include "coordinator/statistics/permutation/shuffled_views.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/linalg/dense_kernels.h"
@@ -38,7 +39,8 @@ void ForMoves(const std::vector<std::int32_t>& draws, const MatrixView& shape, M
 }  // namespace
 
 ShuffledViews::ShuffledViews(const std::vector<TestedView>& views, const Pairing& pairing,
-                             const std::vector<double>& row_factors, std::uint64_t seed,
+                             const std::vector<double>& row_factors,
+                             const std::vector<Shuffle>& kinds, std::uint64_t seed,
                              std::int64_t first, std::int64_t count)
     : views_(views),
       pairing_(pairing),
@@ -50,11 +52,49 @@ ShuffledViews::ShuffledViews(const std::vector<TestedView>& views, const Pairing
     draws_[i].resize(rows * count);
     for (std::int64_t c = 0; c < count; ++c) {
       Random random(seed, (first + c) * views.size() + i);
-      std::vector<std::int32_t> places = views[i].shuffler.Draw(random);
-      if (first + c == 0) std::iota(places.begin(), places.end(), 0);
+      std::vector<std::int32_t> places(rows);
+      std::iota(places.begin(), places.end(), 0);
+      const Shuffle kind = first + c == 0 ? Shuffle::kNone : kinds[i];
+      if (kind == Shuffle::kPlaces) places = views[i].shuffler.Draw(random);
+      for (std::int64_t r = 0; kind == Shuffle::kSigns && r < rows; ++r)
+        places[r] = random.Below(2) == 1 ? ~places[r] : places[r];
       for (std::int64_t r = 0; r < rows; ++r) draws_[i][r * count + c] = places[r];
     }
   }
+}
+
+std::vector<double> ShuffledViews::Coincidences(const std::vector<Matrix>& factors) const {
+  std::vector<Matrix> sizes(factors.size());
+  std::vector<Matrix> used(factors.size());
+  for (std::size_t i = 0; i < factors.size(); ++i) {
+    const std::vector<double> squares = RowSquares(factors[i]);
+    const double total = std::reduce(squares.begin(), squares.end());
+    const auto rows =
+        static_cast<double>(std::ranges::count_if(squares, [](double x) { return x > 0; }));
+    sizes[i] = Matrix(std::ssize(squares), count_);
+    used[i] = Matrix::Like(sizes[i]);
+    ForMoves(draws_[i], sizes[i],
+             [&, stride = sizes[i].stride()](std::int64_t from, std::int64_t to, double /*sign*/) {
+               const double square = squares[from / stride];
+               sizes[i].row<double>(0)[to] = square > 0 ? square * rows / total : 0;
+               used[i].row<double>(0)[to] = square > 0 ? 1 : 0;
+             });
+    for (Matrix* own : {&sizes[i], &used[i]})
+      *own = PlaceRows(*own, views_[i].places, pairing_.samples);
+  }
+  const Matrix sums(2, count_);
+  for (int a = 0; a < pairing_.size(); ++a) {
+    for (int b = a + 1; b < pairing_.size(); ++b) {
+      const Matrix pair(2, count_);
+      AddColumnDots(sizes[a], sizes[b], pair.row<double>(0));
+      AddColumnDots(used[a], used[b], pair.row<double>(1));
+      Combine(sums, {{1, sums}, {std::pow(pairing_.Link(a, b), 2), pair}});
+    }
+  }
+  std::vector<double> ratios(count_);
+  for (std::int64_t c = 0; c < count_; ++c)
+    ratios[c] = sums(0, c) > 0 ? sums(0, c) / sums(1, c) : 1;
+  return ratios;
 }
 
 Matrix ShuffledViews::Scores(int view, const MatrixView& factor, const MatrixView& weights) const {

@@ -15,13 +15,16 @@ struct TestedView {
   Shuffler shuffler;
 };
 
+// What a shuffle does to the rows of one view.
+enum class Shuffle { kNone, kPlaces, kSigns };
+
 class ShuffledViews {
  public:
   // Shuffle 0 leaves the rows as they are. `row_factors` are as RowFactors gives them. They,
   // `views` and `pairing` must outlive it.
   ShuffledViews(const std::vector<TestedView>& views, const Pairing& pairing,
-                const std::vector<double>& row_factors, std::uint64_t seed, std::int64_t first,
-                std::int64_t count);
+                const std::vector<double>& row_factors, const std::vector<Shuffle>& kinds,
+                std::uint64_t seed, std::int64_t first, std::int64_t count);
 
   std::int64_t count() const { return count_; }
   const Pairing& pairing() const { return pairing_; }
@@ -31,6 +34,11 @@ class ShuffledViews {
   Matrix Scores(int view, const MatrixView& factor, const MatrixView& weights) const;
   // The transpose of that, applied to the sum of the other views' scores by their links.
   Matrix Weights(int view, const MatrixView& factor, const std::vector<Matrix>& scores) const;
+
+  // For each shuffle, the mean product of linked views' leverages under these factors, over what
+  // chance gives. It is above 1 if large rows meet, which widens every correlation's spread by its
+  // root.
+  std::vector<double> Coincidences(const std::vector<Matrix>& factors) const;
 
  private:
   const std::vector<TestedView>& views_;

@@ -22,7 +22,7 @@ void ReflectGroups(const RowList& starts, const MatrixView& rows);
 // vary differently.
 class Shuffler {
  public:
-  // `weights` are as EvenWeights gives them.
+  // `weights` are for the rows as ReflectGroups leaves them.
   Shuffler(ThreadPool& pool, const MatrixView& nuisance, RowList starts,
            std::vector<double> weights);
 

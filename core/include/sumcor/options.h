@@ -85,6 +85,8 @@ struct FitOptions {
   bool subwords = false;  // Text: character n-grams beside the words.
   // Whose rules make the choices that the options leave open: 1 and 2 are the first two releases'.
   int plan_version = 3;
+  // The rows follow time or position, so neighbours are alike. Splits then take whole runs of them.
+  bool ordered = false;
 };
 
 }  // namespace sumcor

@@ -141,6 +141,9 @@ struct Summary {
   std::optional<int> supported_components = {};  // If K was chosen. It may be 0, though K is not.
   // As ListOptions gives them, without the threads. On the same data they give this model again.
   std::vector<std::pair<std::string, std::string>> options = {};
+  // Whether the other views predict the outcome, if there were permutations. `p_values` only tell
+  // whether the views share anything.
+  std::optional<double> outcome_p_value = {};
 };
 
 // In percent. Ties count as if broken at random.

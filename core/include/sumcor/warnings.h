@@ -35,6 +35,8 @@ inline constexpr Code kOverfitting = "overfitting";
 inline constexpr Code kDoubtfulComponent = "doubtful_component";
 inline constexpr Code kFollowsDepth = "follows_depth";
 inline constexpr Code kIdleView = "idle_view";
+inline constexpr Code kDependentRows = "dependent_rows";
+inline constexpr Code kUnevenSplit = "uneven_split";
 // Of new samples.
 inline constexpr Code kIncompleteScores = "incomplete_scores";
 inline constexpr Code kOtherUnits = "other_units";
