@@ -1,6 +1,7 @@
 """The benchmarks' data."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -82,3 +83,32 @@ def standardised(train: Views, test: Views) -> tuple[Views, Views]:
         return [(x - t.mean(0)) / t.std(0) for x, t in zip(views, train, strict=True)]
 
     return apply(train), apply(test)
+
+
+def cells(
+    rng: np.random.Generator,
+    rows: int,
+    widths: tuple[int, ...],
+    reads: int,
+    shared: int = 20,
+    private: int = 10,
+) -> list[Any]:
+    """Counts whose log rates follow fading shared factors and private ones, each in a fifth of the
+    features. A later view has twice the reads of the one before, and weaker loadings."""
+    common = rng.standard_normal((rows, shared)) * 0.88 ** np.arange(shared)
+    views = []
+    for i, width in enumerate(widths):
+        factors = np.c_[common, 0.6 * rng.standard_normal((rows, private))].astype(np.float32)
+        shape = (shared + private, width)
+        loadings = 0.48 * 0.7**i * rng.standard_normal(shape) * (rng.random(shape) < 0.2)
+        levels = 1.3 * rng.standard_normal(width)
+        depths = (reads * 2**i * rng.lognormal(0, 0.4, rows)).astype(int)
+        starts, hits = np.r_[0, np.cumsum(depths)], []
+        for first in range(0, rows, 100):
+            logs = factors[first : first + 100] @ loadings.astype(np.float32) + levels
+            for rates, depth in zip(np.cumsum(np.exp(logs), 1), depths[first:], strict=False):
+                hits.append(np.searchsorted(rates, np.sort(rng.random(depth)) * rates[-1]))
+        entries = np.ones(starts[-1], np.float32), np.concatenate(hits).astype(np.int32), starts
+        views.append(sp.csr_matrix(entries, (rows, width)))
+        views[-1].sum_duplicates()
+    return views

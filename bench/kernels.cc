@@ -17,6 +17,7 @@ extern "C" {
 #include "core/data/sparse_matrix.h"
 #include "core/linalg/matrix_ops.h"
 #include "sumcor/read.h"
+#include "worker/counts/count_matrix.h"
 #include "worker/matrix/data_matrix.h"
 #include "worker/matrix/dense.h"
 #include "worker/matrix/sparse.h"
@@ -65,12 +66,21 @@ Graph FullGraph(const Dense& dense) {
   return graph;
 }
 
+constexpr std::int64_t kEntriesOfCell = 500;  // Rows with more are tiled.
+
 // One product of one view, with the operands in every library's own form.
 template <int kWidth>
 struct Product {
   Product(const SparseMatrix& raw, bool transposed) : transposed(transposed) {
     ThreadPool pool(1);
-    matrix = MakeDataMatrix(pool, raw, {.center = false, .standardize = false});
+    const Preprocessing as_it_is{.center = false, .scale = Scale::kNone};
+    if (std::ssize(raw.values) > kEntriesOfCell * raw.rows) {
+      std::unique_ptr<CountRows> tiles = CountRows::Of({"", raw});
+      const ColumnSums sums = tiles->Normalize(pool, {});
+      matrix = MakeCountMatrix(pool, std::move(tiles), sums, as_it_is);
+    } else {
+      matrix = MakeDataMatrix(pool, raw, as_it_is);
+    }
     // The peers get our matrix: the same order of columns, and none that is empty.
     std::vector<int> place(raw.cols);
     for (int j = 0; j < matrix->columns().size(); ++j) place[matrix->columns().source[j]] = j;
@@ -194,6 +204,14 @@ int main(int argc, char** argv) {
   sumcor::ThreadPool pool(sumcor::kThreads, sumcor::ThreadPool::Idle::kSleep);
   std::vector<sumcor::View> views;
   for (int i = 1; i < argc; ++i) views.push_back(sumcor::ReadView(argv[i]).value());
-  for (const bool transposed : {false, true}) sumcor::Compare<5>(pool, views, transposed);
-  for (const bool transposed : {false, true}) sumcor::Compare<100>(pool, views, transposed);
+  const auto& first = std::get<sumcor::SparseMatrix>(views[0].data);
+  const auto each_way = [&](auto compare) {
+    for (const bool transposed : {false, true}) compare(pool, views, transposed);
+  };
+  if (std::ssize(first.values) > sumcor::kEntriesOfCell * first.rows) {
+    each_way(sumcor::Compare<16>);
+    return 0;
+  }
+  each_way(sumcor::Compare<5>);
+  each_way(sumcor::Compare<100>);
 }

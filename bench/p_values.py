@@ -126,7 +126,8 @@ def intervals(draws: int) -> None:
         "wide": partial(factors, rows=2000, widths=(150, 100), shared=1, private=1),
         "groups of 3": partial(with_groups, sizes=[3] * 1500, widths=(10, 10), shared=1),
         "ordered": partial(series, rows=20_000, widths=(6, 6), memory=0.6, size=1),
-    } | {
+    }
+    cases |= {
         f"{factor} factor, {noise} noise": partial(tailed, factor=factor, noise=noise)
         for factor, noise in (
             ("log-normal", "normal"),

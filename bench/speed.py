@@ -3,13 +3,15 @@
 Usage: speed.py [PLOT.png]     also draws correlation against time
 """
 
+import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import scipy.sparse as sp
 import scipy_pdd
-from common import Run, markdown, median_run
+from common import Run, markdown, median_run, run_command
 from datasets import write_shared_factor_views
 from peers import on_dense_copies
 from plots import plot_curves
@@ -21,6 +23,21 @@ def fit(files: list[Path], solver: str, target: float, repeats: int) -> Run:
     settings = ["-k", 5, "--penalty", "none", "--scale", "none", "--solver", solver]
     stops = ["--target-captured", target, "--max-iterations", 60]
     return median_run(repeats, "fit", *files, *settings, *stops, "-o", files[0].with_name("model"))
+
+
+def floor(files: list[Path]) -> float:
+    """The seconds to read the inputs and to write the last model durably, and nothing else."""
+    model, copy = files[0].with_name("model").read_bytes(), files[0].with_name("copy")
+    turns = []
+    for _ in range(7):
+        copy.unlink(missing_ok=True)
+        reading = run_command("inspect", *files, "--json").seconds
+        started = time.perf_counter()
+        with copy.open("wb", buffering=0) as file:
+            file.write(model)
+            os.fsync(file.fileno())
+        turns.append(reading + time.perf_counter() - started)
+    return sorted(turns)[3]
 
 
 def draw(files: list[Path], baseline: list[scipy_pdd.Point], path: Path) -> None:
@@ -47,6 +64,10 @@ def main() -> None:
             ["solver", "seconds", "captured", "peak MB", "speed-up"],
             ["SciPy, solve only", f"{baseline.seconds:.2f}", f"{baseline.captured:.2f}", "", 1],
         ]
+        least = floor(files)
+        rows.append(
+            ["reading and writing alone", f"{least:.3f}", "", "", f"{baseline.seconds / least:.1f}"]
+        )
         for solver in SOLVERS:
             run = ours if solver == "pdd" else fit(files, solver, 95, 3)
             figures = f"{run.seconds:.3f} {run.result['captured']:.2f} {run.megabytes:.0f}"

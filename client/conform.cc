@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "core/base/strings.h"
 #include "core/data/missing_values.h"
+#include "core/data/packed.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
@@ -314,8 +315,15 @@ std::vector<IdColumn> UnusedIdColumns(const FeatureMap& fitted, const View& view
 
 absl::StatusOr<View> Conform(const FeatureMap& fitted, View view) {
   RETURN_IF_ERROR(CheckLayout(view));
+  Unpack(view);
+  const auto store_levels = [&] {
+    if (!view.reading.categories.empty() && view.kind() == ViewKind::kSparse)
+      view.data = DenseCopy(view);
+  };
+  store_levels();
   FollowIds(fitted, view);
   ASSIGN_OR_RETURN(view, WithCategories(fitted, std::move(view)));
+  store_levels();
   const bool text = view.kind() == ViewKind::kText;
   if (text != fitted.text.has_value()) {
     return BadInput("{} holds {}, but was fitted on {}. Give the same kind of data", Label(view),

@@ -16,7 +16,7 @@ sumcor_library(sumcor_coordinator
     statistics/held_out.cc statistics/permutation_test.cc statistics/ridge_tuning.cc
     statistics/permutation/remainder.cc statistics/permutation/row_weights.cc
     statistics/permutation/shuffled_views.cc statistics/permutation/shuffler.cc
-    statistics/permutation/statistic.cc
+    statistics/permutation/selection.cc statistics/permutation/statistic.cc
   PUBLIC sumcor_worker)
 
 if(with_servers)

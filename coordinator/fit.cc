@@ -12,6 +12,7 @@
 #include "coordinator/statistics/ridge_tuning.h"
 #include "core/base/interruption.h"
 #include "core/data/view_checks.h"
+#include "worker/counts/count_rows.h"
 
 namespace sumcor {
 namespace {
@@ -48,9 +49,15 @@ int SavedVersion(const ViewSources& inputs, const FitOptions& asked, const FitRu
 double CovariateBytes(const ViewSources& inputs, const FitOptions& options) {
   for (const auto& input : inputs) {
     const SourceInfo& table = input->source_info();
-    if (table.name == options.covariates)
-      return sizeof(double) *
-             static_cast<double>((2 + std::ssize(inputs)) * table.rows * table.inspected.features);
+    if (table.name != options.covariates) continue;
+    std::int64_t coded = 1;
+    for (const Category& category : table.inspected.categories) {
+      if (std::ssize(category.levels) >= kManyLevels && options.permutations == 0 &&
+          !options.choose_components)
+        coded = std::max(coded, std::ssize(category.levels));
+    }
+    return sizeof(double) * static_cast<double>((2 + std::ssize(inputs)) * table.rows *
+                                                (table.inspected.features - coded + 1));
   }
   return 0;
 }
@@ -87,8 +94,8 @@ absl::StatusOr<FitResult> FitSources(const ViewSources& inputs, const FitOptions
   problem.options.plan_version = SavedVersion(inputs, problem.options, runtime);
   ASSIGN_OR_RETURN(const FitPlan plan, PlanFit(problem));
   Rounds rounds(runtime, FitIdentity(inputs, problem.options));
-  absl::StatusOr<FitResult> fit =
-      CatchingInterruption([&] { return RunFit(plan, runtime, rounds); });
+  absl::StatusOr<FitResult> fit = CatchingInterruption(
+      [&] { return CatchingFailedChunks([&] { return RunFit(plan, runtime, rounds); }); });
   const bool over = fit.ok() ? fit->model.summary.termination != Termination::kCancelled
                              : absl::IsInvalidArgument(fit.status());
   over && !runtime.keep_rounds ? rounds.Discard() : rounds.Save().IgnoreError();

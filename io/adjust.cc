@@ -6,6 +6,7 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/data/missing_values.h"
+#include "core/data/packed.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
@@ -149,6 +150,10 @@ absl::Status Adjust(const Container& file, const ReadOptions& options, bool tabu
   if (!options.variable.empty()) view.reading.variable = options.variable;
   // What follows relies on arrays that fit together; values are checked where they are used.
   RETURN_IF_ERROR(CheckLayout(view));
+  if (options.transpose || !options.missing_values.empty() || !options.id_column.empty() ||
+      !options.categorical.empty() || !options.columns.empty() || !options.drop_columns.empty() ||
+      options.max_missing)
+    Unpack(view);
   if (options.transpose && !tabular) {
     if (view.kind() == ViewKind::kText)
       return BadInput(

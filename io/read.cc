@@ -135,8 +135,9 @@ absl::StatusOr<std::vector<View>> ReadViews(const std::string& path, const ReadO
       [&]() -> absl::StatusOr<std::vector<View>> {
         std::error_code ignored;
         if (std::filesystem::is_directory(path, ignored)) return ReadFolder(path, options, hints);
-        absl::StatusOr<Bytes> bytes =
-            options.format.empty() || options.format == "npy" ? MapNpyOrRead(path) : ReadFile(path);
+        absl::StatusOr<Bytes> bytes = options.format.empty() || options.format == "npy"
+                                          ? MapOrRead(path, options.for_fit)
+                                          : ReadFile(path);
         RETURN_IF_ERROR(At(path, bytes.status()));
         return ParseViews({*std::move(bytes), path, ReadFile, hints}, options);
       },

@@ -12,7 +12,7 @@ ORDER = """
 core/base core/linalg core/data core/matching core/problem core/text core/model
 io/base io/store io/table io/xlsx io/formats io
 rpc
-worker/matrix worker worker/solver worker/link worker/server
+worker/matrix worker/counts worker worker/solver worker/link worker/server
 coordinator/solver coordinator/result coordinator/plan coordinator/statistics
 coordinator coordinator/jobs coordinator/server
 client client/report client/dashboard client/cli client/python

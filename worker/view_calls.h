@@ -9,6 +9,7 @@
 
 #include <absl/status/statusor.h>
 
+#include "core/data/coded_levels.h"
 #include "core/data/normalization.h"
 #include "core/data/subset.h"
 #include "core/linalg/dense_kernels.h"
@@ -30,6 +31,7 @@ struct PrepareRequest {
   DenseMatrix covariates =
       {};  // For the samples to fit, then those held out. Only a leader has them.
   bool may_be_narrow = true;  // False for a coordinator of the first release.
+  CodedLevels coded = {};     // Among the covariates.
 };
 
 // Asked before the solver takes about this many bytes for a view. An error refuses them.
@@ -56,6 +58,10 @@ struct ViewInfo {
   std::int64_t covariate_rank = 0;
   std::int64_t samples = 0;  // Its own rows, or the real ones that those stand in for.
   Normalization::Kind normalization = Normalization::kNone;
+  // If its weights are kept within its leading directions: their number, which is then also that of
+  // its `varying_features`.
+  int directions = 0;
+  std::string scale = {};  // As in ViewSummary.
 };
 
 // Indicators and proportions add up to a constant, which costs them one dimension, but no more.

@@ -20,7 +20,9 @@ std::optional<WorkerFile> AsWorkerFile(const Input& input) {
 
 absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
                                              const std::vector<Input>& inputs, int threads) {
-  ASSIGN_OR_RETURN(std::vector<View> views, ReadFiles({inputs.begin(), inputs.end()}, threads));
+  std::vector<InputFile> files(inputs.begin(), inputs.end());
+  for (InputFile& file : files) file.options.for_fit = true;
+  ASSIGN_OR_RETURN(std::vector<View> views, ReadFiles(files, threads));
   std::vector<std::string> dropped;
   for (const View& view : views) {
     dropped.insert(dropped.end(), view.reading.dropped_columns.begin(),

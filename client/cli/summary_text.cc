@@ -69,7 +69,9 @@ std::string FormatViews(const Summary& summary) {
   for (const ViewSummary& view : summary.views) {
     rows.push_back({view.name,
                     view.kind + (view.normalize.empty() ? "" : ", " + view.normalize) +
-                        (view.subwords ? ", subwords" : ""),
+                        (view.subwords ? ", subwords" : "") +
+                        (view.scale == "pareto" ? ", pareto" : "") +
+                        (view.rank > 0 ? fmt::format(", rank {}", view.rank) : ""),
                     std::to_string(view.features), std::to_string(view.selected_features),
                     view.penalty + (view.tuning.empty() ? "" : " (" + view.tuning + ")"),
                     FormatComponents(view.variance_explained, 4, [](double x) {

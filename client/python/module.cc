@@ -53,6 +53,9 @@ void DefineViews(py::module_& module) {
           "sparse",
           [](std::int64_t rows, std::int64_t cols, const py::buffer& starts,
              const py::buffer& columns, const py::buffer& values) {
+            if (values.request().itemsize == sizeof(float))
+              return View{"", BorrowSparse(rows, cols, Borrow<std::int64_t>(starts),
+                                           Borrow<std::int32_t>(columns), Borrow<float>(values))};
             return View{"", SparseMatrix{rows, cols, Borrow<std::int64_t>(starts),
                                          Borrow<std::int32_t>(columns), Borrow<double>(values)}};
           },
@@ -63,7 +66,8 @@ void DefineViews(py::module_& module) {
                   })
       .def_static("read",
                   [](const std::string& path, const OptionList& list) {
-                    const ReadOptions options = ReadOptionsOf("", list);
+                    ReadOptions options = ReadOptionsOf("", list);
+                    options.for_fit = true;
                     return Run([&](Stop) { return ReadView(path, options); });
                   })
       .def(
@@ -84,6 +88,16 @@ void DefineViews(py::module_& module) {
                              [](const View& view) { return std::pair(view.rows(), view.cols()); })
       .def("without_first",
            [](View view, std::int64_t count) {
+             if (auto* sparse = std::get_if<SparseMatrix>(&view.data)) {
+               const std::int64_t first = sparse->row_starts[count];
+               std::vector<std::int64_t> starts(sparse->row_starts.begin() + count,
+                                                sparse->row_starts.end());
+               for (std::int64_t& start : starts) start -= first;
+               *sparse = {sparse->rows - count, sparse->cols, std::move(starts),
+                          std::vector(sparse->columns.begin() + first, sparse->columns.end()),
+                          std::vector(sparse->values.begin() + first, sparse->values.end())};
+               return view;
+             }
              auto& dense = std::get<DenseMatrix>(view.data);
              dense = {dense.rows - count, dense.cols,
                       std::vector(dense.values.begin() + count * dense.cols, dense.values.end())};
@@ -306,6 +320,7 @@ void DefineClient(py::module_& module) {
 PYBIND11_MODULE(_core, module) {  // NOLINT: pybind11's macro
   module.attr("version") = std::string(sumcor::Version());
   module.def("cores", sumcor::AvailableCores);
+  module.def("memory_bytes", sumcor::AvailableMemoryBytes);
   sumcor::DefineViews(module);
   sumcor::DefineModel(module);
   sumcor::DefineMoments(module);

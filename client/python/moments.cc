@@ -5,6 +5,7 @@
 
 #include "client/python/bridge.h"
 #include "core/base/resources.h"
+#include "sumcor/chunks.h"
 
 namespace sumcor {
 namespace {
@@ -34,9 +35,47 @@ Covariance UnpickleFold(const py::tuple& state) {
           {std::ssize(means), std::ssize(means), std::move(products)}};
 }
 
+// Of a matrix of doubles in C's order.
+DenseMatrix CopyOfArray(const py::buffer& array) {
+  const py::buffer_info info = array.request();
+  if (info.ndim != 2 || info.itemsize != sizeof(double))
+    throw py::type_error("expected a matrix of doubles");
+  const auto* const values = static_cast<const double*>(info.ptr);
+  return {info.shape[0], info.shape[1], std::vector(values, values + info.size)};
+}
+
+void DefineChunks(py::module_& module) {
+  using Arrays = std::pair<py::buffer, py::buffer>;
+  module.def(
+      "view_of_chunks",
+      [](std::int64_t rows, std::int64_t cols, py::handle ask) {
+        return ViewOfChunks(rows, cols,
+                            [ask](const DenseMatrix& task,
+                                  const ChunkNumbers& given) -> absl::StatusOr<ChunkNumbers> {
+                              const py::gil_scoped_acquire locked;
+                              try {
+                                const auto [by_row, common] =
+                                    ask(task, given.by_row, given.common).cast<Arrays>();
+                                return ChunkNumbers{CopyOfArray(by_row), CopyOfArray(common)};
+                              } catch (const std::exception& error) {
+                                return absl::UnknownError(error.what());
+                              }
+                            });
+      },
+      py::keep_alive<0, 3>());
+  module.def("answer_for_chunk", [](const View& chunk, const py::buffer& task,
+                                    const py::buffer& by_row, const py::buffer& common) {
+    const DenseMatrix words = CopyOfArray(task);
+    const ChunkNumbers given{CopyOfArray(by_row), CopyOfArray(common)};
+    const ChunkNumbers found = Run([&](Stop) { return AnswerForChunk(chunk, words, given); });
+    return std::pair(found.by_row, found.common);
+  });
+}
+
 }  // namespace
 
 void DefineMoments(py::module_& module) {
+  DefineChunks(module);
   // Pickles know it by this name.
   py::class_<Covariance>(module, "Moments")
       .def_readonly("rows", &Covariance::rows)

@@ -46,6 +46,7 @@ std::string Evidence(const Summary& summary) {
 }
 
 std::string ConfusionTable(const Confusion& confusion) {
+  if (confusion.counts.empty()) return "";
   std::vector<std::string> header = {"true \\ predicted"};
   header.insert(header.end(), confusion.levels.begin(), confusion.levels.end());
   std::string rows = Row(header, "th");

@@ -8,6 +8,7 @@
 #include "core/base/message_text.h"
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
+#include "core/base/strings.h"
 #include "core/base/tuning.h"
 #include "core/data/covariance.h"
 #include "core/data/missing_values.h"
@@ -20,6 +21,10 @@ int MostComponents(const Problem& problem, const RowSplit& split) {
   std::int64_t most =
       std::min(tuning::kMostChosenComponents, problem.options.mvlsa_rank.value_or(kMaxComponents));
   if (!split.held_out.empty()) most = std::min(most, std::ssize(split.held_out) - 2);
+  for (const std::string& view : problem.design.views) {
+    const std::string rank = ValueFor(problem.options.ranks, view, "auto");
+    most = std::min(most, ParseNumber<std::int64_t>(rank).value_or(most));
+  }
   for (const Penalty& penalty : problem.penalties)
     most = penalty.features > 0 ? std::min(most, penalty.features) : most;
   return static_cast<int>(most);
@@ -29,7 +34,7 @@ int MostComponents(const Problem& problem, const RowSplit& split) {
 int RidgeTuningRepeats(const Problem& problem, const FitOptions& options, std::int64_t samples) {
   const auto rows = static_cast<double>(samples);
   const double width = options.components + 2;
-  if (options.solver != Solver::kPdd ||
+  if (options.solver != Solver::kPdd || problem.coded.levels > 0 ||
       samples < std::max(4 * options.components, 2 * (options.components + 2)))
     return 0;
   std::int64_t features = 0;
@@ -71,7 +76,7 @@ int RidgeTuningRepeats(const Problem& problem, const FitOptions& options, std::i
 
 std::int64_t ReducedRows(const Problem& problem, const FitOptions& options, std::int64_t samples) {
   if (options.solver != Solver::kPdd || !problem.alignment.present.empty() ||
-      (problem.covariates && MissingCells(*problem.covariates) > 0))
+      problem.coded.levels > 0 || MissingCells({"", problem.covariate_values}) > 0)
     return 0;
   for (std::size_t i = 0; i < problem.sources.size(); ++i) {
     const SourceInfo& view = problem.sources[i]->source_info();
@@ -136,7 +141,8 @@ bool IsTunable(const Penalty& penalty, const FitOptions& options, std::int64_t s
   // A view that needs no ridge is standardised whatever the options say, and a ridge would show
   // that.
   return samples < tuning::kPlentyOfRows * features ||
-         (features > tuning::kFewFeatures && options.scale == Scale::kStd);
+         (features > tuning::kFewFeatures &&
+          (options.scale == Scale::kStd || options.scale == Scale::kAuto));
 }
 
 absl::StatusOr<FitPlan> PlanFit(const Problem& problem) {

@@ -6,25 +6,26 @@
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/stored_values.h"
 #include "core/data/subset.h"
 
 namespace sumcor {
 namespace {
 
 // `table` holds a code, or the indicators of a category.
-RowList NumberGroups(const DenseMatrix& table, const std::vector<std::string>& ids) {
-  RowList order(table.rows);
+RowList NumberGroups(const View& table, const std::vector<std::string>& ids) {
+  std::vector<double> codes(table.rows());
+  ForValues(table, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
+    codes[r] += static_cast<double>(c + 1) * ValuesOf(table)[at];
+  });
+  RowList order(table.rows());
   std::iota(order.begin(), order.end(), 0);
   if (!ids.empty())
     std::sort(order.begin(), order.end(), [&](auto a, auto b) { return ids[a] < ids[b]; });
-  RowList groups(table.rows);
+  RowList groups(table.rows());
   std::map<double, std::int64_t> numbers;
-  for (const std::int64_t sample : order) {
-    double code = 0;
-    for (std::int64_t c = 0; c < table.cols; ++c)
-      code += static_cast<double>(c + 1) * table(sample, c);
-    groups[sample] = numbers.emplace(code, numbers.size()).first->second;
-  }
+  for (const std::int64_t sample : order)
+    groups[sample] = numbers.emplace(codes[sample], numbers.size()).first->second;
   return groups;
 }
 
@@ -45,7 +46,7 @@ absl::StatusOr<RowList> FetchGroups(ViewSource& table, const RowList& rows,
   }
   ASSIGN_OR_RETURN(const View view, table.Fetch(rows));
   warnings.Add(view.notes, fmt::format("groups {}: ", Quote(info.name)));
-  RowList groups = NumberGroups(DenseCopy(view), ids);
+  RowList groups = NumberGroups(view, ids);
   const std::int64_t count = *std::max_element(groups.begin(), groups.end()) + 1;
   if (count >= kFewestGroups) return groups;
   return BadInput(

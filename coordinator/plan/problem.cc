@@ -41,15 +41,20 @@ bool MayNumberGroups(const DenseMatrix& table, std::int64_t column) {
            *values.rbegin() - *values.begin() < 1.5 * static_cast<double>(values.size())));
 }
 
-void NoteCovariates(const View& table, Warnings& warnings) {
+void NoteCovariates(const Problem& problem, Warnings& warnings) {
+  const View& table = *problem.covariates;
+  const CodedLevels& coded = problem.coded;
   Warnings notes = table.notes;
-  if (const std::int64_t cells = MissingCells(table); cells > 0)
+  if (const std::int64_t cells = MissingCells({"", problem.covariate_values}); cells > 0)
     Warn(notes, code::kMissingCells, "filled {} with the column's mean",
          Count(cells, "missing cell"));
   for (const FileColumn& column :
        FileColumns(table.feature_names, table.cols(), table.reading.categories)) {
     if (!column.levels.empty() ||
-        !MayNumberGroups(std::get<DenseMatrix>(table.data), column.first_feature))
+        !MayNumberGroups(
+            problem.covariate_values,
+            column.first_feature -
+                (coded.levels > 0 && column.first_feature > coded.first ? coded.levels - 1 : 0)))
       continue;
     Warn(notes, code::kDoubtfulData,
          "column {0} was used as a number. If it numbers groups, such as batches, give "
@@ -81,16 +86,23 @@ absl::StatusOr<Problem> Outline(const ViewSources& inputs, const FitOptions& opt
   return problem;
 }
 
-absl::StatusOr<View> FetchCovariates(ViewSource& source, const RowList& rows) {
-  if (const SourceInfo& table = source.source_info(); table.inspected.features > kMaxCovariates) {
+absl::Status FetchCovariates(ViewSource& source, const RowList& rows, Problem& problem) {
+  const SourceInfo& table = source.source_info();
+  std::int64_t most = 1;
+  for (const Category& category : table.inspected.categories)
+    most = std::max(most, std::ssize(category.levels));
+  if (problem.moments != nullptr) most = 1;
+  if (table.inspected.features - most >= kMaxCovariates || most > kMaxLevels) {
     return BadInput(
-        "{} has {} covariates and levels, beyond the limit of {}. Leave out columns with "
+        "{} has {} covariates and levels, beyond the limit of {} and one category of {}. Leave out "
+        "columns with "
         "‹--drop-column›",
-        table.Label(), table.inspected.features, kMaxCovariates);
+        table.Label(), table.inspected.features, kMaxCovariates, kMaxLevels);
   }
-  ASSIGN_OR_RETURN(View table, source.Fetch(rows));
-  table.data = DenseCopy(table);
-  return table;
+  ASSIGN_OR_RETURN(problem.covariates, source.Fetch(rows));
+  if (problem.moments == nullptr) problem.coded = CodedLevels::Of(*problem.covariates);
+  problem.covariate_values = problem.coded.Compress(*problem.covariates);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -119,8 +131,8 @@ absl::StatusOr<Problem> Problem::Of(const ViewSources& inputs, const FitOptions&
     ASSIGN_OR_RETURN(problem.classes, FetchClasses(*all[design.outcome], rows(design.outcome)));
   }
   if (design.covariates < 0) return problem;
-  ASSIGN_OR_RETURN(problem.covariates, FetchCovariates(*all[views], rows(views)));
-  NoteCovariates(*problem.covariates, alignment.warnings);
+  RETURN_IF_ERROR(FetchCovariates(*all[views], rows(views), problem));
+  NoteCovariates(problem, alignment.warnings);
   return problem;
 }
 
@@ -140,7 +152,7 @@ absl::StatusOr<Problem> Problem::Of(const ViewSources& layouts, const Moments& m
   if (problem.design.covariates < 0) return problem;
   if (problem.design.covariates + 1 != std::ssize(layouts))
     return BadInput("give the covariates after the views");
-  ASSIGN_OR_RETURN(problem.covariates, FetchCovariates(*layouts.back(), {}));
+  RETURN_IF_ERROR(FetchCovariates(*layouts.back(), {}, problem));
   return problem;
 }
 
@@ -166,7 +178,8 @@ std::vector<std::int64_t> Problem::Widths() const {
 }
 
 DenseMatrix Problem::CovariatesOf(const RowList& samples) const {
-  return covariates ? std::get<DenseMatrix>(SelectRows(*covariates, samples).data) : DenseMatrix();
+  return covariates ? std::get<DenseMatrix>(SelectRows({"", covariate_values}, samples).data)
+                    : DenseMatrix();
 }
 
 }  // namespace sumcor

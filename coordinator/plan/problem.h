@@ -25,7 +25,7 @@ struct Problem {
   Pairing PairingOf(const RowList& samples, int components) const;
   // Of each view, and then of the covariates.
   std::vector<std::int64_t> Widths() const;
-  // Empty if there are none.
+  // As `coded` has them. Empty if there are none.
   DenseMatrix CovariatesOf(const RowList& samples) const;
 
   FitOptions options;
@@ -34,8 +34,11 @@ struct Problem {
   Alignment alignment = {};  // Its last views are the covariates and the groups, if there are any.
   std::vector<Penalty> penalties = {};  // As asked for, with strengths still to choose.
   std::vector<Normalization::Kind> normalizations = {};
-  std::optional<View> covariates = {};  // Dense, with a row for each sample.
-  RowList groups = {};                  // Each sample's, from 0. Empty if none were given.
+  // Their columns, and their values for each sample.
+  std::optional<View> covariates = {};
+  DenseMatrix covariate_values = {};
+  CodedLevels coded = {};
+  RowList groups = {};  // Each sample's, from 0. Empty if none were given.
   Classes classes = {};
   const Moments* moments = nullptr;  // If they are all that there is of the rows.
 };

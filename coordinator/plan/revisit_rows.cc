@@ -12,9 +12,11 @@ namespace sumcor {
 namespace {
 
 // None unless the view looks like raw counts.
-std::vector<double> StandardizedDepths(const View& view, const ChosenRows& input,
+std::vector<double> StandardizedDepths(ThreadPool& pool, const View& view, const ChosenRows& input,
                                        std::int64_t rows) {
-  const std::vector<double> totals = TotalsOfRawCounts(view);
+  const std::vector<double> totals =
+      MayHoldRawCounts(view) ? CountSurvey::Of(pool, view, Normalization::kNone).Depths()
+                             : std::vector<double>();
   std::vector<double> depths(totals.empty() ? 0 : rows);
   for (std::int64_t r = 0; r < std::ssize(depths); ++r) depths[r] = totals[input.row_of(r)];
   const double mean =
@@ -38,8 +40,8 @@ std::vector<ChosenRows> InputsOf(const Problem& problem, const RowList& samples)
                       }});
   }
   if (problem.covariates)
-    inputs.push_back({std::get<DenseMatrix>(problem.covariates->data),
-                      [&samples](std::int64_t at) { return samples[at]; }});
+    inputs.push_back(
+        {problem.covariate_values, [&samples](std::int64_t at) { return samples[at]; }});
   return inputs;
 }
 
@@ -76,7 +78,7 @@ absl::Status RevisitRows(ThreadPool& pool, const Problem& problem, const RowList
   const std::vector<ChosenRows> inputs = InputsOf(problem, samples);
   std::vector<std::vector<double>> depths(views);
   pool.For(views, [&](std::int64_t i) {
-    depths[i] = StandardizedDepths(*problem.sources[i]->raw(), inputs[i], rows);
+    depths[i] = StandardizedDepths(pool, *problem.sources[i]->raw(), inputs[i], rows);
   });
 
   // For each task, each view's correlations with its depth, and last the skewness.

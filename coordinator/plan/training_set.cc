@@ -1,8 +1,8 @@
 #include "coordinator/plan/training_set.h"
 
+#include <cmath>
 #include <numeric>
 
-#include "core/data/missing_values.h"
 #include "core/data/stored_values.h"
 
 namespace sumcor {
@@ -28,6 +28,7 @@ absl::Status TrainingSet::Prepare(const RowSplit& split, bool last, const FitRun
     if (!all || !alignment.rows[i].empty()) request.rows = alignment.RowsOf(i, split.training);
     request.held_out = alignment.RowsOf(i, split.held_out);
     request.covariates = covariates;
+    request.coded = problem_.coded;
     request.last = last;
     ASSIGN_OR_RETURN(group.links[i], problem_.sources[i]->Prepare(std::move(request)));
     return absl::OkStatus();
@@ -60,12 +61,14 @@ FeatureMap TrainingSet::CovariatesMap(std::vector<double> means) const {
 
 void TrainingSet::AddCovariates(const RowList& training, FitResult& fit) const {
   if (!problem_.covariates) return;
-  View rows = SelectRows(*problem_.covariates, training);
-  FillWithMeans(rows);
+  const View rows = SelectRows(*problem_.covariates, training);
   std::vector<double> means(rows.cols());
+  std::vector<double> counts(rows.cols(), static_cast<double>(training.size()));
   ForValues(rows, [&](std::int64_t, std::int64_t c, std::int64_t at) {
-    means[c] += ValuesOf(rows)[at] / static_cast<double>(training.size());
+    const double value = ValuesOf(rows)[at];
+    std::isnan(value) ? --counts[c] : means[c] += value;
   });
+  for (std::size_t c = 0; c < means.size(); ++c) means[c] /= std::max(1.0, counts[c]);
   fit.model.covariates = CovariatesMap(std::move(means));
 }
 

@@ -55,6 +55,8 @@ Summary Summarize(const ViewGroup& group, const SolveSettings& settings, const P
         {view.name, KindName(view.kind), view.features, 0, view.penalty.ToString()});
     summary.views.back().samples = view.samples;
     summary.views.back().components = view.rank;
+    summary.views.back().rank = view.directions;
+    summary.views.back().scale = view.scale;
   }
   return summary;
 }

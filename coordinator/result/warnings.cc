@@ -42,6 +42,22 @@ std::string ConstrainedAway(const ViewGroup& group, const Summary& summary) {
       none ? "" : ". Or lower ‹-k›");
 }
 
+std::string BeneathTheRank(const ViewGroup& group, const Summary& summary) {
+  constexpr double kClearlyAboveChance = 1.3;
+  double chance = 0;
+  int most = 0;
+  for (const ViewLink* link : group.links) {
+    const ViewInfo& view = link->info();
+    chance = std::max(chance, 2 * std::sqrt(view.directions / static_cast<double>(view.samples)));
+    most = std::max(most, view.directions);
+  }
+  if (most == 0 || summary.correlations[0] > std::min(0.5, kClearlyAboveChance * chance)) return "";
+  return fmt::format(
+      "within their {} leading directions, the views agree no more than noise would. What they "
+      "share may lie beneath those: try ‹--rank full›",
+      most);
+}
+
 struct Strongest {
   double correlation = -1;
   std::int64_t rows = 0;
@@ -83,7 +99,7 @@ std::string FollowsDepth(const Summary& summary, int view, const std::vector<dou
   const bool raw = normalization == Normalization::kNone;
   const char* cure =
       raw ? "‹--normalize log›. A panel too small to have a depth takes ‹--normalize log1p›"
-          : "the logarithm of each row's total in ‹--covariates›";
+          : "the logarithm of each row's total, and its square, in ‹--covariates›";
   return fmt::format(
       "{} {} component {} follows its row totals, with a correlation of {:.2f}. If those only "
       "reflect sequencing depth or the like, give {}",
@@ -142,6 +158,7 @@ Warnings WarningsOf(const ViewGroup& group, const SolveSettings& settings, const
     }
   }
   warnings.Add(code::kDoubtfulComponent, ConstrainedAway(group, summary));
+  warnings.Add(code::kDoubtfulComponent, BeneathTheRank(group, summary));
   warnings.Add(settings.warnings);
   warnings.Add(
       summary.termination == Termination::kConverged ? code::kRequestNotMet : code::kNotConverged,

@@ -53,7 +53,13 @@ SolveSettings ChooseSettings(const FitOptions& options, const std::vector<ViewIn
   double tolerance = exact && narrow && exact_work <= tuning::kCheapExactWork
                          ? tuning::kExactTolerance
                          : tuning::kSmallFitTolerance;
-  if (exact && exact_work > tuning::kSmallExactWork) tolerance = tuning::kLargeFitTolerance;
+  // Leading directions are found only roughly, and held-out rows gain nothing from finer steps.
+  const bool limited = !all([](const ViewInfo& view) {
+    return view.directions == 0 || view.scale != "pareto" ||
+           view.samples < tuning::kSmallestCountView;
+  });
+  if (exact && (limited || exact_work > tuning::kSmallExactWork))
+    tolerance = tuning::kLargeFitTolerance;
   if (work > tuning::kLargeWork && !exact) {
     const bool guessed =
         all([](const ViewInfo& view) { return view.penalty.automatic && view.penalty.ridge > 0; });

@@ -22,16 +22,7 @@ absl::Status SetModelWeights(const ViewGroup& group, const SolveSettings& settin
                      [&](const ViewModel& view) { return view.name == link->info().name; });
     if (old == model.views.end()) continue;
     any = true;
-    ViewSolver& solver = *link->local();
-    ASSIGN_OR_RETURN(const std::vector<std::int64_t> rows, MatchFeatures(*old, solver.model()));
-    const Columns& columns = solver.matrix().columns();
-    const Matrix weights(columns.size(), components);
-    for (std::int64_t j = 0; j < columns.size(); ++j) {
-      const std::int64_t row = rows[columns.source[j]];
-      for (int k = 0; row >= 0 && k < components; ++k)
-        weights.at(j, k) = old->weights(row, k) / columns.scales[j];
-    }
-    solver.SetWeights(weights, settings.precision);
+    RETURN_IF_ERROR(link->local()->StartFrom(*old, settings.precision));
   }
   return any ? absl::OkStatus()
              : BadInput(

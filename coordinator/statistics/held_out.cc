@@ -30,22 +30,31 @@ absl::Status AssessOutcome(ThreadPool& pool, const Problem& problem, const RowLi
   }
   return fit.views.Read(outcome, [&](const ViewModel& target) {
     const Predictor predictor{fit.model.diagnostics, outcome, target};
-    if (const absl::Status status = predictor.Check(std::ssize(samples)); !status.ok()) {
+    if (const absl::Status status = predictor.Check(1); !status.ok()) {
       fit.model.summary.warnings.Add(
           code::kRequestNotMet, "the held-out outcome was not assessed: " + MarkedMessage(status));
       return absl::OkStatus();
     }
-    SharedScores shared{others, problem.alignment.PresenceOf(problem.sources.size(), samples),
-                        PickRows(mean, places)};
-    if (!shared.present.empty()) shared.present.erase(shared.present.begin() + outcome);
-    const Matrix covariates = ToMatrix(problem.CovariatesOf(samples));
-    const auto assess = [&] {
-      return Assess(target, predictor.Predict(pool, shared, covariates), truth);
+    const auto assess = [&](const std::vector<int>& given) {
+      const auto predict = [&](const RowList& rows) {
+        RowList own_places;
+        RowList own_samples;
+        for (const std::int64_t row : rows) {
+          own_places.push_back(places[row]);
+          own_samples.push_back(samples[row]);
+        }
+        SharedScores shared{given,
+                            problem.alignment.PresenceOf(problem.sources.size(), own_samples),
+                            PickRows(mean, own_places)};
+        if (!shared.present.empty()) shared.present.erase(shared.present.begin() + outcome);
+        return predictor.Predict(pool, shared,
+                                 ToMatrix(problem.coded.Expand(problem.CovariatesOf(own_samples))));
+      };
+      return Assess(target, predict, truth);
     };
     HeldOut& result = *fit.model.summary.holdout;
-    result.outcome = assess();
-    shared.views.clear();
-    if (problem.covariates) result.outcome_from_covariates = assess();
+    result.outcome = assess(others);
+    if (problem.covariates) result.outcome_from_covariates = assess({});
     return absl::OkStatus();
   });
 }

@@ -18,8 +18,10 @@
 namespace sumcor {
 namespace {
 
-// Only the work of Executor::Once may use the result.
-absl::StatusOr<std::optional<Remainder>> Condense(const FitSplit& fit, const RowList& samples) {
+// Only the work of Executor::Once may use the result. `tall` tells that every view has plenty of
+// rows.
+absl::StatusOr<std::optional<Remainder>> Condense(const FitSplit& fit, const RowList& samples,
+                                                  bool& tall) {
   constexpr double kCopies =
       6;  // As it came, without the nuisance, three factors, and one being made.
   ASSIGN_OR_RETURN(const ViewGroup group, fit.Nested("test", {samples, {}}).Prepare());
@@ -27,6 +29,8 @@ absl::StatusOr<std::optional<Remainder>> Condense(const FitSplit& fit, const Row
   double bytes = 0;
   for (int i = 0; i < group.size(); ++i) {
     widths[i] = Remainder::WidthFor(fit.problem, group, i, fit.plan.tested_components);
+    tall = tall && group.links[i]->info().own_rows >=
+                       std::max(tuning::kTallTest, tuning::kPlentyOfRows * widths[i]);
     bytes +=
         kCopies * sizeof(double) * static_cast<double>(widths[i] * group.links[i]->info().own_rows);
   }
@@ -52,7 +56,7 @@ absl::StatusOr<std::optional<Remainder>> Condense(const FitSplit& fit, const Row
 // Every statistic of the rows as they are, and then of each shuffle. Component −1 is the outcome.
 absl::StatusOr<std::vector<double>> MeasureAll(const FitSplit& fit,
                                                const std::optional<Remainder>& remainder,
-                                               int component) {
+                                               int component, int shuffles) {
   constexpr int kInRound = 576;
   const FitRuntime& runtime = fit.runtime;
   const auto step = [&](std::int64_t done) {
@@ -62,12 +66,12 @@ absl::StatusOr<std::vector<double>> MeasureAll(const FitSplit& fit,
                   done, fit.plan.shuffles);
   };
   std::vector<double> values;
-  for (int first = 0; first <= fit.plan.shuffles; first += kInRound) {
+  for (int first = 0; first <= shuffles; first += kInRound) {
     const auto measure = [&](Rounds::Numbers& numbers) {
       bool stopped = false;
       RETURN_IF_ERROR(runtime.executor.Once(
           [&] {
-            const std::int64_t count = std::min(kInRound, fit.plan.shuffles + 1 - first);
+            const std::int64_t count = std::min(kInRound, shuffles + 1 - first);
             const std::int64_t known = std::ssize(numbers) / remainder->statistics();
             remainder->MeasureShuffles(
                 component < 0 ? fit.problem.design.outcome : -1, first + known, count - known,
@@ -81,9 +85,11 @@ absl::StatusOr<std::vector<double>> MeasureAll(const FitSplit& fit,
           &numbers));
       return runtime.CheckStop(stopped);
     };
-    ASSIGN_OR_RETURN(const Rounds::Numbers found,
-                     fit.Round(fmt::format("component {}, shuffles from {}", component, first),
-                               step(first), measure));
+    ASSIGN_OR_RETURN(
+        const Rounds::Numbers found,
+        fit.Round(shuffles == 0 ? fmt::format("component {} alone", component)
+                                : fmt::format("component {}, shuffles from {}", component, first),
+                  step(first), measure));
     values.insert(values.end(), found.begin(), found.end());
   }
   return values;
@@ -123,6 +129,19 @@ std::pair<ComponentTest, std::size_t> Judge(const std::vector<double>& values, i
                                       [&](double other) { return other >= largest[0] - kTie; });
   best.first.p_value = static_cast<double>(as_large) / static_cast<double>(count);
   return best;
+}
+
+// Tall views agree less by chance with each pattern that is taken out, so an earlier step's
+// shuffles bound a later one's. `own` are the statistics of the rows as they are, or none.
+bool IsFarBeyond(const std::vector<double>& own, const std::vector<double>& earlier) {
+  constexpr double kMargin = 1.03;
+  for (std::size_t s = 0; s < own.size(); ++s) {
+    double largest = 0;
+    for (std::size_t at = own.size() + s; at < earlier.size(); at += own.size())
+      largest = std::max(largest, earlier[at]);
+    if (own[s] > kMargin * largest) return true;
+  }
+  return false;
 }
 
 // The test counts the patterns that the views share. A fit may have found something else.
@@ -172,14 +191,23 @@ absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit) {
          "the permutation test used {} of the rows, so it may miss a very weak component",
          tuning::kMostTestedRows);
   }
-  ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(fit, tested.samples));
+  bool tall = options.plan_version >= 3;
+  ASSIGN_OR_RETURN(std::optional<Remainder> remainder, Condense(fit, tested.samples, tall));
+  std::vector<double> values;
   if (fit.problem.design.outcome >= 0 && options.plan_version >= 3) {
-    ASSIGN_OR_RETURN(const std::vector<double> values, MeasureAll(fit, remainder, -1));
-    tested.outcome_p_value = Judge(values, tested.shuffles).first.p_value;
+    ASSIGN_OR_RETURN(const std::vector<double> of_outcome,
+                     MeasureAll(fit, remainder, -1, tested.shuffles));
+    tested.outcome_p_value = Judge(of_outcome, tested.shuffles).first.p_value;
   }
   double p_value = 0;
   for (int k = 0; k < most; ++k) {
-    ASSIGN_OR_RETURN(const std::vector<double> values, MeasureAll(fit, remainder, k));
+    ASSIGN_OR_RETURN(const std::vector<double> own,
+                     tall&& k > 0 ? MeasureAll(fit, remainder, k, 0) : std::vector<double>());
+    if (IsFarBeyond(own, values)) {
+      std::ranges::copy(own, values.begin());
+    } else {
+      ASSIGN_OR_RETURN(values, MeasureAll(fit, remainder, k, tested.shuffles));
+    }
     auto [test, statistic] = Judge(values, tested.shuffles);
     p_value = test.p_value = std::max(p_value, test.p_value);
     tested.tests.push_back(test);

@@ -1,11 +1,13 @@
 #include "core/base/buffer.h"
 
+#include <fcntl.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/mman.h>
 
 #include <atomic>
 #include <cstdint>
+#include <cstdlib>
 #include <cstring>
 #include <mutex>
 #include <new>
@@ -135,6 +137,24 @@ char* MapHugePages(std::size_t bytes, std::size_t used) {
 }  // namespace
 
 // A last huge page that is mostly waste would add up, where a shard has many small matrices.
+int OpenTemporaryFile() {
+  const char* const folder = secure_getenv("TMPDIR");
+  const int descriptor =
+      open(folder != nullptr ? folder : "/var/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+  return descriptor >= 0 ? descriptor : memfd_create("sumcor", MFD_CLOEXEC);
+}
+
+std::shared_ptr<void> AllocateInFile(int descriptor, std::size_t offset, std::size_t bytes) {
+  // A full disk would otherwise show only as SIGBUS.
+  void* const data =
+      posix_fallocate(descriptor, static_cast<off_t>(offset), static_cast<off_t>(bytes)) != 0
+          ? MAP_FAILED
+          : mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor,
+                 static_cast<off_t>(offset));
+  if (data == MAP_FAILED) throw std::bad_alloc();
+  return {data, [bytes](void* start) { munmap(start, bytes); }};
+}
+
 std::size_t TakenBytes(std::size_t bytes) {
   return WholeHugePages(bytes) - bytes > bytes / 4 ? bytes : WholeHugePages(bytes);
 }

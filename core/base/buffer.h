@@ -18,6 +18,11 @@ enum class Contents { kZeros, kAnything };
 std::shared_ptr<void> Allocate(std::size_t count, std::size_t element_size,
                                Contents contents = Contents::kZeros);
 
+// A file with no name, in $TMPDIR or /var/tmp, or else in memory. The caller closes it.
+int OpenTemporaryFile();
+// Zeros that are that file's from `offset` on, which starts a page. Throws std::bad_alloc.
+std::shared_ptr<void> AllocateInFile(int descriptor, std::size_t offset, std::size_t bytes);
+
 // What a block of this size takes of the memory, once it is all written.
 std::size_t TakenBytes(std::size_t bytes);
 

@@ -9,7 +9,10 @@ namespace sumcor {
 inline constexpr std::int64_t kMaxRows = 500'000'000;
 inline constexpr std::int64_t kMaxColumns = 500'000'000;
 inline constexpr int kMaxComponents = 2000;
-inline constexpr int kMaxCovariates = 2000;  // Each level counts as one.
+inline constexpr int kMaxRank = 2000;
+// Each level counts as one, but for those of the category that has most.
+inline constexpr int kMaxCovariates = 2000;
+inline constexpr int kMaxLevels = 100'000;
 inline constexpr int kMaxPasses = 10'000;
 inline constexpr int kMaxHashBits = 24;
 inline constexpr std::int64_t kMaxLineBytes = std::int64_t{256} << 20;

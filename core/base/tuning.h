@@ -18,6 +18,20 @@ inline constexpr double kTextRidgeShare = 0.2;
 // With plenty of rows and no more features than this, a ridge has too little to gain to be tried.
 inline constexpr std::int64_t kFewFeatures = 12;
 
+// Large count views.
+
+// They have at least so many rows and columns, and more entries in a row than a sentence has words.
+inline constexpr std::int64_t kSmallestCountView = 1000;
+inline constexpr double kFewestCountsInRow = 50;
+// The rank starts here, and doubles until the middle direction is within this factor of pure noise.
+inline constexpr std::int64_t kUsualRank = 64;
+inline constexpr std::int64_t kMostAutomaticRank = 256;
+inline constexpr double kNearNoise = 1.25;
+// Of the Ritz vectors' residuals. Finer ones gain under a point on held-out cells.
+inline constexpr double kRoughDirections = 0.016;
+// A Krylov space is at most so many times the rank.
+inline constexpr std::int64_t kMostKrylovSpace = 12;
+
 // The default tolerance.
 
 // Exact steps are cheap enough to go on to nearly full precision. Not so in a wide view, where a
@@ -178,6 +192,10 @@ inline constexpr int kLanczosSteps = 20;
 // The sparse statistic keeps this share of its features in each step, down to so many. Directions
 // with more than this multiple of the mean variance are damped, or they would draw the search.
 inline constexpr double kKeptShare = 0.7;
+// In a very wide view the share is smaller, so that it takes no more steps than these. The last
+// steps choose among a shortlist.
+inline constexpr int kMostSelectionSteps = 9;
+inline constexpr std::int64_t kShortlist = 400;
 inline constexpr std::int64_t kTestedFeatures = 6;
 inline constexpr double kDampedVariance = 4;
 inline constexpr int kSelectionStarts = 8;
@@ -193,6 +211,9 @@ inline constexpr double kDoubtOfRowLength = 16;
 inline constexpr double kLeastRowLength = 0.04;
 // The weights change the centre and the shape that lengths are measured by, so they are refined.
 inline constexpr int kWeighingRounds = 2;
+// From so many rows on, a step that lies far beyond an earlier step's shuffles needs none of its
+// own.
+inline constexpr std::int64_t kTallTest = 1000;
 // The test of ordered rows needs so many that every view has.
 inline constexpr std::int64_t kFewestOrderedRows = 8;
 // Fewer filled rows of one kind than these also change sign.

@@ -8,6 +8,8 @@
 #include "core/base/resources.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/data/coded_levels.h"
+#include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
 
@@ -53,6 +55,28 @@ absl::StatusOr<Encoding> EncodingOf(const DenseMatrix& matrix, std::int64_t colu
   return encoding;
 }
 
+SparseMatrix Indicators(const DenseMatrix& matrix,
+                        const std::vector<std::optional<Encoding>>& encodings, std::int64_t width) {
+  std::vector<std::int64_t> starts = {0};
+  std::vector<std::int32_t> columns;
+  std::vector<double> values;
+  for (std::int64_t r = 0; r < matrix.rows; ++r) {
+    for (std::int64_t c = 0, first = 0; c < matrix.cols; ++c) {
+      const double cell = matrix(r, c);
+      const std::int64_t count = encodings[c] ? std::ssize(encodings[c]->levels) : 1;
+      const bool labelled = encodings[c] && !std::isnan(cell);
+      for (std::int64_t at = 0; at < (labelled ? 1 : count); ++at) {
+        columns.push_back(
+            static_cast<std::int32_t>(first + (labelled ? encodings[c]->places.at(cell) : at)));
+        values.push_back(labelled ? 1 : cell);
+      }
+      first += count;
+    }
+    starts.push_back(std::ssize(values));
+  }
+  return {matrix.rows, width, std::move(starts), std::move(columns), std::move(values)};
+}
+
 }  // namespace
 
 absl::StatusOr<View> EncodeCategories(
@@ -66,6 +90,7 @@ absl::StatusOr<View> EncodeCategories(
 
   std::vector<std::optional<Encoding>> encodings(matrix.cols);
   std::vector<std::string> names;
+  std::int64_t most = 0;
   for (std::int64_t c = 0; c < matrix.cols; ++c) {
     const std::string name = ColumnName(view, c);
     if (!labels.contains(c)) {
@@ -75,7 +100,9 @@ absl::StatusOr<View> EncodeCategories(
     absl::StatusOr<Encoding> encoding = EncodingOf(matrix, c, labels.at(c));
     RETURN_IF_ERROR(At("column " + Quote(name), encoding.status()));
     for (const std::string& level : encoding->levels) names.push_back(IndicatorName(name, level));
-    if (std::ssize(names) > AvailableMemoryBytes() / 16 / matrix.rows) {
+    most = std::max(most, std::ssize(encoding->levels));
+    if (std::ssize(names) - (most < kManyLevels ? 0 : most) >
+        AvailableMemoryBytes() / 16 / matrix.rows) {
       return BadInput("column {} has {}, whose indicators would not fit in memory. Merge rare ones",
                       Quote(name), Count(std::ssize(encoding->levels), "level"));
     }
@@ -84,21 +111,9 @@ absl::StatusOr<View> EncodeCategories(
   }
 
   return CatchingBadAlloc([&]() -> absl::StatusOr<View> {
-    const Buffer<double> values(matrix.rows * names.size());
-    double* out = values.data();
-    for (std::int64_t r = 0; r < matrix.rows; ++r) {
-      for (std::int64_t c = 0; c < matrix.cols; ++c) {
-        const double cell = matrix(r, c);
-        const std::size_t width = encodings[c] ? encodings[c]->levels.size() : 1;
-        if (!encodings[c] || std::isnan(cell)) {
-          std::fill_n(out, width, cell);
-        } else {
-          out[encodings[c]->places.at(cell)] = 1;
-        }
-        out += width;
-      }
-    }
-    view.data = DenseMatrix{matrix.rows, std::ssize(names), values.Share()};
+    view.data = Indicators(matrix, encodings, std::ssize(names));
+
+    if (most < kManyLevels) view.data = DenseCopy(view);
     view.feature_names = std::move(names);
     return std::move(view);
   });

@@ -7,6 +7,7 @@
 #include "core/base/random.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "core/data/packed.h"
 #include "core/data/stored_values.h"
 #include "core/data/view.h"
 
@@ -14,7 +15,7 @@ namespace sumcor {
 
 RowList IncompleteRows(const View& view) {
   RowList rows;
-  if (view.cols() == 0) return rows;
+  if (view.cols() == 0 || PackedOf(view) != nullptr) return rows;
   const Array<double>& values = ValuesOf(view);
   ForValues(view, [&](std::int64_t r, std::int64_t, std::int64_t at) {
     if (std::isnan(values[at]) && (rows.empty() || rows.back() != r)) rows.push_back(r);
@@ -24,6 +25,7 @@ RowList IncompleteRows(const View& view) {
 
 RowList AbsentRows(const View& view) {
   RowList rows;
+  if (PackedOf(view) != nullptr) return rows;
   const auto* text = std::get_if<Text>(&view.data);
   const auto* sparse = std::get_if<SparseMatrix>(&view.data);
   const std::int64_t cols = view.cols();

@@ -10,6 +10,7 @@
 #include "core/base/random.h"
 #include "core/base/resources.h"
 #include "core/data/covariance.h"
+#include "core/data/packed.h"
 #include "core/data/stored_values.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
@@ -62,7 +63,9 @@ absl::Status CheckRoomForMoments(std::int64_t columns, int folds, double bytes) 
       fmt::group_digits(columns), needed / 1e9, bytes / 1e9);
 }
 
-absl::StatusOr<Moments> MomentsOf(const std::vector<View>& views, int folds, std::uint64_t seed) {
+absl::StatusOr<Moments> MomentsOf(const std::vector<View>& given, int folds, std::uint64_t seed) {
+  std::vector<View> views = given;
+  std::ranges::for_each(views, Unpack);
   if (folds < 1 || views.empty()) return BadInput("moments need at least one view and one fold");
   Moments moments;
   for (const View& view : views) {

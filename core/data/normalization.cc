@@ -1,6 +1,7 @@
 #include "core/data/normalization.h"
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <utility>
 #include <variant>
@@ -8,6 +9,7 @@
 #include "core/base/buffer.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/packed.h"
 #include "core/data/sparse_matrix.h"
 #include "core/data/stored_values.h"
 #include "core/data/view.h"
@@ -31,43 +33,69 @@ void AddUpRepeats(View& view) {
   if (repeats) *sparse = WithoutRepeats(*sparse);
 }
 
-std::vector<double> RowTotals(const View& view) {
-  std::vector<double> totals(view.rows());
-  const Array<double>& values = ValuesOf(view);
-  ForValues(view, [&](std::int64_t r, std::int64_t, std::int64_t at) {
-    if (!std::isnan(values[at])) totals[r] += values[at];
-  });
-  return totals;
+std::vector<double> FieldOf(const CountSurvey& survey, CountSurvey::Field field) {
+  std::vector<double> values(survey.rows.rows);
+  for (std::int64_t r = 0; r < survey.rows.rows; ++r) values[r] = survey.rows(r, field);
+  return values;
 }
 
-// Of the rows that have any count.
-double MedianTotal(const View& view) {
-  std::vector<double> totals = RowTotals(view);
-  std::erase(totals, 0);
-  std::sort(totals.begin(), totals.end());
-  return totals.empty() ? 1 : (totals[totals.size() / 2] + totals[(totals.size() - 1) / 2]) / 2;
-}
-
-// One count. In proportions, the smallest stands for it.
-double PseudoCount(const View& view) {
-  double smallest = 1;
-  for (const double value : ValuesOf(view))
-    smallest = value > 1e-100 ? std::min(smallest, value) : smallest;
-  return smallest;
-}
-
-std::vector<double> InverseFrequencies(const View& view) {
-  std::vector<double> idf(view.cols());
-  const Array<double>& values = ValuesOf(view);
-  ForValues(view, [&](std::int64_t, std::int64_t c, std::int64_t at) {
-    idf[c] += values[at] > 0 ? 1 : 0;
-  });
-  for (double& value : idf)
-    value = value > 0 ? InverseFrequency(value, static_cast<double>(view.rows())) : 0;
-  return idf;
+// Nearly all counts are small whole numbers, and a logarithm costs as much as all else for an
+// entry.
+template <typename Function>
+void MapCounts(std::span<double> values, Function function) {
+  constexpr int kSmall = 8;
+  std::array<double, kSmall + 1> known{};
+  for (int count = 0; count <= kSmall && values.size() > 4 * kSmall; ++count)
+    known[count] = function(count);
+  for (double& value : values) {
+    const int whole = value >= 0 && value <= kSmall ? static_cast<int>(value) : -1;
+    value =
+        whole >= 0 && whole == value && values.size() > 4 * kSmall ? known[whole] : function(value);
+  }
 }
 
 }  // namespace
+
+CountSurvey CountSurvey::Of(ThreadPool& pool, const View& view, Normalization::Kind kind) {
+  constexpr std::int64_t kTasks = 8;
+  const Buffer<double> fields(view.rows() * kFields);
+  const bool by_column = kind == Normalization::kTfIdf;
+  std::vector<std::vector<std::int32_t>> counts(kTasks);
+  pool.For(kTasks, [&](std::int64_t task) {
+    counts[task].resize(by_column ? view.cols() : 0);
+    RowReader row(view);
+    for (std::int64_t r = task * view.rows() / kTasks; r < (task + 1) * view.rows() / kTasks; ++r) {
+      row.Read(r);
+      std::array<double, kFields> own{0, static_cast<double>(row.values.size()), 0, 0, 1, 0, 0};
+      for (const double value : row.values) {
+        if (std::isnan(value)) continue;
+        own[kTotal] += value;
+        own[kSquares] += value * value;
+        own[kLargest] = std::max(own[kLargest], value);
+        // Counts pass this test at once.
+        if (value >= 1 && value < 1e9 && value == static_cast<std::int32_t>(value)) continue;
+        own[kLeast] = std::min(own[kLeast], value);
+        if (value > 1e-100) own[kLeastPositive] = std::min(own[kLeastPositive], value);
+        own[kFractions] += value > std::floor(value) ? 1 : 0;
+      }
+      std::ranges::copy(own, &fields[r * kFields]);
+      for (std::size_t at = 0; by_column && at < row.values.size(); ++at)
+        counts[task][row.columns[at]] += row.values[at] > 0 ? 1 : 0;
+    }
+  });
+  std::vector<double> rows_with(view.cols());
+  for (const std::vector<std::int32_t>& part : counts) {
+    for (std::size_t c = 0; c < part.size(); ++c) rows_with[c] += part[c];
+  }
+  return {{view.rows(), kFields, fields.Share()}, {1, view.cols(), std::move(rows_with)}};
+}
+
+double CountSurvey::Sum(Field field) const {
+  const std::vector<double> values = FieldOf(*this, field);
+  return std::reduce(values.begin(), values.end());
+}
+
+double CountSurvey::Least(Field field) const { return std::ranges::min(FieldOf(*this, field)); }
 
 double Normalization::Undo(double value) const {
   if (kind == kNone || kind == kTfIdf) return value;
@@ -84,6 +112,12 @@ absl::StatusOr<Normalization::Kind> ParseNormalization(std::string_view name) {
 absl::Status CheckCounts(const View& view, Normalization::Kind kind) {
   absl::Status status;
   if (kind == Normalization::kNone) return status;
+  if (const PackedEntries* const packed = PackedOf(view)) {
+    if (!packed->negative) return status;
+    View whole = view;
+    Unpack(whole);
+    return CheckCounts(whole, kind);
+  }
   const Array<double>& values = ValuesOf(view);
   ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
     if (!(values[at] < 0) || !status.ok()) return;
@@ -95,56 +129,93 @@ absl::Status CheckCounts(const View& view, Normalization::Kind kind) {
   return status;
 }
 
-NormalizedView LearnNormalization(View view, bool center, Normalization& normalization) {
-  if (normalization.kind == Normalization::kNone) return {std::move(view)};
-  AddUpRepeats(view);
-  if (normalization.kind == Normalization::kLog) normalization.unit = MedianTotal(view);
-  if (normalization.kind == Normalization::kClr) normalization.unit = PseudoCount(view);
-  if (normalization.kind == Normalization::kTfIdf) normalization.idf = InverseFrequencies(view);
-  NormalizedView normalized = Normalize(std::move(view), normalization);
-  if (!center || normalized.offsets.empty()) return normalized;
-  normalization.mean_offset = Mean(normalized.offsets);
-  for (double& offset : normalized.offsets) offset -= normalization.mean_offset;
-  return normalized;
+void Learn(const CountSurvey& survey, Normalization& normalization) {
+  if (normalization.kind == Normalization::kLog) {
+    std::vector<double> totals = FieldOf(survey, CountSurvey::kTotal);
+    std::erase(totals, 0);
+    std::ranges::sort(totals);
+    normalization.unit =
+        totals.empty() ? 1 : (totals[totals.size() / 2] + totals[(totals.size() - 1) / 2]) / 2;
+  }
+  // One count. In proportions, the smallest stands for it.
+  if (normalization.kind == Normalization::kClr)
+    normalization.unit = survey.Least(CountSurvey::kLeastPositive);
+  if (normalization.kind != Normalization::kTfIdf) return;
+  normalization.idf.assign(survey.rows_with.values.begin(), survey.rows_with.values.end());
+  for (double& value : normalization.idf)
+    value = value > 0 ? InverseFrequency(value, static_cast<double>(survey.rows.rows)) : 0;
+}
+
+void LearnMeanOffset(std::vector<double>& offsets, Normalization& normalization) {
+  if (offsets.empty()) return;
+  normalization.mean_offset = Mean(offsets);
+  for (double& offset : offsets) offset -= normalization.mean_offset;
+}
+
+double NormalizeRow(const Normalization& normalization, std::int64_t width,
+                    std::span<const std::int32_t> columns, std::span<double> values) {
+  const auto sum = [&](auto term) {
+    return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
+                                 [&](double x) { return std::isnan(x) ? 0 : term(x); });
+  };
+  const double unit = normalization.unit;
+  if (normalization.kind == Normalization::kLog) {
+    const double total = sum(std::identity());
+    if (total > 0)
+      MapCounts(values, [&](double x) { return x > 0 ? std::log1p(x / total * unit) : x; });
+  } else if (normalization.kind == Normalization::kTfIdf) {
+    MapCounts(values, SublinearFrequency);
+    for (std::size_t at = 0; at < values.size(); ++at) values[at] *= normalization.idf[columns[at]];
+    const double length = std::sqrt(sum([](double x) { return x * x; }));
+    const double factor = length > 0 ? 1 / length : 1;
+    for (double& value : values) value *= factor;
+  } else if (normalization.kind != Normalization::kNone) {
+    MapCounts(values, [&](double x) { return std::log1p(x / unit); });
+  }
+  if (normalization.kind != Normalization::kClr) return 0;
+  const std::int64_t cells =
+      width - std::ranges::count_if(values, [](double x) { return std::isnan(x); });
+  return sum(std::identity()) / static_cast<double>(std::max<std::int64_t>(cells, 1)) -
+         normalization.mean_offset;
 }
 
 NormalizedView Normalize(View view, const Normalization& normalization) {
+  Unpack(view);
   if (normalization.kind == Normalization::kNone) return {std::move(view)};
   AddUpRepeats(view);
-  const Array<double> raw = ValuesOf(view);
-  const Buffer<double> values(raw.size(), Contents::kAnything);
+  const Buffer<double> values(ValuesOf(view).size(), Contents::kAnything);
+  std::ranges::copy(ValuesOf(view), values.begin());
   ValuesOf(view) = values.Share();
-  std::vector<double> sums(view.rows());
-  std::vector<double> cells(view.rows(), static_cast<double>(view.cols()));
-  ForValues(view, [&](std::int64_t r, std::int64_t c, std::int64_t at) {
-    double& value = values[at] = raw[at];
-    if (std::isnan(value)) {
-      --cells[r];
-    } else if (normalization.kind == Normalization::kTfIdf) {
-      value = SublinearFrequency(value) * normalization.idf[c];
-      sums[r] += value * value;
-    } else {
-      if (normalization.kind != Normalization::kLog) value = std::log1p(value / normalization.unit);
-      sums[r] += value;
-    }
-  });
-  if (normalization.kind == Normalization::kClr) {
-    for (std::size_t r = 0; r < sums.size(); ++r)
-      sums[r] = sums[r] / std::max(cells[r], 1.0) - normalization.mean_offset;
-    return {std::move(view), std::move(sums)};
+  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
+  std::vector<std::int32_t> all(sparse != nullptr ? 0 : view.cols());
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<double> offsets(view.rows());
+  for (std::int64_t r = 0; r < view.rows(); ++r) {
+    const std::int64_t first = sparse != nullptr ? sparse->row_starts[r] : r * view.cols();
+    const std::size_t count = sparse != nullptr ? sparse->row_starts[r + 1] - first : all.size();
+    offsets[r] =
+        NormalizeRow(normalization, view.cols(),
+                     {sparse != nullptr ? sparse->columns.data() + first : all.data(), count},
+                     {values.data() + first, count});
   }
-  if (normalization.kind == Normalization::kLog1p) return {std::move(view)};
-  const bool logarithm = normalization.kind == Normalization::kLog;
-  for (double& sum : sums) sum = logarithm ? sum : std::sqrt(sum);
-  ForValues(view, [&](std::int64_t r, std::int64_t, std::int64_t at) {
-    if (!(values[at] > 0 && sums[r] > 0)) return;
-    values[at] /= sums[r];
-    if (logarithm) values[at] = std::log1p(values[at] * normalization.unit);
-  });
-  return {std::move(view)};
+  if (normalization.kind != Normalization::kClr) offsets.clear();
+  return {std::move(view), std::move(offsets)};
 }
 
-std::vector<double> TotalsOfRawCounts(const View& view) {
+bool MayHoldRawCounts(const View& view) {
+  constexpr std::int64_t kEnough = 1000;
+  if (view.cols() < 3 || !view.reading.categories.empty()) return false;
+  RowReader row(view);
+  for (std::int64_t r = 0, seen = 0; r < view.rows() && seen < kEnough;
+       seen += std::ssize(row.values)) {
+    row.Read(r++);
+    if (std::ranges::any_of(row.values, [](double x) { return x < 0 || x > std::floor(x); }))
+      return false;
+  }
+  return true;
+}
+
+std::vector<double> CountSurvey::Depths() const {
   // Ratings are whole numbers too, and their total is a finding, not a depth.
   constexpr double kLargestRating = 10;
   constexpr std::int64_t kMostQuestions = 300;
@@ -152,25 +223,20 @@ std::vector<double> TotalsOfRawCounts(const View& view) {
   constexpr double kLeastOfCells = 0.7;
   constexpr double kLeastOfTotals = 0.15;
 
-  const Array<double>& values = ValuesOf(view);
-  const auto is_no_count = [](double x) { return x < 0 || x > std::floor(x); };
-  if (view.cols() < 3 || !view.reading.categories.empty() ||
-      std::any_of(values.begin(), values.end(), is_no_count))
+  if (rows_with.cols < 3 || Least(kLeast) < 0 || Sum(kFractions) > 0 ||
+      (rows_with.cols <= kMostQuestions &&
+       std::ranges::max(FieldOf(*this, kLargest)) <= kLargestRating))
     return {};
-  if (view.cols() <= kMostQuestions &&
-      std::none_of(values.begin(), values.end(), [](double x) { return x > kLargestRating; }))
-    return {};
-  std::vector<double> totals = RowTotals(view);
+  std::vector<double> totals = FieldOf(*this, kTotal);
   const double mean = Mean(totals);
-  const auto varies = [](const auto& numbers, double centre, double count, double least) {
-    double squares = 0;
-    for (const double x : numbers) squares += std::isnan(x) ? 0 : x * x;
+  const auto varies = [](double squares, double centre, double count, double least) {
     return squares / count > (1 + least * least) * centre * centre;
   };
-  const auto rows = static_cast<double>(view.rows());
-  const auto cols = static_cast<double>(view.cols());
-  if (!varies(totals, mean, rows, kLeastOfTotals) ||
-      !varies(values, mean / cols, rows * cols, kLeastOfCells))
+  const auto count = static_cast<double>(rows.rows);
+  const auto cols = static_cast<double>(rows_with.cols);
+  if (!varies(std::inner_product(totals.begin(), totals.end(), totals.begin(), 0.0), mean, count,
+              kLeastOfTotals) ||
+      !varies(Sum(kSquares), mean / cols, count * cols, kLeastOfCells))
     return {};
   return totals;
 }

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <string_view>
 #include <vector>
 
 #include <absl/status/statusor.h>
 
+#include "core/base/thread_pool.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
@@ -41,12 +43,31 @@ struct NormalizedView {
 // Fails on a negative value. Here and below the view is numeric, and a NaN stays one.
 absl::Status CheckCounts(const View& view, Normalization::Kind kind);
 
-// Learns from the view's rows, and normalises them.
-NormalizedView LearnNormalization(View view, bool center, Normalization& normalization);
+// What one pass over a view's rows tells. Each part is stacked or added up over chunks of rows.
+struct CountSurvey {
+  enum Field { kTotal, kEntries, kSquares, kLeast, kLeastPositive, kLargest, kFractions, kFields };
+  static CountSurvey Of(ThreadPool& pool, const View& view, Normalization::Kind kind);
+
+  // The rows' totals if the view looks like raw counts whose totals differ, and otherwise none.
+  std::vector<double> Depths() const;
+  double Sum(Field field) const;
+  double Least(Field field) const;
+
+  DenseMatrix rows;       // × kFields
+  DenseMatrix rows_with;  // 1 × columns: how many have a count there. Only tfidf gets it filled in.
+};
+
+// All but the mean offset, which needs the normalised rows.
+void Learn(const CountSurvey& survey, Normalization& normalization);
+// Subtracts it from `offsets`, if there are any.
+void LearnMeanOffset(std::vector<double>& offsets, Normalization& normalization);
+// In place, for a row whose columns do not repeat. It gives the row's offset.
+double NormalizeRow(const Normalization& normalization, std::int64_t width,
+                    std::span<const std::int32_t> columns, std::span<double> values);
 NormalizedView Normalize(View view, const Normalization& normalization);
 
-// The rows' totals if the view looks like raw counts whose totals differ, and otherwise none.
-std::vector<double> TotalsOfRawCounts(const View& view);
+// From its first values, before any survey.
+bool MayHoldRawCounts(const View& view);
 
 // The weights of text, which tfidf shares.
 inline double SublinearFrequency(double count) { return count > 1 ? 1 + std::log(count) : count; }

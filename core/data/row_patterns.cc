@@ -7,51 +7,41 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "core/data/stored_values.h"
+#include "core/data/packed.h"
 
 namespace sumcor {
 namespace {
 
-std::pair<std::int64_t, std::int64_t> StoredRange(const View& view, std::int64_t row) {
-  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
-  if (sparse != nullptr) return {sparse->row_starts[row], sparse->row_starts[row + 1]};
-  return {row * view.cols(), (row + 1) * view.cols()};
-}
-
-std::uint64_t HashOfRow(const View& view, std::int64_t row, std::int64_t most) {
-  const auto [begin, end] = StoredRange(view, row);
-  const std::int64_t count = std::min(most, end - begin);
-  const std::uint64_t hash =
-      XXH3_64bits_withSeed(ValuesOf(view).data() + begin, count * sizeof(double), end - begin);
-  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
-  if (sparse == nullptr) return hash;
-  return XXH3_64bits_withSeed(sparse->columns.data() + begin, count * sizeof(std::int32_t), hash);
+std::uint64_t HashOfRow(const RowReader& row) {
+  return XXH3_64bits_withSeed(row.columns.data(), row.columns.size_bytes(),
+                              XXH3_64bits(row.values.data(), row.values.size_bytes()));
 }
 
 // A few ratings or rare events repeat by chance.
-bool IsTelling(const View& view, std::int64_t row) {
+bool IsTelling(std::span<const double> values) {
   constexpr int kForFraction = 4;
   constexpr int kEnough = 12;
-  const Array<double>& values = ValuesOf(view);
+
   int told = 0;
-  for (auto [at, end] = StoredRange(view, row); at < end && told < kEnough; ++at) {
+  for (std::size_t at = 0; at < values.size() && told < kEnough; ++at) {
     if (std::abs(values[at]) > 0) told += values[at] > std::floor(values[at]) ? kForFraction : 1;
   }
   return told >= kEnough;
 }
 
 RowList FindRepeats(const View& view) {
-  constexpr std::int64_t kMostRows = 20'000;
-  constexpr std::int64_t kFirstValues = 16;
-  std::vector<std::uint64_t> starts(std::min(view.rows(), kMostRows));
-  absl::flat_hash_map<std::uint64_t, std::int64_t> counts(starts.size());
-  for (std::int64_t r = 0; r < std::ssize(starts); ++r)
-    ++counts[starts[r] = HashOfRow(view, r, kFirstValues)];
+  constexpr std::int64_t kMostRows = 5000;
+  constexpr std::int64_t kMostValues = 2'000'000;
+  constexpr std::int64_t kFewestRows = 500;
+  RowReader row(view);
   absl::flat_hash_map<std::uint64_t, std::int64_t> firsts;
   RowList repeats;
-  for (std::int64_t r = 0; r < std::ssize(starts); ++r) {
-    if (counts[starts[r]] == 1 || !IsTelling(view, r)) continue;
-    const auto [first, is_new] = firsts.emplace(HashOfRow(view, r, INT64_MAX), r);
+  for (std::int64_t r = 0, read = 0;
+       r < std::min(view.rows(), read < kMostValues ? kMostRows : kFewestRows); ++r) {
+    row.Read(r);
+    read += std::ssize(row.values);
+    if (!IsTelling(row.values)) continue;
+    const auto [first, is_new] = firsts.emplace(HashOfRow(row), r);
     if (!is_new) repeats.insert(repeats.end(), {first->second, r});
   }
   return repeats;

@@ -2,6 +2,7 @@
 #ifndef SUMCOR_CORE_DATA_STORED_VALUES_H_
 #define SUMCOR_CORE_DATA_STORED_VALUES_H_
 
+#include <cassert>
 #include <cstdint>
 #include <variant>
 
@@ -14,6 +15,7 @@ template <typename Visit>
 void ForValues(const View& view, Visit visit) {
   const std::int64_t cols = view.cols();
   const auto* sparse = std::get_if<SparseMatrix>(&view.data);
+  assert(sparse == nullptr || !sparse->packed);
   for (std::int64_t r = 0, rows = view.rows(); r < rows; ++r) {
     const std::int64_t begin = sparse != nullptr ? sparse->row_starts[r] : r * cols;
     const std::int64_t end = sparse != nullptr ? sparse->row_starts[r + 1] : begin + cols;

@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "core/base/buffer.h"
+#include "core/data/packed.h"
 #include "core/data/sparse_matrix.h"
 #include "core/data/stored_values.h"
 
@@ -24,6 +25,18 @@ SparseMatrix Pick(const SparseMatrix& matrix, const RowList& rows) {
   const Buffer<std::int64_t> starts(rows.size() + 1);
   for (std::size_t r = 0; r < rows.size(); ++r)
     starts[r + 1] = starts[r] + from[rows[r] + 1] - from[rows[r]];
+  if (matrix.packed) {
+    PackedEntries entries = *matrix.packed;
+    RowList firsts(rows.size());
+    for (std::size_t r = 0; r < rows.size(); ++r) firsts[r] = entries.firsts[rows[r]];
+    entries.firsts = std::move(firsts);
+    return {std::ssize(rows),
+            matrix.cols,
+            starts.Share(),
+            {},
+            {},
+            std::make_shared<PackedEntries>(std::move(entries))};
+  }
   const Buffer<std::int32_t> columns(starts[rows.size()]);
   const Buffer<double> values(columns.size());
   for (std::size_t r = 0; r < rows.size(); ++r) {

@@ -52,7 +52,9 @@ absl::Status CheckData(const DenseMatrix& matrix) {
                   matrix.values.size());
 }
 
-absl::Status CheckData(const SparseMatrix& matrix) { return CheckStructure(matrix); }
+absl::Status CheckData(const SparseMatrix& matrix) {
+  return matrix.packed ? CheckShape(matrix.rows, matrix.cols) : CheckStructure(matrix);
+}
 
 absl::Status CheckData(const Text& text) {
   for (std::size_t i = 0; i < text.lines.size(); ++i) {

@@ -10,6 +10,7 @@
 #include "core/base/message_text.h"
 #include "core/base/strings.h"
 #include "core/data/subset.h"
+#include "core/data/view.h"
 
 namespace sumcor {
 namespace {
@@ -79,6 +80,18 @@ std::vector<std::string> IdsOf(const DenseMatrix& matrix, std::int64_t column) {
 }
 
 std::vector<IdColumn> FindIdColumns(const View& view) {
+  if (view.kind() == ViewKind::kSparse && !view.reading.categories.empty()) {
+    RowList numeric;
+    for (const FileColumn& column :
+         FileColumns(view.feature_names, view.cols(), view.reading.categories))
+      numeric.push_back(column.first_feature);
+    View rest = SelectColumns(view, numeric);
+    rest.data = DenseCopy(rest);
+    std::vector<IdColumn> found = FindIdColumns(rest);
+    for (IdColumn& ids : found)
+      ids.feature = ids.feature < 0 ? -1 : static_cast<std::int32_t>(numeric[ids.feature]);
+    return found;
+  }
   std::vector<IdColumn> found;
   found.reserve(view.origin.spare.size());
   for (const Origin::Labels& spare : view.origin.spare)

@@ -2,6 +2,7 @@
 #ifndef SUMCOR_CORE_MODEL_ACCURACY_H_
 #define SUMCOR_CORE_MODEL_ACCURACY_H_
 
+#include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/linalg/matrix.h"
 #include "core/model/feature_map.h"
@@ -10,7 +11,8 @@
 namespace sumcor {
 
 // `truth` has the same rows and features. Cells that either lacks are passed over.
-Accuracy Assess(const FeatureMap& target, const MatrixView& predicted, View truth);
+Accuracy Assess(const FeatureMap& target, absl::FunctionRef<Matrix(const RowList& rows)> predict,
+                const View& truth);
 
 // The level that a row's indicators mark, or −1 if they are missing.
 std::int64_t LevelIn(const double* row, const FileColumn& column);

@@ -13,8 +13,8 @@ namespace sumcor {
 // What the covariates explain of a view: (covariates − means) · effectsᵀ.
 struct CovariateEffects {
   std::vector<double> means;  // Empty if there are no covariates.
-  Matrix covariance;
-  Matrix effects;  // B, with one row for each of the view's `columns`.
+  Matrix covariance;          // Empty beside a category of many levels.
+  Matrix effects;             // B, with one row for each of the view's `columns`.
 };
 
 struct FeatureMap {

@@ -1,12 +1,31 @@
 #include "core/model/model.h"
 
 #include <cmath>
+#include <numeric>
 #include <unordered_map>
 
 #include "core/base/status.h"
+#include "core/data/subset.h"
 #include "core/data/view.h"
 
 namespace sumcor {
+
+Matrix ViewModel::Project(ThreadPool& pool, const NormalizedView& rows, const DenseMatrix& known,
+                          CodedLevels coded) const {
+  constexpr std::int64_t kRun = 256;
+  Matrix scores(rows.view.rows(), weights.cols());
+  if (coded.levels == 0 && scores.rows() > 0) return Project(pool, rows, ToMatrix(known), weights);
+  for (std::int64_t first = 0; first < scores.rows(); first += kRun) {
+    RowList run(std::min(kRun, scores.rows() - first));
+    std::iota(run.begin(), run.end(), first);
+    NormalizedView part{SelectRows({"", rows.view.data}, run)};
+    for (std::size_t r = 0; r < run.size() && !rows.offsets.empty(); ++r)
+      part.offsets.push_back(rows.offsets[run[r]]);
+    const DenseMatrix own = coded.Expand(std::get<DenseMatrix>(SelectRows({"", known}, run).data));
+    Copy(scores.Rows(first, first + std::ssize(run)), Project(pool, part, ToMatrix(own), weights));
+  }
+  return scores;
+}
 
 DenseMatrix ForEveryFeature(const ViewModel& view, const MatrixView& rows) {
   const Buffer<double> values(view.features * rows.cols());

@@ -9,6 +9,7 @@
 
 #include <absl/status/statusor.h>
 
+#include "core/data/coded_levels.h"
 #include "core/linalg/matrix.h"
 #include "core/matching/pairing.h"
 #include "core/model/feature_map.h"
@@ -28,6 +29,11 @@ struct ViewModel : FeatureMap {
   // interval, in Fisher's z.
   Matrix selection;
   Matrix margins;
+
+  // As FeatureMap::Project, with these weights, for a few rows at a time if the levels are coded.
+  using FeatureMap::Project;
+  Matrix Project(ThreadPool& pool, const NormalizedView& rows, const DenseMatrix& known,
+                 CodedLevels coded) const;
 };
 
 // The training scores of some rows, in the first few components.

@@ -98,22 +98,31 @@ void ChooseLevels(ThreadPool& pool, const Regression& regression, const OwnScore
   for (std::int64_t c = 0; c < levels; ++c)
     scales[c] = shares[c] > 0 ? 1 / std::sqrt(shares[c]) : 0;
 
-  const Matrix covariance(levels, levels);
-  const auto add = [&](const MatrixView& slopes, const MatrixView& of_predictors) {
-    const Matrix scaled = Clone(slopes.Rows(first, first + levels));
-    ScaleRows(scaled, scales);
-    AddProduct(pool, covariance, Product(pool, scaled, of_predictors), Transposed(scaled));
+  // The fitted indicators' covariance is rootᵀ root, which is far smaller if the levels are many.
+  const bool adjusted = !covariates.covariance.empty();
+  const std::int64_t components = own.covariance.rows();
+  const Matrix root(components + (adjusted ? covariates.covariance.rows() : 0), levels);
+  const auto set = [&](const MatrixView& out, const MatrixView& slopes,
+                       const MatrixView& of_predictors) {
+    const Matrix half = Decompose(Symmetrized(of_predictors)).Apply([](double x) {
+      return std::sqrt(std::max(x, 0.0));
+    });
+    Copy(out, Product(pool, half, Transposed(slopes.Rows(first, first + levels))));
   };
-  add(regression.on_scores, own.covariance);
-  if (!covariates.means.empty()) add(regression.on_covariates, covariates.covariance);
-  const Spectrum axes = Decompose(Symmetrized(covariance));
+  set(root.Rows(0, components), regression.on_scores, own.covariance);
+  if (adjusted)
+    set(root.Rows(components, root.rows()), regression.on_covariates, covariates.covariance);
+  ScaleColumns(root, scales);
+  Spectrum axes = Decompose(Gram(pool, Transposed(root)));
+  axes.vectors = CrossProduct(pool, root, axes.vectors);
+  ScaleColumnsToOne(pool, axes.vectors, 0);
 
   std::vector<double> likelihoods(levels);
   for (std::int64_t r = 0; r < fitted.rows(); ++r) {
     double* const cells = fitted.row<double>(r) + first;
     for (std::int64_t c = 0; c < levels; ++c)
       likelihoods[c] = centred ? std::log(shares[c]) : cells[c];
-    for (std::int64_t m = 0; m < levels && axes.values[m] > 1e-9; ++m) {
+    for (std::int64_t m = 0; m < std::ssize(axes.values) && axes.values[m] > 1e-9; ++m) {
       const double between = axes.values[m];
       const double within = between * (1 - std::min(between, tuning::kBestSeparation));
       double place = 0;

@@ -111,6 +111,7 @@ absl::StatusOr<Design> DesignOf(const FitOptions& options, std::vector<std::stri
   design.views = std::move(names);
   ASSIGN_OR_RETURN(design.outcome, FindNamed("outcome", options.outcome, design.views));
   RETURN_IF_ERROR(AssignToViews("normalize", options.normalize, design.views, "none").status());
+  RETURN_IF_ERROR(AssignToViews("rank", options.ranks, design.views, "auto").status());
   if (design.outcome < 0 && options.links.empty()) return design;
 
   ASSIGN_OR_RETURN(design.links, LinksOf(options, design));
@@ -120,6 +121,15 @@ absl::StatusOr<Design> DesignOf(const FitOptions& options, std::vector<std::stri
   };
   if (std::all_of(design.links.begin(), design.links.end(), all_ones)) design.links.clear();
   return design;
+}
+
+std::string ValueFor(const std::vector<std::string>& values, const std::string& view,
+                     std::string fallback) {
+  for (const std::string& value : values) {
+    if (NamesView({value}, view)) return value.substr(view.size() + 1);
+    if (value.find('=') == std::string::npos) fallback = value;
+  }
+  return fallback;
 }
 
 bool NamesView(const std::vector<std::string>& values, const std::string& view) {

@@ -31,7 +31,12 @@ absl::StatusOr<double> ParseLinkWeight(std::string_view text);
 absl::StatusOr<std::vector<Normalization::Kind>> NormalizationsOf(const FitOptions& options,
                                                                   const RowInfos& views);
 
-// Whether one of a list of "VALUE" and "NAME=VALUE" is for this view alone.
+// Of a list of "VALUE" and "NAME=VALUE": the value for this view alone, or else that for all, or
+// else `fallback`.
+std::string ValueFor(const std::vector<std::string>& values, const std::string& view,
+                     std::string fallback);
+
+// Whether one of them is for this view alone.
 bool NamesView(const std::vector<std::string>& values, const std::string& view);
 
 }  // namespace sumcor

@@ -84,6 +84,13 @@ absl::Status CheckFeatureCount(std::string_view text) {
   return BadInput("‹--features› is {}, but must be a positive whole number", Quote(text));
 }
 
+absl::Status CheckRank(std::string_view text) {
+  const int rank = ParseNumber<int>(text).value_or(0);
+  if (text == "auto" || text == "full" || (rank > 0 && rank <= kMaxRank)) return absl::OkStatus();
+  return BadInput("‹--rank› is {}, but must be auto, full, or a whole number from 1 to {}",
+                  Quote(text), kMaxRank);
+}
+
 OptionSpec Components() {
   const OptionSpec number = Number(
       {"components", "Model", "K", "Number of components, or auto for as many as the data support"},
@@ -112,8 +119,14 @@ std::vector<OptionSpec> MakeTable() {
           &O::penalties, [](std::string_view spec) { return ParsePenalty(spec).status(); }),
       PerView({"features", "Model", "[NAME=]N", "Keep about N features in each view, or in one"},
               &O::features, CheckFeatureCount),
-      Choice({"scale", "Model", "std|none", "Standardise numeric columns; text is never rescaled"},
-             &O::scale, {"std", "none"}),
+      Choice({"scale", "Model", "auto|std|pareto|none",
+              "Divide numeric columns by their standard deviation, by its root, or not.\nauto: "
+              "pareto for large count views, else std. Text is never rescaled"},
+             &O::scale, {"std", "none", "pareto", "auto"}),
+      PerView({"rank", "Model", "[NAME=]N|auto|full",
+               "Keep a view's weights within its N leading directions. Repeatable\n(default: auto, "
+               "which does so for large count views)"},
+              &O::ranks, CheckRank),
       Choice({"no-center", "Model", "", "Do not subtract the columns' means"}, &O::center,
              {"true", "false"}),
 

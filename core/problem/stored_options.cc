@@ -27,6 +27,9 @@ OptionList ChangedOptions(const FitOptions& options) {
   const OptionList defaults = EarlierDefaults(2);
   OptionList list = ListOptions(options);
   std::erase_if(list, [&](const auto& option) {
+    // An earlier plan knows no automatic scale but the standard one.
+    if (options.plan_version <= 2 && option.first == "scale" && option.second == "auto")
+      return true;
     return option.first == "plan-version"
                ? options.plan_version <= 2
                : std::count(defaults.begin(), defaults.end(), option) > 0;

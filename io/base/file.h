@@ -24,6 +24,7 @@ struct Bytes {
   std::shared_ptr<void> owner;
   char* data = nullptr;
   std::size_t size = 0;
+  bool in_file = false;  // They are those of a file at its own path, and must not be written.
 
   static Bytes Allocate(std::size_t size);
   static Bytes CopyOf(std::string_view text);
@@ -31,7 +32,7 @@ struct Bytes {
   static Bytes OfMapping(void* data, std::size_t size);
   std::string_view view() const { return {data, size}; }
   Bytes Part(std::size_t offset, std::size_t length) const {
-    return {owner, data + offset, length};
+    return {owner, data + offset, length, in_file};
   }
 };
 

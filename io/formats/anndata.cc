@@ -27,7 +27,7 @@ absl::StatusOr<SparseMatrix> ReadCompressed(const Hdf5File& file, const std::str
   return matrix;
 }
 
-absl::StatusOr<View> ReadMatrix(const Hdf5File& file, const std::string& object) {
+absl::StatusOr<View> ReadMatrix(const Hdf5File& file, const std::string& object, Spill* spill) {
   const bool dense = !file.IsGroup(object);
   // Before anndata 0.7, the attributes were h5sparse's.
   const std::string old_encoding = file.TextAttribute(object, "h5sparse_format");
@@ -45,6 +45,16 @@ absl::StatusOr<View> ReadMatrix(const Hdf5File& file, const std::string& object)
     return View{"", DenseMatrix{shape[0], shape[1], values}};
   }
   const bool by_column = encoding == "csc_matrix";
+  ASSIGN_OR_RETURN(std::optional<PackedEntries> entries,
+                   spill == nullptr || by_column ? std::nullopt : file.Entries(object, *spill));
+  if (entries) {
+    const std::int64_t count = (entries->columns - entries->values) /
+                               static_cast<std::int64_t>(BytesOfType(entries->type));
+    RETURN_IF_ERROR(CheckSparseShape(shape[0], shape[1], count));
+    ASSIGN_OR_RETURN(Array<std::int64_t> starts, file.Numbers<std::int64_t>(object + "/indptr"));
+    return View{
+        "", Packed({shape[0], shape[1], std::move(starts), {}, {}}, *std::move(entries), count)};
+  }
   ASSIGN_OR_RETURN(const SparseMatrix matrix, ReadCompressed(file, object, shape[by_column ? 1 : 0],
                                                              shape[by_column ? 0 : 1]));
   return View{"", by_column ? Transposed(matrix) : matrix};
@@ -137,7 +147,8 @@ absl::StatusOr<View> ReadFrame(const Hdf5File& file, const std::string& frame,
 
 // `root` ends with a slash; `matrix` is such as "X" or "layers/counts".
 absl::StatusOr<View> ReadAnnData(const Hdf5File& file, const std::string& root,
-                                 const std::string& matrix, const ReadOptions& options) {
+                                 const std::string& matrix, const ReadOptions& options,
+                                 Spill& spill) {
   const bool old_raw = matrix == "raw/X" && !file.Has(root + matrix);
   View view;
   if (matrix.starts_with("obsm/") && !file.IsGroup(root + "obsm")) {
@@ -145,7 +156,8 @@ absl::StatusOr<View> ReadAnnData(const Hdf5File& file, const std::string& root,
   } else if (file.TextAttribute(root + matrix, "encoding-type") == "dataframe") {
     ASSIGN_OR_RETURN(view, ReadFrame(file, root + matrix, options));
   } else {
-    ASSIGN_OR_RETURN(view, ReadMatrix(file, root + (old_raw ? "raw.X" : matrix)));
+    ASSIGN_OR_RETURN(view, ReadMatrix(file, root + (old_raw ? "raw.X" : matrix),
+                                      options.for_fit ? &spill : nullptr));
   }
   ASSIGN_OR_RETURN(view.row_ids, ReadIndex(file, root + "obs"));
   view.origin.ids = "the index of obs";
@@ -193,7 +205,8 @@ absl::StatusOr<std::vector<View>> ReadCellRanger(const Hdf5File& file, const std
   return SplitByFeatureType(cells, types, options);
 }
 
-absl::StatusOr<std::vector<View>> Read(const Hdf5File& file, const ReadOptions& options) {
+absl::StatusOr<std::vector<View>> Read(const Hdf5File& file, const ReadOptions& options,
+                                       Spill& spill) {
   if (file.Has("/matrix/barcodes")) return ReadCellRanger(file, "/matrix", options);
   std::vector<std::string> genomes = file.Members("/");
   std::erase_if(genomes, [&](const std::string& name) {
@@ -230,7 +243,7 @@ absl::StatusOr<std::vector<View>> Read(const Hdf5File& file, const ReadOptions& 
   std::vector<View> views;
   for (const std::string& name : wanted) {
     ASSIGN_OR_RETURN(views.emplace_back(),
-                     ReadAnnData(file, choices[name].first, choices[name].second, options));
+                     ReadAnnData(file, choices[name].first, choices[name].second, options, spill));
     views.back().name = name;
   }
   return views;
@@ -240,11 +253,11 @@ absl::StatusOr<std::vector<View>> Read(const Hdf5File& file, const ReadOptions& 
 
 absl::StatusOr<std::vector<View>> ReadHdf5(const Container& file, const ReadOptions& options) {
   ASSIGN_OR_RETURN(const Library library, Library::Load(SUMCOR_HDF5_SONAME, "libhdf5-103-1"));
-  return ReadIsolated(file.bytes,
-                      [&](const std::string& path) -> absl::StatusOr<std::vector<View>> {
-                        ASSIGN_OR_RETURN(const Hdf5File opened, Hdf5File::Open(library, path));
-                        return Read(opened, options);
-                      });
+  return ReadIsolated(
+      file, [&](const std::string& path, Spill& spill) -> absl::StatusOr<std::vector<View>> {
+        ASSIGN_OR_RETURN(const Hdf5File opened, Hdf5File::Open(library, path));
+        return Read(opened, options, spill);
+      });
 }
 
 }  // namespace sumcor

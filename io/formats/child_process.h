@@ -4,13 +4,16 @@
 #ifndef SUMCOR_IO_FORMATS_CHILD_PROCESS_H_
 #define SUMCOR_IO_FORMATS_CHILD_PROCESS_H_
 
+#include <map>
 #include <string>
 #include <vector>
 
 #include <absl/functional/function_ref.h>
 #include <absl/status/statusor.h>
 
+#include "core/data/packed.h"
 #include "io/base/file.h"
+#include "io/formats/registry.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
@@ -31,10 +34,25 @@ class Library {
 #define SUMCOR_EXPANDED_SYMBOL(library, name) \
   (*reinterpret_cast<decltype(&(name))>((library).Find(#name)))
 
-// Runs `read` in a child process, on the path of a file that holds `bytes`.
+// For the child: room on disk for the entries of large sparse matrices, which its parent then maps.
+class Spill {
+ public:
+  explicit Spill(int descriptor) : descriptor_(descriptor) {}
+  // With room for so many, which the caller is to fill.
+  PackedEntries Take(std::int64_t count, StoredType type);
+  std::int64_t OffsetOf(const PackedEntries& entries) const { return offsets_.at(entries.values); }
+
+ private:
+  int descriptor_;
+  std::int64_t end_ = 0;
+  std::map<const char*, std::int64_t> offsets_;
+};
+
+// Runs `read` in a child process, on the path of a file that holds the container's bytes.
 absl::StatusOr<std::vector<View>> ReadIsolated(
-    const Bytes& bytes,
-    absl::FunctionRef<absl::StatusOr<std::vector<View>>(const std::string& path)> read);
+    const Container& file,
+    absl::FunctionRef<absl::StatusOr<std::vector<View>>(const std::string& path, Spill& spill)>
+        read);
 
 // For the child, once it has opened that path: links in the file then cannot reach any other.
 void ForbidOpeningFiles();

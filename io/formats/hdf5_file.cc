@@ -153,7 +153,7 @@ absl::StatusOr<DenseMatrix> Hdf5File::FieldMatrix(const std::string& dataset,
   return DenseMatrix{rows, static_cast<std::int64_t>(cols), values.Share()};
 }
 
-absl::StatusOr<std::int64_t> Hdf5File::CountOf(const std::string& dataset) const {
+absl::StatusOr<std::int64_t> Hdf5File::CountOf(const std::string& dataset, bool in_memory) const {
   const std::vector<std::int64_t> shape = Shape(dataset);
   if (shape.empty()) return Unreadable(dataset);
   double count = 1;
@@ -161,7 +161,7 @@ absl::StatusOr<std::int64_t> Hdf5File::CountOf(const std::string& dataset) const
   // Unwritten chunks take no space, so a small file can claim any size.
   constexpr double kBestRatio = 1040;
   const auto stored = static_cast<double>(H5(H5Dget_storage_size)(OpenObject(dataset)));
-  if (8 * count > static_cast<double>(MostFileBytes()) ||
+  if ((in_memory && 8 * count > static_cast<double>(MostFileBytes())) ||
       count > std::max(1e7, kBestRatio * stored)) {
     return BadInput("{} claims {:.3g} values, which is beyond the limit. Write the file again",
                     Quote(dataset), count);
@@ -183,6 +183,23 @@ absl::StatusOr<Array<T>> Hdf5File::Numbers(const std::string& dataset) const {
 template absl::StatusOr<Array<double>> Hdf5File::Numbers(const std::string&) const;
 template absl::StatusOr<Array<std::int64_t>> Hdf5File::Numbers(const std::string&) const;
 template absl::StatusOr<Array<std::int32_t>> Hdf5File::Numbers(const std::string&) const;
+
+absl::StatusOr<std::optional<PackedEntries>> Hdf5File::Entries(const std::string& group,
+                                                               Spill& spill) const {
+  const std::string data = group + "/data";
+  ASSIGN_OR_RETURN(const std::int64_t count, CountOf(data, false));
+  if (count < kFewestPacked || CountOf(group + "/indices", false).value_or(0) != count)
+    return std::nullopt;
+  const hid_t stored = FieldType(data, "");
+  const bool narrow = H5(H5Tget_size)(stored) <= (H5(H5Tget_class)(stored) == H5T_FLOAT ? 4 : 2);
+  PackedEntries entries = spill.Take(count, narrow ? StoredType::kFloat : StoredType::kDouble);
+  if (Read(data, "", narrow ? H5(H5T_NATIVE_FLOAT_g) : H5(H5T_NATIVE_DOUBLE_g),
+           const_cast<char*>(entries.values)) < 0)
+    return Unreadable(data);
+  if (Read(group + "/indices", "", H5(H5T_NATIVE_INT32_g), const_cast<char*>(entries.columns)) < 0)
+    return Unreadable(group + "/indices");
+  return entries;
+}
 
 std::vector<std::string> Hdf5File::ReadStrings(
     std::int64_t type, std::int64_t count, absl::FunctionRef<int(std::int64_t, void*)> read) const {

@@ -24,6 +24,9 @@ class Hdf5File {
   // T is double, std::int64_t or std::int32_t.
   template <typename T>
   absl::StatusOr<Array<T>> Numbers(const std::string& dataset) const;
+  // Reads a group's `data` and `indices` into the spill, unless they are few.
+  absl::StatusOr<std::optional<PackedEntries>> Entries(const std::string& group,
+                                                       Spill& spill) const;
   // Of a dataset of records, with `field`, that field. Whole numbers are given as text too.
   absl::StatusOr<std::vector<std::string>> Strings(const std::string& dataset,
                                                    const std::string& field = "") const;
@@ -47,7 +50,7 @@ class Hdf5File {
   // Reads the whole dataset or one field of it, as `type`. Negative for a failure.
   int Read(const std::string& dataset, const std::string& field, std::int64_t type,
            void* out) const;
-  absl::StatusOr<std::int64_t> CountOf(const std::string& dataset) const;
+  absl::StatusOr<std::int64_t> CountOf(const std::string& dataset, bool in_memory = true) const;
   std::vector<std::string> ReadStrings(
       std::int64_t type, std::int64_t count,
       absl::FunctionRef<int(std::int64_t type, void* out)> read) const;

@@ -175,7 +175,7 @@ absl::StatusOr<std::vector<View>> ReadMat(const Container& file, const ReadOptio
     close(mkstemp(copy.data()));
     RETURN_IF_ERROR(WriteFile(copy, [&](Sink sink) { sink(file.bytes.view()); }));
   }
-  return ReadIsolated(file.bytes, [&](const std::string& path) {
+  return ReadIsolated(file, [&](const std::string& path, Spill& /*spill*/) {
     // libmatio has loaded HDF5.
     if (!copy.empty()) MendMatlabClasses(library, copy);
     return MatFile(library).Read(copy.empty() ? path : copy, options);

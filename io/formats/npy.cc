@@ -151,12 +151,17 @@ std::string NpyArray::AsString() const {
   return text;
 }
 
-absl::StatusOr<Bytes> MapNpyOrRead(const std::string& path) {
+absl::StatusOr<Bytes> MapOrRead(const std::string& path, bool for_fit) {
   constexpr std::uintmax_t kSmallestMapped = 8 << 20;
 
   std::error_code error;
   if (std::filesystem::file_size(path, error) < kSmallestMapped || error) return ReadFile(path);
   ASSIGN_OR_RETURN(Bytes bytes, MapFile(path));
+  const std::string format = FormatOfExtension(path);
+  bytes.in_file = for_fit && ((format == "npz" && bytes.view().starts_with("PK")) ||
+                              ((path.ends_with(".h5ad") || path.ends_with(".h5mu")) &&
+                               bytes.view().starts_with("\x89HDF")));
+  if (bytes.in_file) return bytes;
   // Data that is not aligned would have to be moved. The header's length has two bytes, or four.
   const bool usable = bytes.size >= kSmallestMapped && bytes.view().starts_with(kMagic) &&
                       ((bytes.data[6] == 1 ? 10 : 12) + static_cast<unsigned char>(bytes.data[8])) %
@@ -165,7 +170,7 @@ absl::StatusOr<Bytes> MapNpyOrRead(const std::string& path) {
   return usable ? std::move(bytes) : ReadFile(path);
 }
 
-absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes) {
+absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes, bool align) {
   const std::string_view file = bytes.view();
   if (!file.starts_with(kMagic) || file.size() < 12) return BadHeader();
   const std::size_t length_bytes = file[6] == 1 ? 2 : 4;
@@ -188,7 +193,12 @@ absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes) {
         "again",
         array.count, size / array.item_bytes);
   }
-  const std::size_t shift = reinterpret_cast<std::uintptr_t>(bytes.data + start) % alignof(double);
+  const std::size_t shift =
+      align ? reinterpret_cast<std::uintptr_t>(bytes.data + start) % alignof(double) : 0;
+  if (shift != 0 && bytes.in_file) {
+    array.data = Bytes::CopyOf(file.substr(start));
+    return array;
+  }
   array.data = bytes.Part(start - shift, size);
   if (shift != 0) std::memmove(array.data.data, bytes.data + start, size);
   return array;

@@ -31,11 +31,12 @@ struct NpyArray {
   std::string AsString() const;
 };
 
-// A large .npy file is mapped, so that its size is no limit, and any other file is read.
-absl::StatusOr<Bytes> MapNpyOrRead(const std::string& path);
+// A large .npy file is mapped, so that its size is no limit. For a fit, so is a file that may hold
+// a large sparse matrix. Any other is read.
+absl::StatusOr<Bytes> MapOrRead(const std::string& path, bool for_fit);
 
-// Moves the data within `bytes` if it is not aligned.
-absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes);
+// With `align`, it moves the data if it must, within `bytes` where it may.
+absl::StatusOr<NpyArray> ParseNpy(const Bytes& bytes, bool align = true);
 
 // `shape` is what goes between the brackets, such as "3, 2" or "3,".
 void WriteNpy(std::string_view type, std::string_view shape, std::string_view data, Sink sink);

@@ -1,6 +1,7 @@
 // Zipped .npy files: a sparse matrix from scipy.sparse.save_npz, or an array from numpy.savez.
 #include "core/base/message_text.h"
 #include "core/base/status.h"
+#include "core/data/packed.h"
 #include "core/data/sparse_matrix.h"
 #include "core/data/view_checks.h"
 #include "io/base/compression.h"
@@ -18,11 +19,11 @@ absl::Status BadSparse(std::string_view what) {
 }
 
 // Once for each member, since parsing may move its bytes.
-absl::StatusOr<NpyArray> Open(const Members& members, const std::string& name) {
+absl::StatusOr<NpyArray> Open(const Members& members, const std::string& name, bool align = true) {
   const auto found = members.find(name + ".npy");
   if (found == members.end()) return BadSparse(Quote(name) + " array is missing");
   ASSIGN_OR_RETURN(const Bytes bytes, found->second.Unpack());
-  return ParseNpy(bytes);
+  return ParseNpy(bytes, align);
 }
 
 template <typename T>
@@ -46,7 +47,29 @@ absl::StatusOr<SparseMatrix> ReadCoordinates(const Members& members, const Spars
   return FromTriplets(shape.rows, shape.cols, triplets);
 }
 
-absl::StatusOr<SparseMatrix> ReadSparse(const Members& members) {
+std::optional<StoredType> StoredTypeOf(const NpyArray& array) {
+  if (array.big_endian || (array.item_bytes != 4 && array.item_bytes != 8)) return std::nullopt;
+  if (array.kind == 'f') return array.item_bytes == 4 ? StoredType::kFloat : StoredType::kDouble;
+  if (array.kind == 'i') return array.item_bytes == 4 ? StoredType::kInt32 : StoredType::kInt64;
+  return std::nullopt;
+}
+
+// Nothing if its types are unusual.
+absl::StatusOr<std::optional<SparseMatrix>> ReadPacked(const Members& members, SparseMatrix shape) {
+  ASSIGN_OR_RETURN(const NpyArray values, Open(members, "data", false));
+  ASSIGN_OR_RETURN(const NpyArray columns, Open(members, "indices", false));
+  const std::optional<StoredType> type = StoredTypeOf(values);
+  if (!type || StoredTypeOf(columns) != StoredType::kInt32 || columns.count != values.count)
+    return std::nullopt;
+  RETURN_IF_ERROR(CheckSparseShape(shape.rows, shape.cols, values.count));
+  ASSIGN_OR_RETURN(shape.row_starts, Load<std::int64_t>(members, "indptr"));
+  return Packed(std::move(shape),
+                {columns.data.data, values.data.data, *type,
+                 std::make_shared<std::pair<Bytes, Bytes>>(columns.data, values.data)},
+                values.count);
+}
+
+absl::StatusOr<SparseMatrix> ReadSparse(const Members& members, bool for_fit) {
   ASSIGN_OR_RETURN(const NpyArray format_array, Open(members, "format"));
   const std::string format = format_array.AsString();
   if (format != "csr" && format != "csc" && format != "coo") {
@@ -55,6 +78,10 @@ absl::StatusOr<SparseMatrix> ReadSparse(const Members& members) {
   ASSIGN_OR_RETURN(const Array<std::int64_t> shape, Load<std::int64_t>(members, "shape"));
   if (shape.size() != 2) return BadSparse("shape is not rows × columns");
   SparseMatrix matrix{shape[0], shape[1], {}, {}, {}};
+  if (for_fit && format == "csr") {
+    ASSIGN_OR_RETURN(std::optional<SparseMatrix> packed, ReadPacked(members, matrix));
+    if (packed) return *std::move(packed);
+  }
   ASSIGN_OR_RETURN(matrix.values, Load<double>(members, "data"));
   RETURN_IF_ERROR(CheckSparseShape(matrix.rows, matrix.cols, std::ssize(matrix.values)));
   if (format == "coo") return ReadCoordinates(members, matrix);
@@ -71,7 +98,7 @@ absl::StatusOr<SparseMatrix> ReadSparse(const Members& members) {
 absl::StatusOr<View> ReadNpz(const Bytes& bytes, const ReadOptions& options) {
   ASSIGN_OR_RETURN(const Members members, ListZip(bytes));
   if (members.contains("format.npy")) {
-    ASSIGN_OR_RETURN(SparseMatrix matrix, ReadSparse(members));
+    ASSIGN_OR_RETURN(SparseMatrix matrix, ReadSparse(members, options.for_fit));
     return View{"", std::move(matrix)};
   }
   std::vector<std::string> names;

@@ -26,7 +26,7 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
       "components penalty features scale no-center groups outcome link holdout folds permutations "
       "bootstrap solver init max-iterations tolerance target-captured seed rho rho-factor eta "
       "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version "
-      "ordered";
+      "ordered rank";
   constexpr std::string_view kInVersion2 = "covariates absent subwords normalize";
   const OptionList usual = EarlierDefaults(2);
   std::uint32_t version = model.summary.options.empty()           ? model.file_version
@@ -41,7 +41,8 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
     version = std::max(version, known ? 2 : kModelFormat.version);
   }
   if (version == 0 || new_reading ||
-      (model.covariates && model.covariates->reading.ChangesValuesOrNames()))
+      (model.covariates && (model.covariates->reading.ChangesValuesOrNames() ||
+                            model.covariates->features >= kManyLevels)))
     version = kModelFormat.version;
   return {kModelFormat.magic, version, kModelFormat.noun};
 }
@@ -148,7 +149,8 @@ void AddAdjustments(ArchiveWriter& writer, const std::string& prefix, const View
   }
   if (view.covariates.means.empty()) return;
   writer.AddVector(prefix + "covariate_means", view.covariates.means);
-  writer.AddMatrix(prefix + "covariate_covariance", view.covariates.covariance);
+  if (!view.covariates.covariance.empty())
+    writer.AddMatrix(prefix + "covariate_covariance", view.covariates.covariance);
   writer.AddMatrix(prefix + "covariate_effects", view.covariates.effects);
 }
 
@@ -167,8 +169,10 @@ absl::Status GetAdjustments(const Archive& archive, const std::string& prefix, V
   ASSIGN_OR_RETURN(fitted.means, archive.GetVector<double>(prefix + "covariate_means"));
   const std::int64_t count = std::ssize(fitted.means);
   if (count == 0 || !AllFinite(fitted.means)) return archive.Damaged(prefix + "covariate_means");
-  ASSIGN_OR_RETURN(fitted.covariance,
-                   GetFinite(archive, prefix + "covariate_covariance", count, count));
+  if (archive.Has(prefix + "covariate_covariance")) {
+    ASSIGN_OR_RETURN(fitted.covariance,
+                     GetFinite(archive, prefix + "covariate_covariance", count, count));
+  }
   ASSIGN_OR_RETURN(fitted.effects,
                    GetFinite(archive, prefix + "covariate_effects", view.weights.rows(), count));
   return absl::OkStatus();

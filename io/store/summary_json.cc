@@ -23,7 +23,7 @@ NLOHMANN_JSON_SERIALIZE_ENUM(
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ViewSummary, name, kind, features,
                                                 selected_features, penalty, ids, matched_by, rows,
                                                 samples, components, normalize, variance_explained,
-                                                tuning, subwords)
+                                                tuning, subwords, rank, scale)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Category, column, levels)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(InspectedView, name, source, format, kind, layout,
                                                 rows, features, missing_cells, ids, matched_by,

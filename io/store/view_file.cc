@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <variant>
 
+#include "core/base/resources.h"
 #include "core/base/status.h"
+#include "core/data/packed.h"
 #include "io/base/hash.h"
 #include "io/base/reader_checks.h"
 #include "io/store/archive.h"
@@ -47,6 +49,11 @@ absl::StatusOr<std::vector<List>> GetLists(const Archive& archive, const std::st
   return lists;
 }
 
+bool IsTooLargeToUnpack(const SparseMatrix& matrix) {
+  constexpr std::int64_t kBytesPerEntry = 24;
+  return matrix.row_starts[matrix.rows] > AvailableMemoryBytes() / kBytesPerEntry;
+}
+
 void AddContents(ArchiveWriter& writer, const View& view, const Warnings& notes,
                  const Reading& reading) {
   if (const auto* text = std::get_if<Text>(&view.data)) {
@@ -56,10 +63,13 @@ void AddContents(ArchiveWriter& writer, const View& view, const Warnings& notes,
   }
   if (const auto* dense = std::get_if<DenseMatrix>(&view.data))
     writer.AddVector("values", dense->values);
-  if (const auto* sparse = std::get_if<SparseMatrix>(&view.data)) {
-    writer.AddVector("row_starts", sparse->row_starts);
-    writer.AddVector("columns", sparse->columns);
-    writer.AddVector("values", sparse->values);
+  if (const auto* given = std::get_if<SparseMatrix>(&view.data)) {
+    View whole{"", *given};
+    Unpack(whole);
+    const auto& sparse = std::get<SparseMatrix>(whole.data);
+    writer.AddVector("row_starts", sparse.row_starts);
+    writer.AddVector("columns", sparse.columns);
+    writer.AddVector("values", sparse.values);
   }
   writer.AddStrings("feature_names", view.feature_names);
   writer.AddStrings("row_ids", view.row_ids);
@@ -102,6 +112,14 @@ absl::StatusOr<View> ParseViewFile(std::string_view bytes) {
 std::uint64_t Fingerprint(const View& view) {
   Hash hash;
   const auto add = [&](std::string_view bytes) { hash.Add(bytes); };
+  if (PackedOf(view) != nullptr && IsTooLargeToUnpack(std::get<SparseMatrix>(view.data))) {
+    RowReader row(view);
+    for (std::int64_t r = 0; r < view.rows(); ++r) {
+      row.Read(r);
+      hash.Add(BytesOf(row.columns)).Add(BytesOf(row.values));
+    }
+    return hash.value();
+  }
   ArchiveWriter writer(kUploadFormat, add);
   // As earlier releases' checkpoints have it.
   Reading reading = view.reading;

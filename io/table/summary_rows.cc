@@ -166,8 +166,8 @@ void LeaveOutNamedRows(std::int64_t ids, TableLayout& layout) {
 
 void LeaveOutSummaryRows(View& view) {
   std::vector<std::string>& ids = view.row_ids;
-  auto& matrix = std::get<DenseMatrix>(view.data);
   if (ids.size() < 3 || !view.reading.categories.empty()) return;
+  auto& matrix = std::get<DenseMatrix>(view.data);
   // Among names with no digits, or in a column or two, a sample may be the mean by chance.
   const std::string last = AsciiLower(ids.back());
   const bool total = last.find("total") != std::string::npos || last.starts_with("sum");

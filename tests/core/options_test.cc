@@ -26,7 +26,7 @@ TEST(Options, SurviveTheTripThroughText) {
 
 TEST(Options, AreListedInFull) {
   EXPECT_THAT(ListOptions({}), testing::IsSupersetOf(OptionList{
-                                   {"components", "2"}, {"scale", "std"}, {"plan-version", "3"}}));
+                                   {"components", "2"}, {"scale", "auto"}, {"plan-version", "3"}}));
 }
 
 // A new default or option fails this until EarlierDefaults says what the second release did.

@@ -150,3 +150,23 @@ def test_views_beyond_the_workers_memory_survive_a_killed_worker():
         assert_same(GCCA(3).fit(views), expected)
         assert not killer.is_alive()
         assert min(before) not in client.run(os.getpid).values()
+
+
+def test_wide_counts_give_the_fit_in_memory_without_moving_a_row():
+    from datasets import cells
+
+    counts = cells(np.random.default_rng(0), 1200, (1000, 1300), 300, 3)
+    lazy = [da.from_array(x, chunks=(500, -1), asarray=False) for x in counts]
+    site = pd.Series(np.arange(1200) % 3).astype("category")
+    model = GCCA(3, normalize=["log", "tfidf"])
+    expected = model.fit(counts, covariates=site).weights_
+    for found, wanted in zip(model.fit(lazy, covariates=site).weights_, expected, strict=True):
+        assert np.allclose(found, wanted, atol=1e-2 * np.abs(wanted).max())
+    assert model.summary_["views"][1]["rank"] == 64
+    with pytest.raises(ValueError, match="lies in chunks"):
+        model.set_params(holdout=0.2).fit(lazy)
+    counts[0].data[-1] = -1
+    with pytest.raises(ValueError, match="needs counts"):
+        model.set_params(holdout=0).fit(
+            [da.from_array(counts[0], (500, -1), asarray=False), lazy[1]]
+        )

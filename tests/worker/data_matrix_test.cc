@@ -61,7 +61,7 @@ TEST(DataMatrix, SpectralNormIsATightUpperBound) {
   // Uncentred and diagonal: ‖X‖² is 3² / L.
   ThreadPool pool(1);
   const auto matrix =
-      MakeDataMatrix(pool, DenseMatrix{3, 3, {3, 0, 0, 0, 2, 0, 0, 0, 1}}, {false, false});
+      MakeDataMatrix(pool, DenseMatrix{3, 3, {3, 0, 0, 0, 2, 0, 0, 0, 1}}, {false, Scale::kNone});
   EXPECT_THAT(SquaredSpectralNorm(pool, *matrix), testing::AllOf(testing::Ge(3), testing::Le(3.2)));
 }
 

@@ -74,10 +74,11 @@ absl::Status ViewLink::Describe(const Penalty& asked) {
   std::string kind = KindName(view.kind);
   std::vector<std::string> notes = view.notes.marked();
   std::vector<std::string> codes = view.notes.codes();
-  wire_->Result("prepared", {&kind, &view.rows, &view.features, &view.varying_features,
-                             &view.stored_entries, &view.precision, &view.exact, &penalty, &notes,
-                             &view.automatic_ridge, &view.strongest_selection, &view.own_rows,
-                             &view.rank, &view.covariate_rank, &codes, &merged});
+  wire_->Result("prepared",
+                {&kind, &view.rows, &view.features, &view.varying_features, &view.stored_entries,
+                 &view.precision, &view.exact, &penalty, &notes, &view.automatic_ridge,
+                 &view.strongest_selection, &view.own_rows, &view.rank, &view.covariate_rank,
+                 &codes, &merged, &view.directions, &view.scale});
   RETURN_IF_ERROR(wire_->End());
   if (solver_) return absl::OkStatus();
   info_ = std::move(view);

@@ -7,6 +7,7 @@
 
 #include "core/base/size_limits.h"
 #include "core/data/doubts.h"
+#include "core/data/packed.h"
 #include "core/data/view_checks.h"
 #include "core/problem/penalty_spec.h"
 #include "core/problem/stored_options.h"
@@ -74,6 +75,7 @@ absl::StatusOr<View> ViewSource::Fetch(const RowList& rows) {
     const RowList wanted = NumbersIn<std::int64_t>(listed);
     RETURN_IF_ERROR(CheckRows(wanted, 0));
     view = SelectRows(*view_, wanted);
+    Unpack(view);
   }
   wire_->Bytes(
       [&](int /*member*/, int /*shards*/) {
@@ -104,9 +106,12 @@ absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
   std::int64_t covariates = request.covariates.cols;
   wire_->Call("prepare", Phase::kLoad,
               {&options, &penalty, &views, &automatic, &fitted, &request.last, &request.link_total,
-               &held_out, &covariates, &normalize});
+               &held_out, &covariates, &normalize, &request.coded.first, &request.coded.levels});
   if (request.link_total == 0 && views < 2) return BadInput("a fit has at least two views");
   if (!(request.link_total >= 0 && request.link_total < 1e9) || covariates > kMaxCovariates ||
+      request.coded.levels < 0 || request.coded.levels > kMaxLevels ||
+      (request.coded.levels > 0 &&
+       (request.coded.first < 0 || request.coded.first >= covariates)) ||
       std::max(fitted, held_out) > kMaxRows)
     return BadInput("the links, or the number of rows or covariates, are out of range");
   std::string joined(BytesOf(request.rows));
@@ -140,6 +145,12 @@ absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
 absl::StatusOr<std::unique_ptr<ViewSolver>> ViewSource::PrepareHere(const PrepareRequest& request) {
   RETURN_IF_ERROR(CheckRows(request.rows, -1));
   RETURN_IF_ERROR(CheckRows(request.held_out, -1));
+  if (const PackedEntries* packed = PackedOf(*view_);
+      packed != nullptr && packed->elsewhere && !request.rows.empty())
+    return BadInput(
+        "{} lies in chunks, so a fit can only use all its rows, in their order. Leave out the "
+        "checks and ‹--penalty› cv, or fit a sample of the rows in memory",
+        Label(*view_));
   if (request.normalization != Normalization::kNone) {
     if (info_.kind == ViewKind::kText) return BadInput("text cannot be normalised");
     RETURN_IF_ERROR(At(Label(*view_), CheckCounts(*view_, request.normalization)));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/base/thread_pool.h"
+#include "sumcor/options.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
@@ -15,7 +16,7 @@ struct Nuisance;
 
 struct Preprocessing {
   bool center = true;
-  bool standardize = true;
+  Scale scale = Scale::kStd;  // Never kAuto.
   bool merge_duplicates = false;
   const Nuisance* nuisance = nullptr;
   bool only_exact_steps = false;  // Then a wide view need not be stored.
@@ -54,8 +55,11 @@ struct Columns {
            const Preprocessing& preprocessing) {
     source[j] = column;
     means[j] = mean;
-    scales[j] = preprocessing.standardize ? 1 / std::sqrt(variance) : 1;
-    squared_norms[j] = preprocessing.standardize ? 1 : variance;
+    const Scale scale = preprocessing.scale;
+    squared_norms[j] = scale == Scale::kStd      ? 1
+                       : scale == Scale::kPareto ? std::sqrt(variance)
+                                                 : variance;
+    scales[j] = scale == Scale::kNone ? 1 : 1 / std::sqrt(variance / squared_norms[j]);
   }
   // To X, unless it is constant.
   void Add(std::int32_t column, double mean, double variance, const Preprocessing& preprocessing);

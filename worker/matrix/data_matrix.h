@@ -23,8 +23,9 @@ class DataMatrix {
 
   std::int64_t rows() const { return rows_; }
   const Columns& columns() const { return columns_; }
+  Columns& mutable_columns() { return columns_; }
   bool wide() const { return columns_.size() >= rows_; }
-  // How it is stored, which decides its Q step.
+  // How it is stored, which decides its Q step. Null if it takes none.
   virtual std::variant<GramMatrix*, SparseDataMatrix*> storage() = 0;
   virtual Precision precision() const = 0;
   virtual std::int64_t stored_entries() const = 0;
@@ -34,6 +35,14 @@ class DataMatrix {
   // out = Xᵀ · thin.
   virtual void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin,
                                   const MatrixView& out) = 0;
+
+  // out = X Xᵀ · thin.
+  virtual void MultiplyByRowProducts(ThreadPool& pool, const MatrixView& thin,
+                                     const MatrixView& out) {
+    const Matrix between(columns_.size(), thin.cols(), precision());
+    MultiplyTransposed(pool, thin, between);
+    Multiply(pool, between, out);
+  }
 
   // XXᵀ and Xᵀ, of a wide matrix that keeps them. Otherwise they are empty.
   virtual MatrixView RowProducts(ThreadPool& /*pool*/) { return {}; }

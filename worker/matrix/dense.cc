@@ -55,6 +55,9 @@ class DenseDataMatrix final : public GramMatrix {
     recipe.Fill(pool, columns(), 0, stored_);
     if (wide()) stored_ = Transposed(stored_);
   }
+  DenseDataMatrix(Matrix x, Columns described)
+      : GramMatrix(x.rows(), std::move(described)),
+        stored_(wide() ? Transposed(x) : std::move(x)) {}
 
   std::int64_t stored_entries() const override { return rows() * columns().size(); }
   MatrixView transposed() const override { return wide() ? MatrixView(stored_) : MatrixView(); }
@@ -136,6 +139,15 @@ class StreamedDataMatrix final : public GramMatrix {
 };
 
 }  // namespace
+
+std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, Matrix columns) {
+  const std::vector<double> squares = ColumnSquares(pool, columns);
+  Columns described;
+  described.Resize(columns.cols());
+  for (std::int32_t j = 0; j < columns.cols(); ++j)
+    described.Set(j, j, 0, squares[j], {.scale = Scale::kNone});
+  return std::make_unique<DenseDataMatrix>(std::move(columns), std::move(described));
+}
 
 std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, const DenseMatrix& raw,
                                            const Preprocessing& preprocessing) {

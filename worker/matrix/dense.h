@@ -10,6 +10,8 @@ namespace sumcor {
 
 std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, const DenseMatrix& raw,
                                            const Preprocessing& preprocessing);
+// X is `columns` as they are.
+std::unique_ptr<DataMatrix> MakeDataMatrix(ThreadPool& pool, Matrix columns);
 
 }  // namespace sumcor
 

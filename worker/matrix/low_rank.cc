@@ -49,17 +49,28 @@ void LowRankPart::AddToGram(ThreadPool& pool, const MatrixView& gram) const {
 
 Adjusted Adjust(const View& raw, const Preprocessing& preprocessing, double least_share,
                 Columns& columns) {
+  const auto coordinates_of = [&](const std::vector<std::int32_t>& slots, std::int64_t count) {
+    return CoordinatesOf(raw, preprocessing.nuisance->basis, slots, count);
+  };
+  return Adjust(raw.rows(), raw.cols(), coordinates_of, preprocessing, least_share, columns);
+}
+
+Adjusted Adjust(
+    std::int64_t raw_rows, std::int64_t raw_cols,
+    absl::FunctionRef<Matrix(const std::vector<std::int32_t>& slots, std::int64_t count)>
+        coordinates_of,
+    const Preprocessing& preprocessing, double least_share, Columns& columns) {
   const Nuisance& nuisance = *preprocessing.nuisance;
   const std::int64_t width = nuisance.basis.cols();
   const bool has_offsets = width > nuisance.rank;
   const double offset = has_offsets ? nuisance.offset_coordinates.back() : 0;
-  const auto rows = static_cast<double>(raw.rows());
+  const auto rows = static_cast<double>(raw_rows);
 
-  std::vector<std::int32_t> slots(raw.cols(), -1);
+  std::vector<std::int32_t> slots(raw_cols, -1);
   std::int32_t count = 0;
   for (const std::int32_t c : columns.source) slots[c] = count++;
   for (const Duplicate& duplicate : columns.duplicates) slots[duplicate.source] = count++;
-  Matrix coordinates = CoordinatesOf(raw, nuisance.basis, slots, count);
+  Matrix coordinates = coordinates_of(slots, count);
 
   const Columns before = std::exchange(columns, {});
   columns.unused = before.unused;
@@ -97,11 +108,11 @@ Adjusted Adjust(const View& raw, const Preprocessing& preprocessing, double leas
     part = {Clone(nuisance.basis), std::move(coordinates), width};
     return adjusted;
   }
-  part = {Matrix(raw.rows(), width + (has_offsets ? 1 : 0)),
+  part = {Matrix(raw_rows, width + (has_offsets ? 1 : 0)),
           Matrix(columns.size(), width + (has_offsets ? 1 : 0)), width};
   for (std::int64_t t = 0; t < part.basis.cols(); ++t) {
     const std::int64_t from = std::min(t, width - 1);
-    for (std::int64_t r = 0; r < raw.rows(); ++r) part.basis.at(r, t) = nuisance.basis(r, from);
+    for (std::int64_t r = 0; r < raw_rows; ++r) part.basis.at(r, t) = nuisance.basis(r, from);
     for (std::int64_t j = 0; j < columns.size(); ++j) {
       part.loads.at(j, t) = (coordinates(adjusted.places[j], from) - (t == width ? offset : 0)) *
                             columns.scales[j] / std::sqrt(rows);

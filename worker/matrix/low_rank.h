@@ -39,6 +39,12 @@ struct Adjusted {
 // which it leaves less than `least_share` of the variance become unused.
 Adjusted Adjust(const View& raw, const Preprocessing& preprocessing, double least_share,
                 Columns& columns);
+// The same for raw values that only multiply. `coordinates_of` is as CoordinatesOf.
+Adjusted Adjust(
+    std::int64_t raw_rows, std::int64_t raw_cols,
+    absl::FunctionRef<Matrix(const std::vector<std::int32_t>& slots, std::int64_t count)>
+        coordinates_of,
+    const Preprocessing& preprocessing, double least_share, Columns& columns);
 
 }  // namespace sumcor
 

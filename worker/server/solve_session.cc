@@ -54,7 +54,8 @@ class Session {
       return BadInput("a job has at most {} shards", kMaxShards);
     refuses_in_stream_ = !call.session_id().empty();
     const v1::ViewSpec& spec = call.view();
-    ASSIGN_OR_RETURN(const ReadOptions options, ReadOptionsOf(spec));
+    ASSIGN_OR_RETURN(ReadOptions options, ReadOptionsOf(spec));
+    options.for_fit = true;
     ASSIGN_OR_RETURN(const PinnedFile file, resources_.FileOf(call.coordinator_id(), spec));
     claim_.emplace(resources_.memory, call.attempt_id());
     RETURN_IF_ERROR(claim_->Set(kBytesPerFileByte * static_cast<double>(file.size())));

@@ -6,6 +6,7 @@
 
 #include "core/linalg/blocking.h"
 #include "core/linalg/matrix_ops.h"
+#include "core/linalg/pivoted_cholesky.h"
 
 namespace sumcor {
 namespace {
@@ -116,18 +117,22 @@ std::vector<double> VarianceExplained(const ViewModel& model, const Columns& col
   return shares;
 }
 
-std::vector<double> CorrelationsWith(const std::vector<double>& values, const MatrixView& scores) {
-  if (values.empty()) return {};
-  const auto rows = static_cast<double>(values.size());
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / rows;
-  double squares = 0;
-  std::vector<double> correlations(scores.cols());
-  for (std::int64_t r = 0; r < scores.rows(); ++r) {
-    squares += (values[r] - mean) * (values[r] - mean);
-    for (std::int64_t k = 0; k < scores.cols(); ++k)
-      correlations[k] += (values[r] - mean) * scores(r, k);
+std::vector<double> CorrelationsWithDepth(ThreadPool& pool, const std::vector<double>& totals,
+                                          const MatrixView& scores) {
+  if (totals.empty()) return {};
+  const Matrix curves(std::ssize(totals), 3);
+  for (std::int64_t r = 0; r < curves.rows(); ++r) {
+    curves.at(r, 0) = totals[r];
+    curves.at(r, 1) = std::log1p(totals[r]);
+    curves.at(r, 2) = curves(r, 1) * curves(r, 1);
   }
-  for (double& correlation : correlations) correlation /= std::sqrt(squares);
+  CenterColumns(pool, curves);
+  const Matrix basis =
+      Product(pool, curves, Transposed(InverseRoot(pool, Gram(pool, curves), 0, true)));
+  std::vector<double> correlations =
+      ColumnSquares(pool, CrossProduct(pool, basis, Cast(scores, Precision::kDouble)));
+  correlations.resize(scores.cols());
+  for (double& correlation : correlations) correlation = std::sqrt(correlation);
   return correlations;
 }
 

@@ -21,9 +21,10 @@ void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scor
 std::vector<double> VarianceExplained(const ViewModel& model, const Columns& columns,
                                       bool standardized);
 
-// The correlation of each column of orthonormal `scores` with `values`. None if there are no
-// values.
-std::vector<double> CorrelationsWith(const std::vector<double>& values, const MatrixView& scores);
+// The correlation of each column of orthonormal `scores` with its best smooth function of the rows'
+// totals. None if there are no totals.
+std::vector<double> CorrelationsWithDepth(ThreadPool& pool, const std::vector<double>& totals,
+                                          const MatrixView& scores);
 
 // For each component, Σ_j (‖x_j‖ q_jk)³: a sign that ignores units.
 std::vector<double> ThirdMoments(const MatrixView& weights, const Columns& columns);

@@ -9,13 +9,17 @@
 #include "core/base/status.h"
 #include "core/base/tuning.h"
 #include "core/data/missing_values.h"
+#include "core/data/packed.h"
 #include "core/data/view.h"
 #include "core/problem/feature_graph.h"
 #include "core/text/text_features.h"
+#include "worker/counts/count_matrix.h"
 #include "worker/matrix/dense.h"
+#include "worker/matrix/level_means.h"
 #include "worker/matrix/nuisance.h"
 #include "worker/matrix/sketch.h"
 #include "worker/matrix/sparse.h"
+#include "worker/solver/limited_rank.h"
 #include "worker/solver/penalty_scale.h"
 #include "worker/solver/view_notes.h"
 
@@ -62,19 +66,26 @@ absl::Status CheckStrength(const Penalty& penalty, double limit) {
 }
 
 // The raw view, the data matrix, and the matrices of the steps and of a checkpoint.
-double PeakBytes(const OwnRows& own, int components) {
+// `directions` is 0 unless it is for a count view whose rank is limited.
+double PeakBytes(const OwnRows& own, const PrepareRequest& request, int directions) {
+  const int components = request.options.components;
   const auto* sparse = std::get_if<SparseMatrix>(&own.view.data);
   const auto rows = static_cast<double>(own.view.rows());
   const auto columns = static_cast<double>(own.view.cols());
   const double entries =
-      sparse != nullptr ? static_cast<double>(sparse->values.size()) : rows * columns;
+      sparse != nullptr ? static_cast<double>(sparse->row_starts[sparse->rows]) : rows * columns;
   const double row_bytes = static_cast<double>(
       MatrixView(nullptr, 1, components, sparse != nullptr ? Precision::kFloat : Precision::kDouble)
           .row_bytes());
   const double used_columns = std::min(columns, entries);
-  return 28 * entries + 40 * columns +
+  const double of_levels = sparse == nullptr && own.view.missing != Missing::kMean ? 0 : rows;
+  const double of_entries = directions == 0 ? 28 * entries
+                                            : (PackedOf(own.view) != nullptr ? 14 : 18) * entries +
+                                                  60 * directions * rows + 300 * columns;
+  return of_entries + 40 * columns +
          (7 * static_cast<double>(own.where.samples) + 4 * used_columns) * row_bytes +
-         28 * (rows + used_columns) * static_cast<double>(own.covariates.cols);
+         28 * (rows + used_columns) * static_cast<double>(own.covariates.cols) +
+         28 * (of_levels + used_columns) * static_cast<double>(request.coded.levels);
 }
 
 absl::Status TurnTextIntoNumbers(const FitOptions& options, View& view, PreparedView& prepared) {
@@ -86,47 +97,104 @@ absl::Status TurnTextIntoNumbers(const FitOptions& options, View& view, Prepared
   return absl::OkStatus();
 }
 
-Preprocessing PreprocessingFor(const PrepareRequest& request, const PreparedView& prepared) {
+Preprocessing PreprocessingFor(const PrepareRequest& request, bool limited, bool counts,
+                               PreparedView& prepared) {
   const FitOptions& options = request.options;
   const Penalty& penalty = request.penalty;
+  ViewInfo& info = prepared.info;
+  const Scale scale = prepared.model.text             ? Scale::kNone
+                      : options.scale != Scale::kAuto ? options.scale
+                      : counts                        ? Scale::kPareto
+                                                      : Scale::kStd;
+  info.scale = scale == Scale::kStd ? "std" : scale == Scale::kPareto ? "pareto" : "none";
+  if (limited) return {options.center, scale};
   // Where the strength is ours to choose, a repeated column must not weaken it.
   const bool merge =
       (penalty.automatic || penalty.tuned != 0 || penalty.merged) && penalty.mergeable();
   // Without a penalty, scale cannot change the scores, and equal columns are kinder to rounding.
-  const ViewInfo& info = prepared.info;
   const bool has_plenty =
       info.samples - info.covariate_rank >= tuning::kPlentyOfRows * info.features;
   const bool unpenalized = penalty.none() && (!penalty.automatic || has_plenty) &&
                            options.solver == Solver::kPdd && options.init != Init::kMvlsa;
-  return {options.center, prepared.standardized || unpenalized,
-          merge && !prepared.model.text && request.normalization != Normalization::kClr, nullptr,
+  return {options.center, unpenalized ? Scale::kStd : scale,
+          merge && !prepared.model.text && request.normalization != Normalization::kClr &&
+              scale != Scale::kPareto,
+          nullptr,
           penalty.IsOnlyRidge() && options.solver == Solver::kPdd && options.init != Init::kMvlsa};
 }
 
+void LearnFromSurvey(const CountSurvey& survey, PreparedView& prepared) {
+  Normalization& normalization = prepared.model.normalization;
+  normalization.mean_offset = 0;
+  Learn(survey, normalization);
+  prepared.totals = survey.Depths();
+}
+
+absl::StatusOr<Nuisance> NuisanceFor(ThreadPool& pool, const PrepareRequest& request,
+                                     const DenseMatrix& covariates, std::int64_t taken_out,
+                                     std::vector<double> offsets, PreparedView& prepared) {
+  ViewInfo& info = prepared.info;
+  if (request.options.center) LearnMeanOffset(offsets, prepared.model.normalization);
+  Nuisance nuisance = Nuisance::Of(pool, covariates, std::move(offsets), request.options.center,
+                                   prepared.model.covariates);
+  info.covariate_rank = nuisance.rank + taken_out;
+  if (nuisance.rank > 0) prepared.covariates = FirstColumns(nuisance.basis, nuisance.rank);
+  if (info.covariate_rank == 0 ||
+      info.covariate_rank + request.options.components + 2 <= info.own_rows)
+    return nuisance;
+  return BadInput(
+      "{} leave too little of its {} for {}. Use fewer covariates or levels, or lower ‹-k›",
+      Count(info.covariate_rank, "covariate"), Count(info.own_rows, "row"),
+      Count(request.options.components, "component"));
+}
+
+// For a large count view, which is never unpacked. False if it is none, or if its rank is not to be
+// limited after all.
+absl::StatusOr<bool> MakeFromCounts(ThreadPool& pool, const PrepareRequest& request,
+                                    const RankRule& rule, const OwnRows& own,
+                                    PreparedView& prepared) {
+  if (!rule.may_limit() || prepared.model.text || MissingCells(own.view) > 0 ||
+      (own.view.kind() == ViewKind::kDense && request.normalization == Normalization::kNone))
+    return false;
+  std::unique_ptr<CountRows> rows = CountRows::Of(own.view);
+  const CountSurvey survey = rows->Survey(pool, request.normalization);
+  const bool counts = IsLargeCountView(survey);
+  if (!counts && !rule.elsewhere) return false;
+  LearnFromSurvey(survey, prepared);
+  const ColumnSums sums = rows->Normalize(pool, prepared.model.normalization);
+  std::vector<double> offsets;
+  if (request.normalization == Normalization::kClr)
+    offsets.assign(sums.offsets.values.begin(), sums.offsets.values.end());
+  ASSIGN_OR_RETURN(const Nuisance nuisance,
+                   NuisanceFor(pool, request, request.coded.Expand(own.covariates), 0,
+                               std::move(offsets), prepared));
+  Preprocessing preprocessing = PreprocessingFor(request, true, counts, prepared);
+  if (!nuisance.empty()) preprocessing.nuisance = &nuisance;
+  prepared.matrix = MakeCountMatrix(pool, std::move(rows), sums, preprocessing);
+  RETURN_IF_ERROR(CheckMagnitudes(*prepared.matrix));
+  return LimitRank(pool, rule, request.options, prepared);
+}
+
 // Normalises the view, fills its gaps and takes the covariates out. It frees the view's data.
-absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows& own,
-                        PreparedView& prepared) {
+absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, const RankRule& rule,
+                        OwnRows& own, PreparedView& prepared) {
   ViewModel& model = prepared.model;
   ViewInfo& info = prepared.info;
-  model.normalization.kind = info.normalization = request.normalization;
+  prepared.matrix.reset();
+  Unpack(own.view);
   if (own.view.missing == Missing::kMean && request.options.plan_version >= 3)
     HandleRareFeatures(model, own.view, info.notes);
-  if (!model.text) prepared.totals = TotalsOfRawCounts(own.view);
-  if (request.normalization != Normalization::kNone) {
-    for (double& total : prepared.totals) total = std::log1p(total);
-  }
-  auto [view, offsets] =
-      LearnNormalization(std::move(own.view), request.options.center, model.normalization);
-  const Nuisance nuisance = Nuisance::Of(pool, own.covariates, std::move(offsets),
-                                         request.options.center, model.covariates);
-  info.covariate_rank = nuisance.rank;
-  if (nuisance.rank > 0) prepared.covariates = FirstColumns(nuisance.basis, nuisance.rank);
-  if (nuisance.rank > 0 && nuisance.rank + request.options.components + 2 > info.own_rows) {
-    return BadInput(
-        "{} leave too little of its {} for {}. Use fewer covariates or levels, or lower ‹-k›",
-        Count(nuisance.rank, "covariate"), Count(info.own_rows, "row"),
-        Count(request.options.components, "component"));
-  }
+  if (!model.text && (request.normalization != Normalization::kNone || MayHoldRawCounts(own.view)))
+    LearnFromSurvey(CountSurvey::Of(pool, own.view, request.normalization), prepared);
+  auto [view, offsets] = Normalize(std::move(own.view), model.normalization);
+  std::optional<LevelMeans> levels;
+  if (request.coded.levels > 0 && request.options.center && offsets.empty() &&
+      view.kind() == ViewKind::kDense)
+    levels = LevelMeans::TakeOut(request.coded, own.covariates, view);
+  ASSIGN_OR_RETURN(
+      const Nuisance nuisance,
+      NuisanceFor(pool, request, levels ? levels->others : request.coded.Expand(own.covariates),
+                  levels ? levels->rank : 0, std::move(offsets), prepared));
   if (view.missing == Missing::kMean) {
     if (request.options.permutations > 0 || request.options.choose_components)
       prepared.gaps = HashesOfGaps(view);
@@ -137,19 +205,22 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, OwnRows
            Count(filled, "missing cell"), nuisance.rank > 0 ? " for such covariates" : "");
     }
   }
-  Preprocessing preprocessing = PreprocessingFor(request, prepared);
+  Preprocessing preprocessing = PreprocessingFor(request, rule.directions > 0, false, prepared);
   if (!nuisance.empty()) preprocessing.nuisance = &nuisance;
   const auto* dense = std::get_if<DenseMatrix>(&view.data);
   prepared.matrix = dense != nullptr
                         ? MakeDataMatrix(pool, *dense, preprocessing)
                         : MakeDataMatrix(pool, std::get<SparseMatrix>(view.data), preprocessing);
-  return CheckMagnitudes(*prepared.matrix);
+  if (levels) levels->AddEffects(prepared.matrix->mutable_columns(), model.covariates);
+  RETURN_IF_ERROR(CheckMagnitudes(*prepared.matrix));
+  if (rule.directions > 0) LimitRank(pool, rule, request.options, prepared);
+  return absl::OkStatus();
 }
 
 absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge>& edges,
                            PreparedView& prepared) {
   ViewInfo& info = prepared.info;
-  const DataMatrix& matrix = *prepared.matrix;
+  const DataMatrix& matrix = prepared.features();
   Penalty& penalty = info.penalty = request.penalty;
   penalty.merged = !matrix.columns().duplicates.empty();
   info.strongest_selection = StrongestSelection(matrix, request.link_total);
@@ -159,6 +230,7 @@ absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge
   if (penalty.automatic &&
       info.samples - info.covariate_rank < tuning::kPlentyOfRows * info.varying_features)
     penalty.ridge = info.automatic_ridge;
+
   if (penalty.smooth > 0 || (penalty.tuned & kSmoothTerm.bit) != 0) {
     if (prepared.model.text)
       return BadInput(
@@ -191,16 +263,23 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
   prepared.where = own.where;
   prepared.model.missing = view.missing;
   prepared.model.reading = view.reading;
-  prepared.standardized = options.scale == Scale::kStd && info.kind != ViewKind::kText;
+  prepared.model.normalization.kind = info.normalization = request.normalization;
+  ASSIGN_OR_RETURN(const RankRule rule, RankRule::For(view, request));
   if (info.kind == ViewKind::kText) RETURN_IF_ERROR(TurnTextIntoNumbers(options, view, prepared));
   info.features = prepared.model.features = view.cols();
   prepared.model.feature_names = std::move(view.feature_names);
   const std::vector<Edge> edges = std::move(view.graph);
-  if (check_memory) RETURN_IF_ERROR(check_memory(PeakBytes(own, options.components)));
-  RETURN_IF_ERROR(MakeMatrix(pool, request, own, prepared));
+  if (check_memory && rule.may_limit())
+    RETURN_IF_ERROR(
+        check_memory(PeakBytes(own, request, std::max<int>(rule.directions, tuning::kUsualRank))));
+  ASSIGN_OR_RETURN(const bool made, MakeFromCounts(pool, request, rule, own, prepared));
+  if (!made) {
+    if (check_memory) RETURN_IF_ERROR(check_memory(PeakBytes(own, request, 0)));
+    RETURN_IF_ERROR(MakeMatrix(pool, request, rule, own, prepared));
+  }
   if (held_out) {
     ASSIGN_OR_RETURN(NormalizedView rows, prepared.model.Apply(std::move(held_out->view)));
-    prepared.held_out = {std::move(rows), held_out->where, ToMatrix(held_out->covariates)};
+    prepared.held_out = {std::move(rows), held_out->where, held_out->covariates, request.coded};
   }
 
   DataMatrix& matrix = *prepared.matrix;
@@ -212,7 +291,7 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
   RETURN_IF_ERROR(CheckRank(info, request));
   if (info.rank == options.components && StartsFromSketch(options, matrix.precision()))
     prepared.sketch = std::move(sketch);
-  NoteConstantColumns(matrix.columns(), prepared.model, info.notes);
+  NoteConstantColumns(prepared.features().columns(), prepared.model, info.notes);
   if (info.rank < options.components && info.name != options.outcome)
     NoteNarrowView(options.components, info);
   RETURN_IF_ERROR(SettlePenalty(request, edges, prepared));
@@ -226,8 +305,9 @@ absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,
                                          const PrepareRequest& request,
                                          const MemoryCheck& check_memory) {
   const std::string label = Label(training.view);
-  absl::StatusOr<PreparedView> prepared =
-      Prepare(pool, std::move(training), std::move(held_out), request, check_memory);
+  absl::StatusOr<PreparedView> prepared = CatchingFailedChunks([&] {
+    return Prepare(pool, std::move(training), std::move(held_out), request, check_memory);
+  });
   if (!prepared.ok()) return At(label, prepared.status());
   return prepared;
 }

@@ -19,12 +19,16 @@ namespace sumcor {
 struct HeldOutRows {
   NormalizedView rows;
   RowPlaces where;
-  Matrix covariates;
+  DenseMatrix covariates;
+  CodedLevels coded;
 };
 
 struct PreparedView {
   ViewInfo info;
   std::unique_ptr<DataMatrix> matrix;
+  // If the rank is limited, `matrix` is `whole` · V, for V = wholeᵀ · coefficients.
+  std::unique_ptr<DataMatrix> whole;
+  Matrix coefficients;
   RowPlaces where;
   Sketch sketch;    // Empty, unless the spectral start will begin from it.
   ViewModel model;  // All that is known before the weights.
@@ -32,7 +36,8 @@ struct PreparedView {
   std::vector<std::uint64_t> gaps;  // As in Condensed, if there is to be a test.
   Matrix covariates;                // Centred and orthonormal, or empty.
   std::vector<double> totals;       // Of the rows, if they look like raw counts.
-  bool standardized = true;         // As the user sees it: every column counts alike.
+
+  DataMatrix& features() const { return whole ? *whole : *matrix; }
 };
 
 absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,

@@ -94,6 +94,31 @@ void ViewSolver::SetWeights(const MatrixView& weights, Precision precision,
   Publish(precision);
 }
 
+absl::Status ViewSolver::StartFrom(const ViewModel& old, Precision precision) {
+  ASSIGN_OR_RETURN(const std::vector<std::int64_t> rows, MatchFeatures(old, view_.model));
+  const Columns& columns = view_.features().columns();
+  Matrix weights(columns.size(), scores_.cols());
+  for (std::int64_t j = 0; j < columns.size(); ++j) {
+    const std::int64_t row = rows[columns.source[j]];
+    for (std::int64_t k = 0; row >= 0 && k < weights.cols(); ++k)
+      weights.at(j, k) = old.weights(row, k) / columns.scales[j];
+  }
+  if (view_.whole) {
+    const Matrix scores(matrix_.rows(), weights.cols(), view_.whole->precision());
+    view_.whole->Multiply(pool_, Cast(weights, scores.precision()), scores);
+    weights = CrossProduct(pool_, view_.coefficients, scores);
+  }
+  SetWeights(weights, precision);
+  return absl::OkStatus();
+}
+
+Matrix ViewSolver::OfFeatures(Matrix weights) const {
+  if (!view_.whole) return weights;
+  Matrix all(view_.whole->columns().size(), weights.cols(), view_.whole->precision());
+  view_.whole->MultiplyTransposed(pool_, Product(pool_, view_.coefficients, weights), all);
+  return all;
+}
+
 absl::StatusOr<WeightsReport> ViewSolver::StepWeights(const WeightsStep& step, Sum target) {
   if (step.kind == StepKind::kStart && target.size() == 1 && target[0].factor == 1)
     return StepTowards(step, target[0].matrix);
@@ -266,7 +291,7 @@ absl::Status ViewSolver::SetStrengths(const Penalty& penalty) {
   Penalty& own = view_.info.penalty;
   if (penalty.smooth > 0 && !own.graph)
     return BadInput("the view was not prepared for a smooth term");
-  if (matrix_.streamed() && !penalty.IsOnlyRidge())
+  if ((matrix_.streamed() || view_.whole) && !penalty.IsOnlyRidge())
     return BadInput("the view was prepared for a ridge alone");
   for (const PenaltyTerm& term : kPenaltyTerms) own.*term.strength = penalty.*term.strength;
   own.tuned = 0;
@@ -280,9 +305,8 @@ WeightsSummary ViewSolver::SummaryOf(const ViewModel& model) const {
   for (std::int64_t j = 0; j < model.weights.rows(); ++j)
     summary.selected_features += IsZeroRow(model.weights, j) ? 0 : 1;
   if (!view_.held_out) return summary;
-  const auto& [rows, where, covariates] = *view_.held_out;
-  Matrix scores = rows.view.rows() > 0 ? model.Project(pool_, rows, covariates, model.weights)
-                                       : Matrix(0, model.weights.cols());
+  const auto& [rows, where, covariates, coded] = *view_.held_out;
+  Matrix scores = model.Project(pool_, rows, covariates, coded);
   summary.held_out_scores = scores.rows() < where.samples
                                 ? PlaceRows(scores, where.places, where.samples)
                                 : std::move(scores);
@@ -293,7 +317,7 @@ WeightsSummary ViewSolver::Inspect() {
   ViewModel model;
   model.features = view_.model.features;
   model.covariates.means = view_.model.covariates.means;
-  ExportWeights(matrix_.columns(), Clone(q_->weights()), model);
+  ExportWeights(view_.features().columns(), OfFeatures(Clone(q_->weights())), model);
   return SummaryOf(model);
 }
 
@@ -317,22 +341,28 @@ ViewResult ViewSolver::Finish(const MatrixView& transform, ViewModel& model) {
   Transform(transform);
   Matrix weights = std::move(q_->weights());
   model = std::move(view_.model);
-  ViewResult finished{{}, ThirdMoments(weights, matrix_.columns()), PenaltyShares(weights)};
-  ExportLoadings(pool_, matrix_, scores_, model);
-  finished.variance_explained = VarianceExplained(model, matrix_.columns(), view_.standardized);
+  ViewResult finished{{}, {}, PenaltyShares(weights)};
   finished.rivals.assign(weights.cols(), INFINITY);
   if (!view_.info.penalty.none()) {
     const std::vector<double> squares = ColumnSquares(pool_, weights);
     const double total = TotalVariance();
     for (std::int64_t k = 0; k < weights.cols(); ++k) finished.rivals[k] = squares[k] * total;
   }
-  finished.depth_correlations = CorrelationsWith(view_.totals, scores_);
+  DataMatrix& features = view_.features();
+  weights = OfFeatures(std::move(weights));
+  finished.third_moments = ThirdMoments(weights, features.columns());
+  if (view_.whole) scores_ = Cast(scores_, features.precision());
+  ExportLoadings(pool_, features, scores_, model);
+  finished.variance_explained =
+      VarianceExplained(model, features.columns(), view_.info.scale == "std");
+  finished.depth_correlations = CorrelationsWithDepth(pool_, view_.totals, scores_);
   if (model.text) model.spreads = {};
-  ExportWeights(matrix_.columns(), std::move(weights), model);
+  ExportWeights(features.columns(), std::move(weights), model);
   static_cast<WeightsSummary&>(finished) = SummaryOf(model);
   // The next view to finish can use this memory.
   q_.reset();
   view_.matrix.reset();
+  view_.whole.reset();
   scores_ = {};
   exchanged_ = {};
   return finished;

@@ -38,7 +38,9 @@ class ViewSolver {
   // For methods that work on the matrix directly.
   DataMatrix& matrix() { return matrix_; }
   QStep& q_step() { return *q_; }
-  const ViewModel& model() const { return view_.model; }
+
+  // Takes the weights of a model of this view, as far as it has the same features.
+  absl::Status StartFrom(const ViewModel& old, Precision precision);
   // `precision` is the fit's. `scores` saves computing X · weights.
   void SetWeights(const MatrixView& weights, Precision precision, const MatrixView& scores = {});
 
@@ -48,6 +50,8 @@ class ViewSolver {
   void CountStep();
   void Extrapolate(double momentum);
   void Transform(const MatrixView& factor);
+  // Q, with a row for each column of view_.features().
+  Matrix OfFeatures(Matrix weights) const;
   WeightsSummary SummaryOf(const ViewModel& model) const;
   std::vector<double> PenaltyShares(const MatrixView& weights) const;
   double TotalVariance() const;

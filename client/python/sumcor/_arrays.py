@@ -27,7 +27,7 @@ def from_array(data: Any) -> _core.View:
         arrays = (
             _flat(matrix.indptr, np.int64),
             _flat(matrix.indices, np.int32),
-            _flat(matrix.data, np.float64),
+            _flat(matrix.data, np.float32 if np.can_cast(matrix.dtype, np.float32) else np.float64),
         )
         return _core.View.sparse(matrix.shape[0], matrix.shape[1], *arrays)
     if len(data) > 0 and isinstance(data[0], str):

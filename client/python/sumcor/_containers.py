@@ -7,6 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from sumcor import _core
+
 
 @dataclass(frozen=True)
 class NamedMatrix:
@@ -52,12 +54,26 @@ def _from_xarray(data: Any) -> Any:
     return NamedMatrix(data.data, columns[0], ids) if any(columns) else data.data
 
 
+def _is_too_large(backed: Any) -> bool:
+    """For memory, where a fit takes about 20 bytes for each entry."""
+    return backed.format == "csr" and 30 * backed.group["data"].shape[0] > _core.memory_bytes()
+
+
+def _in_chunks(backed: Any) -> Any:
+    try:
+        importlib.import_module("dask.array")
+    except ImportError:
+        raise ValueError("it is too large for memory. Install Dask, or give its path") from None
+    read = importlib.import_module("anndata.experimental").read_elem_lazy
+    return read(backed.group, chunks=(5000, backed.shape[1]))
+
+
 def _from_anndata(data: Any) -> NamedMatrix:
     values = data.X
     if values is None:
         raise ValueError("its X is None. Name the layer that you want in layers=")
     if hasattr(values, "to_memory"):
-        values = values.to_memory()
+        values = _in_chunks(values) if _is_too_large(values) else values.to_memory()
     elif hasattr(values, "tocsr"):
         values = values.tocsr()
     elif not is_lazy(values):

@@ -4,7 +4,7 @@ import importlib
 import json
 import operator
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any
 
@@ -34,7 +34,7 @@ def _partitions(frame: Any) -> list[Any]:
     return list(frame.to_delayed(optimize_graph=False))
 
 
-def _check_shuffles(data: Chunk) -> None:
+def check_shuffles(data: Chunk) -> None:
     """An array's graph was optimised when it was made, so it is too late to share a shuffle."""
     shuffles = {
         name: {
@@ -93,7 +93,7 @@ def _chunks(data: Chunk) -> tuple[list[Chunk], Sequence[float]]:
     """All inputs cut at the same rows, and the chunks' lengths, or NaN where those are unknown."""
     check_same_samples({name: x for name, x in data.items() if not _is_frame(x)})
     plain = {name: x.values if isinstance(x, NamedMatrix) else x for name, x in data.items()}
-    _check_shuffles(plain)
+    check_shuffles(plain)
     lazy = [rows for rows in plain.values() if is_lazy(rows)]
     first = next(filter(_is_frame, lazy), lazy[0])
     lengths: Sequence[float]
@@ -139,7 +139,7 @@ def _width(name: str, data: Any) -> int:
     return to_views({name: layout}, None)[0].shape[1]
 
 
-def _least_memory() -> float:
+def least_memory() -> float:
     """Of the workers of a distributed cluster."""
     limits = [np.inf]
     if distributed := sys.modules.get("distributed"):
@@ -151,12 +151,16 @@ def _least_memory() -> float:
     return min(limits)
 
 
-def _add_up(parts: list[Any]) -> Any:
-    """In a tree of a fixed shape, so that the result does not depend on which task ends first."""
-    fan, add = 4, _delayed(partial(reduce, operator.add))
+def in_a_tree(join: Callable[[Sequence[Any]], Any], parts: list[Any]) -> Any:
+    """Its shape is fixed, so that the result does not depend on which task ends first."""
+    fan = 4
     while len(parts) > 1:
-        parts = [add(parts[at : at + fan]) for at in range(0, len(parts), fan)]
+        parts = [_delayed(join)(parts[at : at + fan]) for at in range(0, len(parts), fan)]
     return parts[0].compute()
+
+
+def _add_up(parts: list[Any]) -> Any:
+    return in_a_tree(partial(reduce, operator.add), parts)
 
 
 def _summarise(number: int, chunk: Chunk, folds: int, missing: Any, seed: int) -> Moments:
@@ -170,7 +174,7 @@ def _reduce(
     data: Chunk, labelled: Collection[str], folds: int, missing: Any, seed: int = 0
 ) -> tuple[Moments, list[Chunk]]:
     data = {name: _with_levels(rows, name in labelled) for name, rows in data.items()}
-    _core.check_room(sum(_width(*view) for view in data.items()), folds, _least_memory())
+    _core.check_room(sum(_width(*view) for view in data.items()), folds, least_memory())
     chunks, _ = _chunks(data)
     summarise = _delayed(_summarise)
     return _add_up([summarise(*chunk, folds, missing, seed) for chunk in enumerate(chunks)]), chunks

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any, Self
 
-from sumcor import _core, _dask, _moments, _single_cell
+from sumcor import _chunks, _core, _dask, _moments, _single_cell
 from sumcor._connection import Connection, Settings
 from sumcor._containers import is_lazy, is_mudata, unwrap
 from sumcor._moments import Moments
@@ -105,6 +105,8 @@ class GCCA(NewSamples):
                     raise ValueError("moments have no rows to match more to. Give all to Moments")
                 return _moments.fit(views, self._options(views.view_names), how)
             data, options, labelled = self._study(views, y, covariates, groups)
+            if _chunks.are_needed(data, options):
+                return _chunks.fit(data, options, labelled, self.missing, how)
             if any(map(is_lazy, data.values())):
                 return _dask.fit(data, options, labelled, self.missing, show, how)
             return _core.Model.fit(to_views(data, self.missing, None, labelled), options, how)

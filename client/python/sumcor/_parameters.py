@@ -55,7 +55,7 @@ class Parameters(Routing):
         coordinator: str | Connection | None = None,
         *,
         n_features: int | Sequence[int | None] | Mapping[str, int] | None = None,
-        scale: bool = True,
+        scale: bool | Literal["auto", "std", "pareto", "none"] = "auto",
         center: bool = True,
         missing: Literal["mean", "drop"] | None = None,
         absent: Literal["drop", "keep"] = "drop",
@@ -78,6 +78,7 @@ class Parameters(Routing):
         checkpoint_seconds: float | None = None,
         layers: str | Mapping[str, str] | None = None,
         ordered: bool = False,
+        rank: int | str | Sequence[int | str | None] | Mapping[str, int | str] | None = None,
     ) -> None:
         self.n_components = n_components
         self.penalty = penalty
@@ -106,6 +107,7 @@ class Parameters(Routing):
         self.checkpoint_seconds = checkpoint_seconds
         self.layers = layers
         self.ordered = ordered
+        self.rank = rank
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
@@ -136,12 +138,16 @@ class Parameters(Routing):
         return 0 if jobs == -1 else jobs if jobs > 0 else max(1, _core.cores() + 1 + jobs)
 
     def _options(self, names: Sequence[str]) -> list[tuple[str, str]]:
-        for name, switch in (("scale", self.scale), ("center", self.center)):
-            if switch not in (True, False):
-                raise ValueError(f"{name} is {switch!r}, but must be True or False")
+        if self.center not in (True, False):
+            raise ValueError(f"center is {self.center!r}, but must be True or False")
+        if self.scale not in (True, False, "auto", "std", "pareto", "none"):
+            raise ValueError(
+                f'scale is {self.scale!r}, but must be True, False, "auto" or "pareto"'
+            )
         flags: dict[str, object] = {
             "components": self.n_components,
-            "scale": "std" if self.scale else "none",
+            "scale": self.scale if isinstance(self.scale, str) else "std" if self.scale else "none",
+            "rank": _per_view(self.rank, names),
             "no-center": not self.center,
             "absent": self.absent,
             "outcome": None if self.outcome is None else view_name(self.outcome, names),

@@ -19,6 +19,7 @@ _PARAMETERS = {
     "--outcome": "outcome",
     "--penalty": "penalty",
     "--permutations": "permutations",
+    "--rank": "rank",
     "--seed": "random_state",
     "--solver": "solver",
     "--threads": "n_jobs",

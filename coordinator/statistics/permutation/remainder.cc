@@ -74,7 +74,9 @@ Remainder::Remainder(const Problem& problem, const ViewGroup& group, const RowLi
     const bool plenty =
         info.own_rows - info.covariate_rank >= tuning::kPlentyOfRows * info.varying_features;
     double weak = plenty ? none : whole ? tuning::kWeakTestRidge * variance : variance;
-    double strong = plenty && info.varying_features <= tuning::kFewFeatures ? none : variance;
+    double strong = plenty && (info.varying_features <= tuning::kFewFeatures || info.directions > 0)
+                        ? none
+                        : variance;
     if (!asked.automatic && asked.tuned == 0 && asked.IsOnlyRidge())
       weak = strong = std::max(none, asked.ridge / pairing_.LinkTotal(i));
     const bool selects =
@@ -86,7 +88,7 @@ Remainder::Remainder(const Problem& problem, const ViewGroup& group, const RowLi
   for (std::int64_t s = 0; s < constant.rows(); ++s) constant.at(s, 0) = 1;
   for (Source& source : sources_) AddNuisance(PickRows(constant, source.places), source);
   if (problem.covariates) {
-    View table{"", problem.CovariatesOf(samples)};
+    View table{"", problem.coded.Expand(problem.CovariatesOf(samples))};
     FillWithMeans(table);
     const Matrix covariates = ToMatrix(std::get<DenseMatrix>(table.data));
     CenterColumns(pool_, covariates);
@@ -201,6 +203,10 @@ void Remainder::Rebuild(Purpose purpose) {
     statistics_.back().factors.push_back(
         source.selects ? DampedFeatures(pool_, rows, tuning::kDampedVariance * variance)
                        : Clone(strong));
+    const Matrix& own = statistics_.back().factors.back();
+    statistics_.back().features.push_back(source.selects && own.cols() > 2 * tuning::kShortlist
+                                              ? Cast(Transposed(own), Precision::kFloat)
+                                              : Matrix());
   }
 }
 

@@ -98,7 +98,10 @@ std::vector<double> ShuffledViews::Coincidences(const std::vector<Matrix>& facto
 }
 
 Matrix ShuffledViews::Scores(int view, const MatrixView& factor, const MatrixView& weights) const {
-  const Matrix straight = ProductOf(factor, false, weights);
+  return Moved(view, ProductOf(factor, false, weights));
+}
+
+Matrix ShuffledViews::Moved(int view, const MatrixView& straight) const {
   Matrix moved = Matrix::Like(straight);
   ForMoves(draws_[view], moved, [&](std::int64_t from, std::int64_t to, double sign) {
     moved.row<double>(0)[to] = sign * straight.row<double>(0)[from];
@@ -110,6 +113,10 @@ Matrix ShuffledViews::Scores(int view, const MatrixView& factor, const MatrixVie
 
 Matrix ShuffledViews::Weights(int view, const MatrixView& factor,
                               const std::vector<Matrix>& scores) const {
+  return ProductOf(factor, true, Partners(view, scores));
+}
+
+Matrix ShuffledViews::Partners(int view, const std::vector<Matrix>& scores) const {
   std::vector<Term> partners;
   for (int other = 0; other < pairing_.size(); ++other) {
     if (pairing_.Link(view, other) > 0)
@@ -118,13 +125,14 @@ Matrix ShuffledViews::Weights(int view, const MatrixView& factor,
   Matrix moved(pairing_.samples, count_);
   Combine(moved, partners);
   if (!row_factors_.empty()) ScaleRows(moved, row_factors_);
-  if (factor.rows() < pairing_.samples) moved = PickRows(moved, views_[view].places);
+  if (std::ssize(views_[view].places) < pairing_.samples)
+    moved = PickRows(moved, views_[view].places);
   views_[view].shuffler.IntoBasis(moved);
-  const Matrix straight = Matrix::Like(moved);
+  Matrix straight = Matrix::Like(moved);
   ForMoves(draws_[view], moved, [&](std::int64_t from, std::int64_t to, double sign) {
     straight.row<double>(0)[from] = sign * moved.row<double>(0)[to];
   });
-  return ProductOf(factor, true, straight);
+  return straight;
 }
 
 }  // namespace sumcor

@@ -35,6 +35,10 @@ class ShuffledViews {
   // The transpose of that, applied to the sum of the other views' scores by their links.
   Matrix Weights(int view, const MatrixView& factor, const std::vector<Matrix>& scores) const;
 
+  // Those two without the factor.
+  Matrix Moved(int view, const MatrixView& straight) const;
+  Matrix Partners(int view, const std::vector<Matrix>& scores) const;
+
   // For each shuffle, the mean product of linked views' leverages under these factors, over what
   // chance gives. It is above 1 if large rows meet, which widens every correlation's spread by its
   // root.

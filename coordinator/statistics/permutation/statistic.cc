@@ -6,6 +6,7 @@
 #include <span>
 #include <utility>
 
+#include "coordinator/statistics/permutation/selection.h"
 #include "core/base/tuning.h"
 #include "core/linalg/large_product.h"
 #include "core/linalg/matrix_ops.h"
@@ -103,48 +104,6 @@ std::vector<Matrix> Lanczos(const Statistic& statistic, const ShuffledViews& vie
     }
   }
   return projected;
-}
-
-// Shrinks each column towards zero, until `count` of its entries are left.
-void KeepLargest(const MatrixView& weights, std::int64_t count) {
-  if (count >= weights.rows()) return;
-  const Matrix sizes = Transposed(weights);
-  std::vector<double> cuts(weights.cols());
-  for (std::int64_t c = 0; c < weights.cols(); ++c) {
-    const std::span<double> own(sizes.row<double>(c), sizes.cols());
-    for (double& size : own) size = std::abs(size);
-    std::nth_element(own.begin(), own.begin() + count, own.end(), std::greater());
-    cuts[c] = own[count];
-  }
-  for (std::int64_t j = 0; j < weights.rows(); ++j) {
-    double* const row = weights.row<double>(j);
-    for (std::int64_t c = 0; c < weights.cols(); ++c)
-      row[c] -= std::clamp(row[c], -cuts[c], cuts[c]);
-  }
-}
-
-// Alternating projections from `scores`, that keep this share of the features and then ever fewer.
-PerView SelectFew(const Statistic& statistic, const ShuffledViews& views, PerView scores,
-                  double share) {
-  constexpr int kStepsAtTheEnd = 3;
-  ThreadPool alone(1);
-  for (const Matrix& own : scores) ScaleColumnsToOne(alone, own, 0);
-  for (int settled = 0; settled < kStepsAtTheEnd; share *= tuning::kKeptShare) {
-    bool fewest = true;
-    const PerView& factors =
-        settled > 0 && !statistic.undamped.empty() ? statistic.undamped : statistic.factors;
-    for (int i = 0; i < std::ssize(scores); ++i) {
-      const Matrix weights = views.Weights(i, factors[i], scores);
-      const auto count = static_cast<std::int64_t>(share * static_cast<double>(weights.rows()));
-      fewest = fewest && (!statistic.selects[i] || count <= tuning::kTestedFeatures);
-      if (statistic.selects[i]) KeepLargest(weights, std::max(count, tuning::kTestedFeatures));
-      ScaleColumnsToOne(alone, weights, 0);
-      scores[i] = views.Scores(i, factors[i], weights);
-      if (statistic.selects[i]) ScaleColumnsToOne(alone, scores[i], 0);
-    }
-    settled += fewest ? 1 : 0;
-  }
-  return scores;
 }
 
 double AllLinks(const Pairing& pairing) {

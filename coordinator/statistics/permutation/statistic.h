@@ -17,6 +17,8 @@ struct Statistic {
   std::vector<bool> selects = {};
   // If given, the last steps of a selection use these, so that its scores are sums of features.
   std::vector<Matrix> undamped = {};
+  // For each view that selects among very many: its factor transposed, in floats. Otherwise empty.
+  std::vector<Matrix> features = {};
   // To measure all patterns together, as Pillai's trace does. Only narrow views can afford that.
   bool all_patterns = false;
 };

@@ -25,7 +25,7 @@ struct Moments {
 };
 
 // Of views that have the same rows in the same order. Equal chunks and seeds give equal folds.
-absl::StatusOr<Moments> MomentsOf(const std::vector<View>& views, int folds = 1,
+absl::StatusOr<Moments> MomentsOf(const std::vector<View>& given, int folds = 1,
                                   std::uint64_t seed = 0);
 absl::StatusOr<Moments> AddMoments(const Moments& a, const Moments& b);
 // The folds that a fit of inputs with these names needs. Fails if the options need the rows

@@ -15,7 +15,9 @@ namespace sumcor {
 
 struct ModelData;
 
-enum class Scale { kStd, kNone };
+// kPareto divides by the root of the standard deviation. kAuto is that for the large count views
+// whose rank is limited, and otherwise kStd.
+enum class Scale { kStd, kNone, kPareto, kAuto };
 enum class Solver { kPdd, kPaper, kAdmm, kLasCca, kDisCca, kMvlsa };
 // kAuto is kMaxVar for the default solver, and kRandom for the others.
 enum class Init { kAuto, kRandom, kMaxVar, kMvlsa };
@@ -36,7 +38,7 @@ struct FitOptions {
   std::vector<std::string> features = {};
   // By view name. Each adds to that view's ridge and smooth terms, if it has any.
   std::map<std::string, std::shared_ptr<const ProximalOperator>> custom_penalties = {};
-  Scale scale = Scale::kStd;  // Text is never rescaled.
+  Scale scale = Scale::kAuto;  // Text is never rescaled.
   bool center = true;
 
   Solver solver = Solver::kPdd;
@@ -87,6 +89,9 @@ struct FitOptions {
   int plan_version = 3;
   // The rows follow time or position, so neighbours are alike. Splits then take whole runs of them.
   bool ordered = false;
+  // Each is "RANK" or "NAME=RANK": keep a view's weights within so many of its leading directions.
+  // RANK is a number, "full", or by default "auto", which limits large count views.
+  std::vector<std::string> ranks = {};
 };
 
 }  // namespace sumcor

@@ -55,6 +55,8 @@ struct ViewSummary {
   // "tuned" if the data chose its penalty, "untuned" if a formula did, and otherwise empty.
   std::string tuning = {};
   bool subwords = false;
+  int rank = 0;  // The leading directions that its weights were kept within, or 0 for all.
+  std::string scale = {};  // "std", "pareto" or "none". Earlier releases' models have none.
 };
 
 // The ends of a 95% confidence interval.
@@ -76,7 +78,8 @@ struct PairSummary {
 struct Confusion {
   std::string column;
   std::vector<std::string> levels;
-  std::vector<std::vector<std::int64_t>> counts;  // By the true level, then the predicted one.
+  std::vector<std::vector<std::int64_t>>
+      counts;  // By the true level, then the predicted one. None from 128 levels on.
   std::int64_t errors = 0;
   double balanced_error = 0;  // The mean share of errors, over the true levels that occur.
 };

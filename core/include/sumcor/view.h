@@ -52,6 +52,8 @@ struct DenseMatrix {
   double operator()(std::int64_t row, std::int64_t col) const { return values[row * cols + col]; }
 };
 
+struct PackedEntries;
+
 // Compressed rows: row r holds the entries row_starts[r] up to row_starts[r + 1] of `columns` and
 // `values`. Columns may come in any order, and repeated ones add up.
 struct SparseMatrix {
@@ -60,12 +62,19 @@ struct SparseMatrix {
   Array<std::int64_t> row_starts;
   Array<std::int32_t> columns;
   Array<double> values;
+  // For sumcor's own use: if set, it has the entries, as their file did, and those two are empty.
+  std::shared_ptr<const PackedEntries> packed = {};
 };
 
 // One UTF-8 string for each sample.
 struct Text {
   std::vector<std::string> lines;
 };
+
+// A SparseMatrix of floats, for a fit. It copies them only where a step needs doubles, which the
+// fit of a large count view does not.
+SparseMatrix BorrowSparse(std::int64_t rows, std::int64_t cols, Array<std::int64_t> row_starts,
+                          const Array<std::int32_t>& columns, const Array<float>& values);
 
 // Joins two columns, counted from 0, for the smooth penalty.
 struct Edge {

@@ -46,6 +46,9 @@ struct ReadOptions {
       {};  // A regular expression, as RE2 has them, for the part of each ID to keep.
   std::optional<double> max_missing =
       {};  // Features that are missing in a larger share of the samples are left out.
+  // The view is only to be fitted, so a large sparse matrix may stay in its file, and leave its
+  // `columns` and `values` empty.
+  bool for_fit = false;
 };
 
 // Errors are INVALID_ARGUMENT, and name the file, the place and the cure. Thread-safe.
