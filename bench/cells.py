@@ -41,7 +41,7 @@ def write(folder: Path, views: list[Any], prefix: str = "") -> list[str]:
 
 def whole_process(files: list[str], model: Path, *flags: str) -> tuple[float, float]:
     """Its seconds, and the most bytes of its own that it was seen to hold."""
-    line = [BIN / "sumcor", "fit", *files, *map(str, FLAGS), *flags, "-o", model]
+    line = [str(word) for word in (BIN / "sumcor", "fit", *files, *FLAGS, *flags, "-o", model)]
     started, peak = time.perf_counter(), 0
     with subprocess.Popen(line, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:

@@ -24,6 +24,21 @@ def test_the_examples_run(page):
 
 
 @pytest.mark.slow
+def test_the_page_on_single_cells_finds_the_cell_types():
+    from sklearn.metrics import adjusted_rand_score
+
+    text, names = (ROOT / "docs/single-cells.md").read_text(), {}
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    assert names["model"].summary_["views"][1]["rank"] == 64
+    assert adjusted_rand_score(names["types"], names["rna"].obs["leiden"]) > 0.95
+    for name, data in names["views"].items():
+        data.write_h5ad(f"{name}.h5ad")
+    (commands,) = re.findall(r"```sh\n(.*?)```", text, re.DOTALL)
+    paths = {"PATH": f"{BIN}:{os.environ['PATH']}"}
+    subprocess.run(["bash", "-ec", commands], env=os.environ | paths, check=True)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["python.md", "dask.md"])
 def test_the_python_pages_run(page):
     text = (ROOT / "docs" / page).read_text().split("## Jobs")[0]

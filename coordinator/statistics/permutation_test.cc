@@ -215,7 +215,7 @@ absl::StatusOr<TestedComponents> TestComponents(const FitSplit& fit) {
     if (options.choose_components) tested.supported = clear ? k + 1 : k;
     if (options.choose_components && !clear) break;
     if (!remainder || (!clear && k + 1 == most)) continue;
-    Matrix pattern = remainder->TakeOutPattern(statistic);
+    Matrix pattern = remainder->TakeOutPattern(statistic, k + 1 == most);
     if (clear) tested.patterns.push_back(std::move(pattern));
   }
   if (tested.supported == most)

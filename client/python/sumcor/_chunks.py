@@ -1,4 +1,4 @@
-"""Wide views on Dask. Each step of the fit is a task on every chunk, and no row leaves its worker."""
+"""Wide views on Dask. Each step is a task on every chunk, and no row leaves its worker."""
 
 import importlib
 from collections.abc import Collection, Mapping, Sequence
@@ -91,7 +91,7 @@ def _in_chunks(name: str, data: Any, errors: list[BaseException]) -> _core.View:
             raise
         return np.ascontiguousarray(own, float), np.ascontiguousarray(shared, float)
 
-    view = _core.view_of_chunks(*array.shape, ask)
+    view = _core.view_of_chunks(array.shape[0], array.shape[1], ask)
     view.name = name
     if isinstance(data, NamedMatrix):
         view.feature_names = data.columns

@@ -56,7 +56,7 @@ def _from_xarray(data: Any) -> Any:
 
 def _is_too_large(backed: Any) -> bool:
     """For memory, where a fit takes about 20 bytes for each entry."""
-    return backed.format == "csr" and 30 * backed.group["data"].shape[0] > _core.memory_bytes()
+    return backed.format == "csr" and 30 * len(backed.group["data"]) > _core.memory_bytes()
 
 
 def _in_chunks(backed: Any) -> Any:

@@ -190,8 +190,9 @@ void Remainder::Rebuild(Purpose purpose) {
     views_.push_back({source.places, Shuffler(pool_, nuisance, source.starts, source.weights)});
     if (moving && problem_.groups.empty()) source.weights = std::move(evened.weights);
     const Matrix rows = views_.back().shuffler.Adopt(given, source.view.gaps);
+    const Matrix root = NoWiderThanTall(pool_, rows);
     const auto smoother = [&](double ridge) {
-      return SmootherFactor(pool_, rows,
+      return SmootherFactor(pool_, root,
                             testing ? ridge : std::min(ridge, tuning::kPatternRidge * variance));
     };
     const Matrix& strong = statistics_[0].factors.emplace_back(smoother(source.strong_ridge));
@@ -201,7 +202,7 @@ void Remainder::Rebuild(Purpose purpose) {
     statistics_.back().selects.push_back(source.selects);
     if (!testing) statistics_.back().undamped.push_back(Clone(source.selects ? rows : strong));
     statistics_.back().factors.push_back(
-        source.selects ? DampedFeatures(pool_, rows, tuning::kDampedVariance * variance)
+        source.selects ? DampedFeatures(pool_, rows, root, tuning::kDampedVariance * variance)
                        : Clone(strong));
     const Matrix& own = statistics_.back().factors.back();
     statistics_.back().features.push_back(source.selects && own.cols() > 2 * tuning::kShortlist
@@ -261,7 +262,7 @@ void Remainder::MeasureShuffles(int alone, std::int64_t first, std::int64_t coun
     values.insert(values.end(), batches[task].begin(), batches[task].end());
 }
 
-Matrix Remainder::TakeOutPattern(std::size_t statistic) {
+Matrix Remainder::TakeOutPattern(std::size_t statistic, bool last) {
   Rebuild(Purpose::kPattern);
   const ShuffledViews unshuffled(views_, pairing_, row_factors_, {}, 0, 0, 1);
   const std::vector<Matrix> scores = PatternOf(statistics_[statistic], unshuffled);
@@ -296,7 +297,7 @@ Matrix Remainder::TakeOutPattern(std::size_t statistic) {
     AddNuisance(PickRows(unweighted(i, other), source.places), source);
   }
   ++step_;
-  Rebuild(Purpose::kTest);
+  if (!last) Rebuild(Purpose::kTest);
   if (series_.empty()) return sum;
   OutOfCosines(sum);
   return PlaceRows(sum, series_, given_samples_);

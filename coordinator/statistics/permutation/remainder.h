@@ -33,7 +33,8 @@ class Remainder {
   std::int64_t samples() const { return pairing_.samples; }
   std::int64_t statistics() const { return std::ssize(statistics_); }
   // Takes out the views' scores of the pattern that this statistic finds, and gives their sum.
-  Matrix TakeOutPattern(std::size_t statistic);
+  // Nothing may follow the `last`.
+  Matrix TakeOutPattern(std::size_t statistic, bool last);
 
  private:
   struct Source {

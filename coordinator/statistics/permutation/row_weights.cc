@@ -80,12 +80,15 @@ void Reweigh(ThreadPool& pool, const MatrixView& factor, const std::vector<doubl
 
 EvenedRows EvenRows(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance,
                     double variance) {
-  EvenedRows evened{Matrix::Like(view), std::vector<double>(view.rows(), 1)};
+  const Matrix root = NoWiderThanTall(pool, view);
+  EvenedRows evened{Matrix::Like(root), std::vector<double>(view.rows(), 1)};
   const Matrix weighted = Matrix::Like(nuisance);
 
   double total = 0;
   for (int round = 0;; ++round) {
-    ScaleRows(evened.rows, view, evened.weights);
+    const bool last = round == tuning::kWeighingRounds;
+    if (last) evened.rows = Matrix::Like(view);
+    ScaleRows(evened.rows, last ? view : root, evened.weights);
     ScaleRows(weighted, nuisance, evened.weights);
     const std::vector<double> free = TakeOutNuisance(pool, weighted, evened.rows);
     // The ridges are in the view's own units.
@@ -94,7 +97,7 @@ EvenedRows EvenRows(ThreadPool& pool, const MatrixView& view, const MatrixView& 
     const double scale = squares > 0 ? std::sqrt(total / squares) : 1;
     Combine(evened.rows, {{scale, evened.rows}});
     for (double& weight : evened.weights) weight *= scale;
-    if (round == tuning::kWeighingRounds) return evened;
+    if (last) return evened;
     Reweigh(pool, SmootherFactor(pool, evened.rows, variance), free, evened.weights);
   }
 }

@@ -163,20 +163,23 @@ std::vector<double> AllPatterns(const Statistic& statistic, const ShuffledViews&
 
 }  // namespace
 
+Matrix NoWiderThanTall(ThreadPool& pool, const MatrixView& view) {
+  if (view.cols() <= view.rows()) return Clone(view);
+  const Matrix root = SquareRoot(pool, LargeGram(pool, Strided(view).T()));
+  return root.rows() == 0 ? Matrix(view.rows(), 1) : Transposed(root);
+}
+
 Matrix SmootherFactor(ThreadPool& pool, const MatrixView& view, double ridge) {
-  if (view.cols() > view.rows()) {
-    const Matrix root = SquareRoot(pool, LargeGram(pool, Strided(view).T()));
-    return root.rows() == 0 ? Matrix(view.rows(), 1)
-                            : SmootherFactor(pool, Transposed(root), ridge);
-  }
+  if (view.cols() > view.rows()) return SmootherFactor(pool, NoWiderThanTall(pool, view), ridge);
   const Matrix root = InverseRoot(pool, LargeGram(pool, view), ridge, true);
   Matrix factor(view.rows(), root.rows());
   MultiplyAdd(pool, factor, 1, view, Strided(root).T());
   return factor;
 }
 
-Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, double variance) {
-  const Matrix factor = SmootherFactor(pool, view, variance);
+Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, const MatrixView& root,
+                      double variance) {
+  const Matrix factor = SmootherFactor(pool, root, variance);
   const Matrix overlap(factor.cols(), view.cols());
   MultiplyAdd(pool, overlap, 1, Strided(factor).T(), view);
   Matrix features = Clone(view);

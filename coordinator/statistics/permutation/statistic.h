@@ -23,10 +23,14 @@ struct Statistic {
   bool all_patterns = false;
 };
 
+// As few columns as have the same products of rows, if `view` has more columns than rows.
+Matrix NoWiderThanTall(ThreadPool& pool, const MatrixView& view);
 // R for the rows of `view`, under this ridge.
 Matrix SmootherFactor(ThreadPool& pool, const MatrixView& view, double ridge);
-// Its columns with unit length, less what they owe to directions of more than this variance.
-Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, double variance);
+// Its columns with unit length, less what they owe to directions of more than this variance. `root`
+// is as NoWiderThanTall gives it.
+Matrix DampedFeatures(ThreadPool& pool, const MatrixView& view, const MatrixView& root,
+                      double variance);
 
 // For each shuffle, about the mean correlation over linked pairs.
 std::vector<double> Measure(const Statistic& statistic, const ShuffledViews& views);
