@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -23,14 +24,16 @@ import scipy.sparse as sp
 from common import BIN, markdown, sumcor
 from dask_rows import WORKER_BYTES, local_dask
 from datasets import cells
-from peers import timed
-from sklearn.decomposition import TruncatedSVD
-from sklearn.feature_extraction.text import TfidfTransformer
-from sklearn.preprocessing import normalize
 from sumcor import GCCA
 
 NAMES, ROWS, COMPONENTS = ("rna", "atac"), 10_000, 20
 FLAGS = ["-k", COMPONENTS, "--normalize", "rna=log", "--normalize", "atac=tfidf", "-q"]
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
 
 
 def write(folder: Path, views: list[Any], prefix: str = "") -> list[str]:
@@ -55,6 +58,11 @@ def whole_process(files: list[str], model: Path, *flags: str) -> tuple[float, fl
 
 def usual_pipeline(train: list[Any], test: list[Any]) -> tuple[float, float]:
     """The seconds of its SVDs alone, and what CCA of those captures."""
+    # Not at the top, or every Dask worker would load them.
+    from sklearn.decomposition import TruncatedSVD
+    from sklearn.feature_extraction.text import TfidfTransformer
+    from sklearn.preprocessing import normalize
+
     depth = np.median(np.asarray(train[0].sum(1)))
     steps = (
         lambda x: (depth * normalize(x, "l1")).log1p(),
@@ -84,21 +92,16 @@ def speed(folder: Path, train: list[Any], test: list[Any]) -> None:
         captured = sumcor("evaluate", model, *new).result["captured"]
         figures = f"{seconds:.2f} {theirs / seconds:.1f} {captured:.1f} {peak / entries:.1f}"
         rows.append([name, *figures.split()])
-    print(markdown(rows))
+    print(markdown(rows), flush=True)
 
 
 def growth(folder: Path, train: list[Any], _: list[Any]) -> None:
-    """The larger study repeats the cells, each time with another tenth of its counts left out."""
-    rng, rows = np.random.default_rng(0), []
+    """The larger study repeats the cells, so that it takes as many steps."""
+    rows = []
 
-    def thinned(view: Any) -> Any:
-        copy = view.copy()
-        copy.data *= rng.random(copy.nnz, np.float32) < 0.9
-        copy.eliminate_zeros()
-        return copy
 
     for copies in (1, 10):
-        files = write(folder, [sp.vstack([thinned(x) for _ in range(copies)]) for x in train])
+        files = write(folder, [sp.vstack([x] * copies) for x in train])
         seconds, peak = min(whole_process(files, folder / "model") for _ in range(2))
         rows.append([f"{copies * ROWS:,}", f"{seconds:.1f}", round(peak / 1e6)])
     print(markdown([["cells", "seconds", "own memory, MB"], *rows]))
@@ -116,13 +119,14 @@ def products(folder: Path, train: list[Any], _: list[Any]) -> None:
     for line, views in zip(lines, (train, [view.T for view in train]), strict=True):
         thin = [np.ones((view.shape[1], 16), np.float32) for view in views]
         with ThreadPoolExecutor(2) as pool:
-            seconds = min(timed(partial(in_pairs, pool, views, thin))[1] for _ in range(5))
+            seconds = min(timed(partial(in_pairs, pool, views, thin)) for _ in range(5))
         rows.append([*line.split(" | ")[1:5], f"{1e3 * seconds:.1f}"])
-    print(markdown(rows))
+    print(markdown(rows), flush=True)
 
 
 def dask_chunks(folder: Path, train: list[Any], test: list[Any]) -> None:
-    """The same chunks recur until they fill the workers' memory three times."""
+    """Of 20,000 columns each. The same chunks recur until they fill the workers' memory three times."""
+    train, test = ([view[:, :20_000] for view in part] for part in (train, test))
     size, lazy = 2500, []
     copies = int(3 * 2 * WORKER_BYTES / sum(8 * view.nnz for view in train)) + 1
     for name, view in zip(NAMES, train, strict=True):
@@ -136,7 +140,7 @@ def dask_chunks(folder: Path, train: list[Any], test: list[Any]) -> None:
     rows: list[list[object]] = [["", "GB", "seconds", "held-out captured"]]
 
     def measure(name: str, views: list[Any], times: int) -> None:
-        seconds = timed(lambda: model.fit(views))[1]
+        seconds = timed(lambda: model.fit(views))
         captured = model.evaluate(test, retrieval=False)["captured"]
         size = times * sum(8 * view.nnz for view in train) / 1e9
         rows.append([name, f"{size:.1f}", f"{seconds:.1f}", f"{captured:.1f}"])
@@ -148,7 +152,7 @@ def dask_chunks(folder: Path, train: list[Any], test: list[Any]) -> None:
         killer.start()
         measure("on Dask, with a worker killed after 20 s", lazy, copies)
         killer.cancel()
-    print(markdown(rows))
+    print(markdown(rows), flush=True)
 
 
 def main() -> None:

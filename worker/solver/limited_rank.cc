@@ -15,6 +15,9 @@
 namespace sumcor {
 namespace {
 
+// More rows than these show ever fainter directions, and those are no reason to raise the rank.
+constexpr std::int64_t kRowsToJudge = 10'000;
+
 // About the largest eigenvalue of X Xᵀ, if its columns were independent.
 double NoiseEdge(const DataMatrix& matrix) {
   double sum = 0;
@@ -23,7 +26,8 @@ double NoiseEdge(const DataMatrix& matrix) {
     sum += variance;
     squares += variance * variance;
   }
-  return std::pow(std::sqrt(sum / static_cast<double>(matrix.rows())) + std::sqrt(squares / sum),
+  return std::pow(std::sqrt(sum / static_cast<double>(std::min(matrix.rows(), kRowsToJudge))) +
+                      std::sqrt(squares / sum),
                   2);
 }
 
@@ -96,10 +100,11 @@ bool LimitRank(ThreadPool& pool, const RankRule& rule, const FitOptions& options
     values = converge();
   }
   if (rule.directions == 0 && !reaches_noise()) {
-    if (!rule.elsewhere) return false;
+    // With many rows, a fit without a limit may well not fit in memory.
+    if (!rule.elsewhere && whole.rows() <= 2 * kRowsToJudge) return false;
     Warn(view.info.notes, code::kDoubtfulComponent,
          "it has more strong directions than the {} that were kept, so what the views share may "
-         "lie beneath those. Raise ‹--rank›, or fit it in memory",
+         "lie beneath those. Raise ‹--rank›",
          rank);
   }
   Directions directions = space.Leading(std::ssize(values));
