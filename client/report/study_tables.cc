@@ -46,7 +46,8 @@ std::string Evidence(const Summary& summary) {
 }
 
 std::string ConfusionTable(const Confusion& confusion) {
-  if (confusion.counts.empty()) return "";
+  constexpr std::size_t kMostLevels = 100;
+  if (confusion.counts.empty() || confusion.levels.size() > kMostLevels) return "";
   std::vector<std::string> header = {"true \\ predicted"};
   header.insert(header.end(), confusion.levels.begin(), confusion.levels.end());
   std::string rows = Row(header, "th");

@@ -5,7 +5,6 @@
 #include <map>
 #include <numeric>
 
-#include "core/data/coded_levels.h"
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/model/feature_map.h"
@@ -20,7 +19,8 @@ using LevelPairs = std::map<std::pair<std::int64_t, std::int64_t>, std::int64_t>
 Confusion Confuse(const FileColumn& column, const LevelPairs& pairs) {
   const std::size_t levels = column.levels.size();
   Confusion confusion{column.name, column.levels, {}};
-  if (std::cmp_less(levels, kManyLevels))
+  constexpr std::size_t kMostTabled = 1000;  // The table grows with the square of the levels.
+  if (levels <= kMostTabled)
     confusion.counts.assign(levels, std::vector<std::int64_t>(levels));
   std::vector<double> totals(levels);
   std::vector<double> errors(levels);

@@ -176,7 +176,7 @@ def test_an_outcome_of_many_classes_is_predicted():
     files = [write_table("a", x), write_table("y", frame_of("y", [f"c{n}" for n in classes]))]
     outcome = fit(*files, "--outcome", "y", "-k", 8, "--holdout", 0.2)["holdout"]["outcome"]
     assert outcome["categories"][0]["balanced_error"] < 0.05
-    assert outcome["categories"][0]["counts"] == []
+    assert np.shape(outcome["categories"][0]["counts"]) == (150, 150)
 
 
 def test_numbers_name_the_samples_beside_a_category_of_many_levels():

@@ -52,7 +52,8 @@ def test_every_short_job_is_counted_and_a_tuning_job_moves(cluster, views):
             assert value(f"sumcor_job_{name}_count") == 50
         assert value("count(sumcor_captured_ratio)") == 50
 
-        job = cluster.submit(*write_sparse_views(2000, 1500), "-k", 3, "--penalty", "l1:cv")
-        wait_for(lambda: value("changes(sumcor_job_steps_total[1m])") > 2)
-        assert query('sumcor_job_phase_ratio{phase="cross_validation"}')
+        tuned = ["-k", 3, "--penalty", "l1:cv", "--folds", 100]
+        job = cluster.submit(*write_sparse_views(2000, 1500), *tuned)
+        wait_for(lambda: value('changes(sumcor_job_phase_ratio{phase="cross_validation"}[1m])') > 1)
+        assert value("changes(sumcor_job_steps_total[1m])") > 1
         cluster.jobs("cancel", job)

@@ -120,8 +120,8 @@ def test_errors_and_warnings_are_pythons(arrays):
         sumcor.GCCA().fit([pd.DataFrame(arrays[0]).assign(note="x"), arrays[1]])
     with pytest.raises(ValueError, match="looks like IDs"):
         sumcor.GCCA().fit([pd.DataFrame(arrays[0]).reset_index(names="id"), arrays[1]])
-    with pytest.raises(ValueError, match="must be True or False"):
-        sumcor.GCCA(scale="none").fit(arrays)
+    with pytest.raises(ValueError, match="must be True, False"):
+        sumcor.GCCA(scale="no").fit(arrays)
     with pytest.warns(sumcor.ConvergenceWarning):
         sumcor.GCCA(max_iter=2).fit(arrays)
     arrays[0][3, 1] = np.nan

@@ -79,7 +79,7 @@ struct Confusion {
   std::string column;
   std::vector<std::string> levels;
   std::vector<std::vector<std::int64_t>>
-      counts;  // By the true level, then the predicted one. None from 128 levels on.
+      counts;  // By the true level, then the predicted one. None beyond 1,000 levels.
   std::int64_t errors = 0;
   double balanced_error = 0;  // The mean share of errors, over the true levels that occur.
 };
