@@ -24,8 +24,10 @@ def test_the_examples_run(page):
 
 
 @pytest.mark.slow
-def test_the_page_on_single_cells_finds_the_cell_types():
+def test_the_page_on_single_cells_finds_the_cell_types(monkeypatch):
     from sklearn.metrics import adjusted_rand_score
+
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # Compiling would take minutes.
 
     text, names = (ROOT / "docs/single-cells.md").read_text(), {}
     exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)

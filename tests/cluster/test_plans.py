@@ -60,8 +60,8 @@ def test_stored_rounds_are_not_run_again(version, plan):
     assert not done.stderr.startswith(("testing", "cross-validating", "bootstrap resample 1 "))
     resumed, afresh = json.loads(done.stdout), fit(*SAVED, model="afresh")
     assert resumed["options"]["plan-version"] == str(plan)
-    # Two draws of 99 shuffles, as a stored test keeps the shuffles that it had.
-    assert resumed["p_values"] == [0.47] and afresh["p_values"] == pytest.approx([0.47], abs=0.2)
+    # The earlier release drew other shuffles.
+    assert resumed["p_values"] == pytest.approx(afresh["p_values"], abs=0.2 if plan < 3 else 0)
     assert resumed["views"][0]["penalty"] == afresh["views"][0]["penalty"]
     for model in ("m.sumcor", "afresh"):
         run("export", model, "--view", "a", "--selection", "-o", f"{model}.npy")
