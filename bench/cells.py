@@ -99,7 +99,6 @@ def growth(folder: Path, train: list[Any], _: list[Any]) -> None:
     """The larger study repeats the cells, so that it takes as many steps."""
     rows = []
 
-
     for copies in (1, 10):
         files = write(folder, [sp.vstack([x] * copies) for x in train])
         seconds, peak = min(whole_process(files, folder / "model") for _ in range(2))

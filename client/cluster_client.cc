@@ -11,6 +11,7 @@
 #include "coordinator/fit.h"
 #include "coordinator/plan/view_penalties.h"
 #include "coordinator/solver/option_checks.h"
+#include "coordinator/solver/warm_start.h"
 #include "core/base/clock.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -18,6 +19,7 @@
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
 #include "io/store/model_file.h"
+#include "io/store/slim_model.h"
 #include "io/store/view_file.h"
 #include "rpc/channel.h"
 #include "rpc/convert.h"
@@ -151,6 +153,7 @@ absl::StatusOr<Job> Client::Submit(const std::vector<JobView>& views, const FitO
   std::transform(views.begin(), views.end(), names.begin(), NameOf);
   RETURN_IF_ERROR(PenaltiesFor(options, names).status());
   RETURN_IF_ERROR(CheckRunsOnCluster(options));
+  RETURN_IF_ERROR(CheckStart(options, names));
   if (WireText(idempotency_key) != idempotency_key)
     return BadInput("the idempotency key must be short UTF-8 text");
   if (WireText(settings.name) != settings.name)
@@ -166,6 +169,11 @@ absl::StatusOr<Job> Client::Submit(const std::vector<JobView>& views, const FitO
   request.set_idempotency_key(idempotency_key.empty() ? RandomId(32) : idempotency_key);
   v1::JobSpec& spec = *request.mutable_spec();
   SetOptions(options, spec);
+  if (options.warm_start) {
+    const auto write = [&](Sink sink) { WriteSlimModel(*options.warm_start, names, sink); };
+    ASSIGN_OR_RETURN(*spec.mutable_start_upload_id(),
+                     connection_->Upload("the model to start from", write, stop));
+  }
   spec.set_name(settings.name);
   RETURN_IF_ERROR(SetLabels(settings.labels, *spec.mutable_labels()));
   spec.set_priority(settings.priority);

@@ -335,9 +335,14 @@ absl::StatusOr<View> Conform(const FeatureMap& fitted, View view) {
     RETURN_IF_ERROR(At(Label(view), MarkMissing(fitted.reading.missing_values, view)));
   if (view.reading.id_pattern.empty())
     RETURN_IF_ERROR(ApplyIdPattern(fitted.reading.id_pattern, view));
-  ASSIGN_OR_RETURN(const std::vector<std::int64_t> columns, MatchColumns(fitted, view));
-  const bool as_is = std::ssize(columns) == view.cols() && columns[0] == 0 && columns.back() >= 0 &&
-                     std::is_sorted(columns.begin(), columns.end());
+  // A sparse row is not to pay for the columns that it lacks.
+  const bool plain =
+      view.feature_names.empty() && view.reading.first_index < 0 && view.cols() == fitted.features;
+  ASSIGN_OR_RETURN(const std::vector<std::int64_t> columns,
+                   plain ? std::vector<std::int64_t>() : MatchColumns(fitted, view));
+  const bool as_is =
+      plain || (std::ssize(columns) == view.cols() && columns[0] == 0 && columns.back() >= 0 &&
+                std::is_sorted(columns.begin(), columns.end()));
   if (!as_is) {
     const View given = std::exchange(view, SelectColumns(view, columns));
     FillUnknownLevels(fitted, given, view);

@@ -70,11 +70,12 @@ absl::Status Client::Connection::Retry(
   }
 }
 
-absl::StatusOr<std::string> Client::Connection::Upload(const View& view,
+absl::StatusOr<std::string> Client::Connection::Upload(const std::string& label,
+                                                       absl::FunctionRef<void(Sink)> write,
                                                        const std::stop_token& stop) {
   std::uint64_t total = 0;
   Sha256 hash;
-  WriteViewFile(view, [&](std::string_view bytes) {
+  write([&](std::string_view bytes) {
     total += bytes.size();
     hash.Add(bytes);
   });
@@ -92,7 +93,7 @@ absl::StatusOr<std::string> Client::Connection::Upload(const View& view,
     request.set_total_bytes(total);
     bool open = true;
     std::int64_t chunks = 0;
-    WriteViewFile(view, [&](std::string_view bytes) {
+    write([&](std::string_view bytes) {
       while (open && !bytes.empty()) {
         const std::string_view part = bytes.substr(0, kChunkBytes - request.data().size());
         request.mutable_data()->append(part);
@@ -110,7 +111,7 @@ absl::StatusOr<std::string> Client::Connection::Upload(const View& view,
     if (open && writer->Write(request)) writer->WritesDone();
     return writer->Finish();
   });
-  RETURN_IF_ERROR(absl::IsResourceExhausted(status) ? At(Label(view), status) : status);
+  RETURN_IF_ERROR(absl::IsResourceExhausted(status) ? At(label, status) : status);
   return response.upload_id();
 }
 
@@ -137,7 +138,8 @@ absl::StatusOr<v1::SubmitJobResponse> Client::Connection::Submit(const std::vect
     const auto* view = std::get_if<View>(&views[i]);
     if (view == nullptr || failed) return absl::OkStatus();
     RETURN_IF_ERROR(CheckView(*view));
-    const absl::StatusOr<std::string> id = Upload(*view, stop);
+    const absl::StatusOr<std::string> id = Upload(
+        Label(*view), [&](Sink sink) { WriteViewFile(*view, sink); }, stop);
     id.ok() ? specs[i]->set_upload_id(*id) : failed.store(true);
     return id.status();
   }));

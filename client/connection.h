@@ -8,6 +8,7 @@
 #include <absl/functional/function_ref.h>
 
 #include "core/base/status.h"
+#include "io/base/file.h"
 #include "rpc/channel.h"
 #include "rpc/convert.h"
 #include "sumcor/client.h"
@@ -73,8 +74,11 @@ class Client::Connection {
   // is away.
   absl::Status Abandon(const std::string& id);
 
+  // Sends what `write` gives, unless the coordinator has it. Gives its ID.
+  absl::StatusOr<std::string> Upload(const std::string& label, absl::FunctionRef<void(Sink)> write,
+                                     const std::stop_token& stop);
+
  private:
-  absl::StatusOr<std::string> Upload(const View& view, const std::stop_token& stop);
   grpc_connectivity_state AwaitReady(double seconds, const std::stop_token& stop) const;
   absl::Status Unreachable(std::string_view reason) const;
 

@@ -11,23 +11,36 @@
 #include "io/read.h"
 #include "io/read_files.h"
 #include "io/store/model_file.h"
+#include "io/store/slim_model.h"
 #include "sumcor/sumcor.h"
 
 namespace sumcor {
 namespace {
 
+absl::Status CheckFile(const ModelData& model) {
+  return model.check_file ? model.check_file() : absl::OkStatus();
+}
+
+template <typename Part>
 absl::StatusOr<DenseMatrix> Export(const ModelData& model, std::string_view view,
-                                   Matrix ViewModel::*matrix) {
+                                   Part ViewModel::*matrix) {
   return CatchingBadAlloc([&]() -> absl::StatusOr<DenseMatrix> {
+    RETURN_IF_ERROR(CheckFile(model));
     ASSIGN_OR_RETURN(const ViewModel* fitted, FindView(model, view));
-    if ((fitted->*matrix).empty())
-      return BadInput("the model has no selection frequencies. Fit it with ‹--bootstrap N›");
+    if ((fitted->*matrix).empty()) {
+      return model.slim
+                 ? BadInput(
+                       "a slim model has only its weights. Use the model that it was made from")
+                 : BadInput("the model has no selection frequencies. Fit it with ‹--bootstrap N›");
+    }
     return ForEveryFeature(*fitted, fitted->*matrix);
   });
 }
 
 template <typename Work>
-auto Under(const Control& control, Work work) {
+auto Under(const ModelData& model, const Control& control, Work work)
+    -> std::invoke_result_t<Work, ThreadPool&> {
+  RETURN_IF_ERROR(CheckFile(model));
   return CatchingBadAlloc([&] {
     const InterruptionScope scope(&control.stop);
     ThreadPool pool(control.threads);
@@ -45,9 +58,9 @@ absl::StatusOr<DenseMatrix> ValuesAndWarnings(const absl::StatusOr<Table>& table
 }  // namespace
 
 absl::StatusOr<Model> Model::Load(const std::string& path) {
-  const absl::StatusOr<Bytes> bytes = CatchingBadAlloc([&] { return ReadFile(path); });
-  absl::StatusOr<Model> model = bytes.ok() ? FromBytes(bytes->view()) : bytes.status();
-  return model.ok() ? model : At(path, model.status());
+  absl::StatusOr<ModelData> data = CatchingBadAlloc([&] { return LoadModel(path); });
+  RETURN_IF_ERROR(At(path, data.status()));
+  return Model(std::make_shared<const ModelData>(*std::move(data)));
 }
 
 absl::StatusOr<Model> Model::FromBytes(std::string_view bytes) {
@@ -57,11 +70,25 @@ absl::StatusOr<Model> Model::FromBytes(std::string_view bytes) {
 
 std::string Model::ToBytes() const {
   std::string bytes;
-  WriteModel(*data_, [&](std::string_view part) { bytes += part; });
+  if (CheckFile(*data_).ok()) WriteModel(*data_, [&](std::string_view part) { bytes += part; });
   return bytes;
 }
 
+absl::StatusOr<Model> Model::Slim(const std::vector<std::string>& views) const {
+  return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
+    RETURN_IF_ERROR(CheckFile(*data_));
+    for (const std::string& view : views) RETURN_IF_ERROR(FindView(*data_, view).status());
+    std::vector<std::string> all(data_->views.size());
+    std::ranges::transform(data_->views, all.begin(), &ViewModel::name);
+    std::string bytes;
+    WriteSlimModel(*data_, views.empty() ? all : views,
+                   [&](std::string_view part) { bytes += part; });
+    return FromBytes(bytes);
+  });
+}
+
 absl::Status Model::Save(const std::string& path, const Control& control) const {
+  RETURN_IF_ERROR(CheckFile(*data_));
   return CatchingBadAlloc([&] {
     return WriteFile(
         path, [&](Sink sink) { WriteModel(*data_, sink, control.on_step); }, control.stop);
@@ -118,7 +145,7 @@ absl::StatusOr<DenseMatrix> Model::Transform(const View& view, const View& covar
 
 absl::StatusOr<Table> Model::Scores(const View& view, const View* covariates,
                                     const Control& control) const {
-  return Under(control, [&](ThreadPool& pool) -> absl::StatusOr<Table> {
+  return Under(*data_, control, [&](ThreadPool& pool) -> absl::StatusOr<Table> {
     if (covariates != nullptr) RETURN_IF_ERROR(CovariatesName().status());
     Table table{view.row_ids, ComponentNames(std::ssize(summary().correlations)), {}};
     ASSIGN_OR_RETURN(const Matrix scores,
@@ -130,12 +157,14 @@ absl::StatusOr<Table> Model::Scores(const View& view, const View* covariates,
 
 absl::StatusOr<Table> Model::SharedScores(const std::vector<View>& views,
                                           const Control& control) const {
-  return Under(control, [&](ThreadPool& pool) { return SharedScoresOf(pool, *data_, views); });
+  return Under(*data_, control,
+               [&](ThreadPool& pool) { return SharedScoresOf(pool, *data_, views); });
 }
 
 absl::StatusOr<Table> Model::Predict(const std::vector<View>& views, std::string_view view,
                                      const Control& control) const {
-  return Under(control, [&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view); });
+  return Under(*data_, control,
+               [&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view); });
 }
 
 absl::StatusOr<DenseMatrix> Model::Weights(std::string_view view) const {
@@ -147,6 +176,8 @@ absl::StatusOr<DenseMatrix> Model::Loadings(std::string_view view) const {
 absl::StatusOr<std::array<DenseMatrix, 2>> Model::LoadingIntervals(std::string_view view) const {
   return CatchingBadAlloc([&]() -> absl::StatusOr<std::array<DenseMatrix, 2>> {
     ASSIGN_OR_RETURN(const ViewModel* fitted, FindView(*data_, view));
+    if (data_->slim) return Loadings(view).status();
+    RETURN_IF_ERROR(CheckFile(*data_));
     if (fitted->margins.empty())
       return BadInput("the model has no intervals. Fit it with ‹--bootstrap N›");
     std::array<DenseMatrix, 2> ends;
@@ -173,25 +204,34 @@ absl::StatusOr<std::vector<std::string>> Model::FeatureNames(std::string_view vi
 
 absl::StatusOr<Evaluation> Model::Evaluate(const std::vector<View>& views,
                                            const Control& control) const {
-  return Under(control, [&](ThreadPool& pool) {
+  return Under(*data_, control, [&](ThreadPool& pool) {
     return EvaluateViews(pool, *data_, views, true, control.on_step);
   });
 }
 
 absl::StatusOr<Evaluation> Model::Correlate(const std::vector<View>& views,
                                             const Control& control) const {
-  return Under(control,
+  return Under(*data_, control,
                [&](ThreadPool& pool) { return EvaluateViews(pool, *data_, views, false); });
 }
 
 absl::StatusOr<Evaluation> Model::CorrelateMoments(const Moments& moments) const {
-  return Under({}, [&](ThreadPool& pool) { return EvaluateMoments(pool, *data_, moments); });
+  return Under(*data_, {},
+               [&](ThreadPool& pool) { return EvaluateMoments(pool, *data_, moments); });
 }
 
 absl::StatusOr<Matches> Model::Search(const View& queries, const View& corpus,
                                       const SearchOptions& options, const Control& control) const {
-  return Under(control, [&](ThreadPool& pool) {
+  return Under(*data_, control, [&](ThreadPool& pool) {
     return SearchViews(pool, *data_, queries, corpus, options, control.on_step);
+  });
+}
+
+absl::StatusOr<Matches> Model::SearchScores(const View& queries, const DenseMatrix& scores,
+                                            const View* corpus, const SearchOptions& options,
+                                            const Control& control) const {
+  return Under(*data_, control, [&](ThreadPool& pool) {
+    return SearchStored(pool, *data_, queries, scores, corpus, options, control.on_step);
   });
 }
 

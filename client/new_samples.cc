@@ -17,6 +17,7 @@ struct Conformed {
   const FeatureMap* fitted = nullptr;
   View view;
   RowInfo rows;
+  RowList unknown;  // Lines with no known word, blank or not.
 };
 
 template <typename Found>
@@ -35,9 +36,21 @@ absl::StatusOr<Conformed> ConformTo(const ModelData& model, const View& given) {
 // Takes the view's data.
 absl::StatusOr<Matrix> ScoreConformed(ThreadPool& pool, const ViewModel& fitted, Conformed& given,
                                       const MatrixView& covariates) {
-  ASSIGN_OR_RETURN(const NormalizedView rows, fitted.Apply(std::move(given.view)));
-  WarnOfDrift(fitted, rows, given.rows.notes);
-  return fitted.Project(pool, rows, covariates, fitted.weights);
+  const Scorer& scorer = Scorer::Of(pool, fitted);
+  ASSIGN_OR_RETURN(const NormalizedView rows, scorer.Apply(std::move(given.view)));
+  WarnOfDrift(scorer, rows, given.rows.notes);
+  for (std::int64_t r = 0; fitted.text && r < rows.view.rows(); ++r) {
+    const auto& starts = std::get<SparseMatrix>(rows.view.data).row_starts;
+    if (starts[r] == starts[r + 1]) given.unknown.push_back(r);
+  }
+  RowList filled;
+  std::ranges::set_difference(given.unknown, given.rows.absent, std::back_inserter(filled));
+  if (!filled.empty())
+    Warn(given.rows.notes, code::kUnknownWords,
+         "the model knows no word of {}, starting with line {}. All such lines get the same "
+         "scores, which mean nothing",
+         Count(std::ssize(filled), "line"), filled[0] + 1);
+  return scorer.Project(pool, rows, covariates);
 }
 
 absl::Status PutCovariatesLast(const ModelData& model, std::vector<const View*>& views) {
@@ -115,14 +128,13 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
 }
 
 absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const View& view,
-                                 Warnings& warnings) {
+                                 Warnings& warnings, RowList* unknown) {
   ASSIGN_OR_RETURN(const ViewModel* const fitted, Named(view, FindView(model, view.name)));
   ASSIGN_OR_RETURN(Conformed given, ConformTo(model, view));
   ASSIGN_OR_RETURN(Matrix scores, ScoreConformed(pool, *fitted, given, {}));
   warnings.Add(given.rows.notes);
-  // Unless the fit knew absent samples, a blank line is as one with no known word.
-  const RowList absent =
-      given.fitted->text && !model.summary.absent_kept ? RowList() : given.rows.absent;
+  if (unknown != nullptr) *unknown = std::move(given.unknown);
+  const RowList& absent = given.rows.absent;
   RowList incomplete = given.rows.unwanted;
   std::erase_if(incomplete, [&](std::int64_t r) {
     return std::binary_search(absent.begin(), absent.end(), r);
@@ -132,7 +144,7 @@ absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const
   }
   if (!absent.empty())
     Warn(warnings, code::kIncompleteScores, "{} with no value at all got NaN",
-         Count(std::ssize(absent), "row"));
+         Count(std::ssize(absent), fitted->text ? "line" : "row"));
   if (!incomplete.empty()) {
     Warn(warnings, code::kIncompleteScores,
          "{} with missing values got NaN. ‹--missing mean› would score them",

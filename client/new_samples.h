@@ -27,9 +27,10 @@ struct NewSamples {
 absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model,
                                         std::vector<const View*> views, SampleRule::Keep keep);
 
-// One row of scores for each of the view's, as if its covariates were their means.
+// One row of scores for each of the view's, as if its covariates were their means. `unknown`,
+// unless null, gets the lines with no known word.
 absl::StatusOr<Matrix> ScoreRows(ThreadPool& pool, const ModelData& model, const View& view,
-                                 Warnings& warnings);
+                                 Warnings& warnings, RowList* unknown = nullptr);
 
 }  // namespace sumcor
 

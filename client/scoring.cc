@@ -101,11 +101,6 @@ std::array<PairRetrieval, 2> RetrievalOf(ThreadPool& pool, const NewSamples& sam
                           PickRows(samples.scores[b], both), on_count);
 }
 
-void AddShare(const Retrieval& part, double share, Retrieval& total) {
-  total.aroc += share * part.aroc;
-  total.nearest_neighbour += share * part.nearest_neighbour;
-}
-
 }  // namespace
 
 absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const View& view,

@@ -15,6 +15,11 @@ absl::StatusOr<Matches> SearchViews(ThreadPool& pool, const ModelData& model, co
                                     const View& corpus, const SearchOptions& options,
                                     const OnStep& on_step);
 
+// As Model::SearchScores.
+absl::StatusOr<Matches> SearchStored(ThreadPool& pool, const ModelData& model, const View& queries,
+                                     const DenseMatrix& scores, const View* corpus,
+                                     const SearchOptions& options, const OnStep& on_step);
+
 }  // namespace sumcor
 
 #endif  // SUMCOR_CLIENT_SEARCH_H_

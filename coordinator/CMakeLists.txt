@@ -5,7 +5,7 @@ sumcor_library(sumcor_coordinator
     plan/problem.cc plan/revisit_rows.cc plan/splits.cc plan/training_set.cc plan/tuning.cc
     plan/view_penalties.cc
     result/build_model.cc result/canonical_axes.cc result/diagnostics.cc result/dominance.cc
-    result/overfitting.cc result/score_covariance.cc result/warnings.cc
+    result/other_axes.cc result/overfitting.cc result/score_covariance.cc result/warnings.cc
     solver/checkpoint.cc solver/coupling.cc solver/initialization.cc solver/loop_memory.cc
     solver/maxvar_operator.cc solver/maxvar_start.cc solver/option_checks.cc solver/pdd.cc
     solver/reflection.cc solver/schedule.cc solver/settings.cc solver/solve.cc solver/stopping.cc solver/sweep.cc

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "coordinator/plan/matching.h"
+#include "coordinator/result/other_axes.h"
 #include "coordinator/result/warnings.h"
 #include "core/base/message_text.h"
 #include "core/base/tuning.h"
@@ -60,9 +61,10 @@ absl::Status Describe(const FitSplit& main, const Tuning& tuning, FitResult& fit
   };
   ASSIGN_OR_RETURN(const Warnings of_columns,
                    WarnOfDominantColumns(fit.model, fit.views, RowInfosOf(problem.sources)));
-  for (const Warnings& warnings : {std::exchange(summary.warnings, alignment.warnings),
-                                   WarnOfDominantRows(fit.model, fit.dominant_rows, name_of),
-                                   of_columns, main.plan.warnings, tuning.warnings})
+  for (const Warnings& warnings :
+       {std::exchange(summary.warnings, alignment.warnings),
+        WarnOfDominantRows(fit.model, fit.dominant_rows, name_of), of_columns, main.plan.warnings,
+        tuning.warnings, WarnOfStart(problem.options, summary)})
     summary.warnings.Add(warnings);
 
   ScoreSample& sample = fit.model.diagnostics.sample;

@@ -11,7 +11,7 @@ sumcor_library(sumcor_core
     matching/absences.cc matching/alignment.cc matching/id_choice.cc matching/id_columns.cc
     matching/id_evidence.cc matching/id_pattern.cc matching/mismatch.cc matching/pairing.cc matching/row_info.cc
     model/accuracy.cc model/agreement.cc model/drift.cc model/feature_map.cc model/intervals.cc model/model.cc
-    model/neighbours.cc model/predictor.cc model/retrieval.cc model/summary.cc
+    model/neighbours.cc model/predictor.cc model/retrieval.cc model/scorer.cc model/summary.cc
     problem/design.cc problem/feature_graph.cc problem/option_table.cc problem/penalty.cc
     problem/penalty_spec.cc problem/stored_options.cc
     text/subwords.cc text/text_features.cc text/word_counts.cc

@@ -1,12 +1,12 @@
 sumcor_library(sumcor_io
   SOURCES
     adjust.cc graph_file.cc labels.cc npz_writer.cc read.cc read_files.cc read_options.cc write_matrix.cc
-    base/compression.cc base/encoding.cc base/file.cc base/reader_checks.cc base/scratch_file.cc
+    base/compression.cc base/encoding.cc base/file.cc base/held_file.cc base/reader_checks.cc base/scratch_file.cc
     formats/anndata.cc formats/child_process.cc formats/hdf5_file.cc formats/matlab.cc
     formats/matrix_market.cc formats/npy.cc formats/npz.cc formats/registry.cc formats/svmlight.cc
     formats/tenx.cc formats/text.cc
     store/archive.cc store/model_file.cc store/summary_json.cc store/view_file.cc
-    store/view_models.cc
+    store/view_models.cc store/slim_model.cc
     table/body.cc table/cells.cc table/columns.cc table/delimiter.cc table/dialects.cc
     table/header.cc table/labels.cc table/layout.cc table/long_table.cc table/exports.cc table/numeric_header.cc
     table/sample.cc table/summary_rows.cc table/table_reader.cc

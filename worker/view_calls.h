@@ -32,6 +32,7 @@ struct PrepareRequest {
       {};  // For the samples to fit, then those held out. Only a leader has them.
   bool may_be_narrow = true;  // False for a coordinator of the first release.
   CodedLevels coded = {};     // Among the covariates.
+  double count_unit = 0;      // If positive, the Normalization::unit to use.
 };
 
 // Asked before the solver takes about this many bytes for a view. An error refuses them.

@@ -14,6 +14,7 @@ Command ExportCommand();
 Command EvaluateCommand();
 Command ReportCommand();
 Command SearchCommand();
+Command SlimCommand();
 Command SynthCommand();
 Command JobsCommand();
 Command DashboardCommand();

@@ -36,14 +36,24 @@ absl::StatusOr<FitOptions> OptionsOf(const Arguments& arguments) {
   for (const OptionSpec& spec : OptionTable()) {
     for (const std::string& value : arguments.All(spec.name)) list.emplace_back(spec.name, value);
   }
-  const std::string start = arguments.Get("init");
+  const bool aligns = arguments.Has("align");
+  if (aligns && arguments.Has("init"))
+    return BadInput("--align starts from its model. Leave out --init");
+  if (!aligns && !arguments.Has("components"))
+    return BadInput(
+        "--components is required. Give the number of components, as in -k 3, or -k auto");
+  const std::string start = arguments.Get(aligns ? "align" : "init");
   std::error_code ignored;
-  if (ParseOptions({{"init", start}}).ok() || !std::filesystem::exists(start, ignored))
+  if (!aligns && (ParseOptions({{"init", start}}).ok() || !std::filesystem::exists(start, ignored)))
     return ParseOptions(list);
-  std::erase_if(list, [](const auto& option) { return option.first == "init"; });
+  std::erase_if(
+      list, [](const auto& option) { return option.first == "init" || option.first == "align"; });
   ASSIGN_OR_RETURN(FitOptions options, ParseOptions(list));
   ASSIGN_OR_RETURN(const Model model, Model::Load(start));
   options.warm_start = model.AsWarmStart();
+  options.align = aligns;
+  if (!arguments.Has("components"))
+    options.components = static_cast<int>(model.summary().correlations.size());
   return options;
 }
 
@@ -139,8 +149,8 @@ Command FitCommand() {
                   : Arity::kOptional,
               spec.group};
     if (spec.name == "components") {
-      flag = {"-k," + flag.names, flag.value_name, flag.help + " (required)", Arity::kRequired,
-              flag.group};
+      flag = {"-k," + flag.names, flag.value_name,
+              flag.help + "\n(required, unless --align gives it)", Arity::kOptional, flag.group};
     } else if (const auto value = spec.get(FitOptions());
                !value.empty() && !spec.value_name.empty()) {
       flag.help += " (default: " + value[0] + ")";

@@ -145,7 +145,7 @@ absl::Status CheckOutput(const std::string& output, const Arguments& arguments) 
   };
   for (const std::string_view flag :
        Words("MODEL VIEW covariates groups labels row-ids "
-             "feature-names graph init in queries token-file tls-ca")) {
+             "feature-names graph init align in scores queries token-file tls-ca")) {
     for (const std::string& argument : arguments.All(std::string(flag))) {
       if (is_read(ParseInput(argument).path))
         return BadInput(

@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
       nullptr,
       {sumcor::InspectCommand(), sumcor::FitCommand(), sumcor::TransformCommand(),
        sumcor::PredictCommand(), sumcor::ExportCommand(), sumcor::EvaluateCommand(),
-       sumcor::ReportCommand(), sumcor::SearchCommand(), sumcor::SynthCommand(),
-       sumcor::JobsCommand(), sumcor::DashboardCommand()}};
+       sumcor::ReportCommand(), sumcor::SearchCommand(), sumcor::SlimCommand(),
+       sumcor::SynthCommand(), sumcor::JobsCommand(), sumcor::DashboardCommand()}};
   return sumcor::RunCommand(root, argc, argv);
 }

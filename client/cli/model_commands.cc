@@ -102,7 +102,24 @@ absl::Status RunReport(const Arguments& arguments) {
                        arguments.Get("label-column"), top});
 }
 
+absl::Status RunSlim(const Arguments& arguments) {
+  RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
+  ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
+  ASSIGN_OR_RETURN(const Model slim, model.Slim(arguments.All("view")));
+  return slim.Save(arguments.Get("output"));
+}
+
 }  // namespace
+
+Command SlimCommand() {
+  return {"slim",
+          "Write a smaller model, with only what transform and search need",
+          "Example: sumcor slim languages.sumcor --view en -o english.sumcor",
+          {ModelArgument(),
+           {"--view", "NAME", "A view to keep; repeatable (default: all)", Arity::kAny},
+           {"-o,--output", "OUT", "The model file to write (required)", Arity::kRequired}},
+          RunSlim};
+}
 
 Command ReportCommand() {
   return {

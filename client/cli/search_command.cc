@@ -35,6 +35,13 @@ absl::StatusOr<View> ReadQueries(const Model& model, const Arguments& arguments)
   return View{name, Text{{Join(arguments.All("QUERY"), " ")}}};
 }
 
+absl::StatusOr<View> ReadScores(const Arguments& arguments) {
+  const std::string path = arguments.Get("scores");
+  ASSIGN_OR_RETURN(View scores, ReadView(path));
+  if (scores.kind() == ViewKind::kDense) return scores;
+  return BadInput("{} holds no scores. Give --scores a file that `sumcor transform` wrote", path);
+}
+
 const std::vector<std::string>& LinesOrIds(const View& view) {
   const auto* text = std::get_if<Text>(&view.data);
   return text != nullptr ? text->lines : view.row_ids;
@@ -95,10 +102,20 @@ absl::Status RunSearch(const Arguments& arguments) {
     return BadInput("give -o or --json, not both");
   ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
   ASSIGN_OR_RETURN(const View queries, ReadQueries(model, arguments));
-  ASSIGN_OR_RETURN(const View corpus, ReadSearched(model, arguments, arguments.Get("in")));
+  if (!arguments.Has("in") && !arguments.Has("scores"))
+    return BadInput("--in is required. Name the file to search, or give its --scores");
+  ASSIGN_OR_RETURN(const View stored, arguments.Has("scores") ? ReadScores(arguments) : View());
+  ASSIGN_OR_RETURN(const View corpus, arguments.Has("in")
+                                          ? ReadSearched(model, arguments, arguments.Get("in"))
+                                          : stored);
   ProgressDisplay display(kQuietSeconds);
-  ASSIGN_OR_RETURN(const Matches matches,
-                   model.Search(queries, corpus, options, {.on_step = display.Steps()}));
+  const Control control{.on_step = display.Steps()};
+  ASSIGN_OR_RETURN(
+      const Matches matches,
+      arguments.Has("scores")
+          ? model.SearchScores(queries, std::get<DenseMatrix>(stored.data),
+                               arguments.Has("in") ? &corpus : nullptr, options, control)
+          : model.Search(queries, corpus, options, control));
   display.Clear();
   fmt::print(stderr, "{}", FormatWarnings(matches.warnings));
   if (!arguments.Has("json") && (arguments.Has("output") || arguments.Has("queries")))
@@ -116,15 +133,17 @@ Command SearchCommand() {
       "Examples:\n"
       "  sumcor search languages.sumcor --from en --in de.txt \"save the file\"\n"
       "  sumcor search languages.sumcor --queries en.txt --in de.txt --distance csls -o pairs.csv",
-      WithReadFlags({{"MODEL", "", "A file that `sumcor fit` wrote", Arity::kRequired},
-                     {"QUERY", "", "A sentence", Arity::kAny},
-                     {"--from", "NAME", "The view that the sentence or the queries belong to"},
-                     {"--queries", "VIEW", "FILE or NAME=FILE, each row of which is a query"},
-                     {"--in", "VIEW", "FILE or NAME=FILE to search (required)", Arity::kRequired},
-                     {"--top", "N", "How many rows to give for each query (default: 5)"},
-                     {"--distance", "cosine|euclidean|csls", "(default: cosine)"},
-                     {"-o,--output", "OUT", "Write the matches as a .csv or .tsv table"},
-                     {"--json", "", "Print JSON"}}),
+      WithReadFlags(
+          {{"MODEL", "", "A file that `sumcor fit` wrote", Arity::kRequired},
+           {"QUERY", "", "A sentence", Arity::kAny},
+           {"--from", "NAME", "The view that the sentence or the queries belong to"},
+           {"--queries", "VIEW", "FILE or NAME=FILE, each row of which is a query"},
+           {"--in", "VIEW", "FILE or NAME=FILE to search"},
+           {"--scores", "FILE", "What `sumcor transform` wrote for it, to save scoring it again"},
+           {"--top", "N", "How many rows to give for each query (default: 5)"},
+           {"--distance", "cosine|euclidean|csls", "(default: cosine)"},
+           {"-o,--output", "OUT", "Write the matches as a .csv or .tsv table"},
+           {"--json", "", "Print JSON"}}),
       RunSearch};
 }
 

@@ -111,6 +111,21 @@ std::string FormatQuestions(const Summary& summary) {
   return text;
 }
 
+std::string FormatRetrieval(const Summary& summary) {
+  if (!summary.holdout || !summary.holdout->retrieval) return "";
+  const HeldOutRetrieval& found = *summary.holdout->retrieval;
+  return fmt::format("\nAmong {}, {:.1f}% find their own match first, by cosine.\n",
+                     Count(found.rows, "held-out row"), found.cosine.nearest_neighbour);
+}
+
+std::string FormatAlignment(const Summary& summary) {
+  if (!summary.alignment) return "";
+  TextRows rows = {{"view", "agreement with the earlier model"}};
+  for (const auto& [view, agreement] : summary.alignment->views)
+    rows.push_back({view, fmt::format("{:.3f}", agreement)});
+  return fmt::format("\n{}", FormatTable(rows));
+}
+
 std::string FormatChoice(const Summary& summary) {
   if (!summary.supported_components) return "";
   TextRows rows = {{"component", "statistic", "by chance, up to", "p"}};
@@ -184,8 +199,8 @@ std::string FormatSummary(const Summary& summary) {
                      summary.solve_seconds, Count(std::ssize(summary.correlations), "component"),
                      Count(summary.rows, "row"), FormatMatching(summary) + FormatChoice(summary),
                      FormatViews(summary), FormatTable(results) + FormatQuestions(summary),
-                     FormatPairs(summary), FormatOutcome(summary),
-                     FormatWarnings(summary.warnings));
+                     FormatPairs(summary) + FormatRetrieval(summary) + FormatAlignment(summary),
+                     FormatOutcome(summary), FormatWarnings(summary.warnings));
 }
 
 std::string FormatEvaluation(const Evaluation& evaluation) {

@@ -130,10 +130,22 @@ struct Running {
       return work(Control{own.stop, own.on_step, threads});
     });
   }
+  // For work that is over before Ctrl-C could matter, and before a thread would have started.
   template <typename Work>
-  Model Fit(const OptionList& list, Work work) const {
+  auto UseBriefly(Work work) const {
+    return Check([&] {
+      const py::gil_scoped_release unlocked;
+      return work(Control{.threads = 1});
+    }());
+  }
+  FitOptions OptionsOf(const OptionList& list) const {
     FitOptions options = Check(ParseOptions(list));
     if (start) options.warm_start = start->AsWarmStart();
+    return options;
+  }
+  template <typename Work>
+  Model Fit(const OptionList& list, Work work) const {
+    const FitOptions options = OptionsOf(list);
     return RunShowing(show, [&](FitControl control) {
       control.checkpoint = checkpoint;
       control.checkpoint_seconds = checkpoint_seconds;

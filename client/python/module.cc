@@ -27,6 +27,19 @@ ReadOptions ReadOptionsOf(const std::string& name, const OptionList& list) {
   return options;
 }
 
+bool IsSmall(const View& view) {
+  constexpr std::size_t kFewValues = 20'000;
+  std::size_t values = 0;
+  if (const auto* text = std::get_if<Text>(&view.data)) {
+    for (const std::string& line : text->lines) values += line.size() + 1;
+  } else if (const auto* sparse = std::get_if<SparseMatrix>(&view.data)) {
+    values = sparse->row_starts.empty() ? 0 : sparse->rows + *(sparse->row_starts.end() - 1);
+  } else {
+    values = view.rows() * view.cols();
+  }
+  return values < kFewValues;
+}
+
 void DefineViews(py::module_& module) {
   py::class_<DenseMatrix>(module, "Matrix", py::buffer_protocol())
       .def_buffer([](const DenseMatrix& matrix) {
@@ -139,6 +152,10 @@ void DefineModel(py::module_& module) {
       .def_static("load", [](Name path) { return Run([&](Stop) { return Model::Load(path); }); })
       .def("save", [](const Model& model,
                       Name path) { Run([&](Stop stop) { return model.Save(path, {stop}); }); })
+      .def("slim",
+           [](const Model& model, const std::vector<std::string>& views) {
+             return Run([&](Stop) { return model.Slim(views); });
+           })
       .def("warnings", [](const Model& model) { return InPythonsWords(model.summary().warnings); })
       .def("summary", [](const Model& model) { return ToJson(model.summary()); })
       .def("summary_html", &Model::SummaryHtml)
@@ -168,8 +185,10 @@ void DefineModel(py::module_& module) {
       .def("covariates_name", [](const Model& model) { return Check(model.CovariatesName()); })
       .def("scores",
            [](const Model& model, const View& view, const View* covariates, How how) {
-             return how.Use(
-                 [&](const Control& control) { return model.Scores(view, covariates, control); });
+             const auto work = [&](const Control& control) {
+               return model.Scores(view, covariates, control);
+             };
+             return IsSmall(view) ? how.UseBriefly(work) : how.Use(work);
            })
       .def("shared_scores",
            [](const Model& model, Views views, How how) {
@@ -205,19 +224,31 @@ void DefineModel(py::module_& module) {
              return std::pair(ToJson(found), InPythonsWords(found.warnings));
            })
       .def("search",
-           [](const Model& model, const View& queries, const View& corpus, int top, Name distance,
-              How how) {
+           [](const Model& model, const View& queries, const View* corpus, const View* scores,
+              int top, Name distance, How how) {
              const SearchOptions options{top, Check(ParseDistance(distance))};
+             const auto* const stored =
+                 scores == nullptr ? nullptr : std::get_if<DenseMatrix>(&scores->data);
+             if (stored == nullptr && (corpus == nullptr || scores != nullptr))
+               throw py::type_error("give the corpus, or its scores as a dense array, or both");
              const Matches found = how.Use([&](const Control& control) {
-               return model.Search(queries, corpus, options, control);
+               return stored != nullptr
+                          ? model.SearchScores(queries, *stored, corpus, options, control)
+                          : model.Search(queries, *corpus, options, control);
              });
              return std::tuple(found.top, found.rows, found.distances,
                                InPythonsWords(found.warnings));
            })
-      .def(py::pickle([](const Model& model) { return py::bytes(model.ToBytes()); },
-                      [](const py::bytes& bytes) {
-                        return Check(Model::FromBytes(bytes.cast<std::string_view>()));
-                      }));
+      .def(py::pickle(
+          [](const Model& model) {
+            const std::string bytes = model.ToBytes();
+            if (bytes.empty())
+              throw py::value_error("the model's file was overwritten. Load it again");
+            return py::bytes(bytes);
+          },
+          [](const py::bytes& bytes) {
+            return Check(Model::FromBytes(bytes.cast<std::string_view>()));
+          }));
 }
 
 // Client::Watch on a thread of its own, so that Python can ask for one update after another.
@@ -268,9 +299,9 @@ void DefineClient(py::module_& module) {
       }))
       .def("submit",
            [](const Client& client, const std::vector<JobView>& views, const OptionList& list,
-              const std::string& key, const std::string& name, const Labels& labels, int priority,
-              double timeout, std::optional<double> ttl) {
-             const FitOptions options = Check(ParseOptions(list));
+              const Running& how, const std::string& key, const std::string& name,
+              const Labels& labels, int priority, double timeout, std::optional<double> ttl) {
+             const FitOptions options = how.OptionsOf(list);
              return ToJson(Run([&](Stop stop) {
                return client.Submit(views, options, key, stop,
                                     {name, labels, priority, timeout, ttl});

@@ -89,12 +89,16 @@ std::string RenderReport(const ModelData& model, const std::string& title, const
 }  // namespace
 
 std::string Model::SummaryHtml() const {
+  if (data_->slim) return Overview(summary());
   return Overview(summary()) + RenderCorrelations(*data_) + RenderVariance(summary()) +
          RenderOutcome(summary());
 }
 
 absl::Status Model::Report(const std::string& path, const ReportOptions& options) const {
   if (options.top < 1) return BadInput("‹--top› is {}, but must be at least 1", options.top);
+  if (data_->slim)
+    return BadInput("a slim model has nothing to report. Use the model that it was made from");
+  if (data_->check_file) RETURN_IF_ERROR(data_->check_file());
   const bool in_file = !options.labels_file.empty();
   if (std::error_code ignored; std::filesystem::equivalent(path, options.labels_file, ignored))
     return BadInput(

@@ -63,6 +63,7 @@ std::string Essence(const v1::JobSpec& whole) {
   v1::JobSpec spec;
   *spec.mutable_views() = whole.views();
   spec.set_inspect(whole.inspect());
+  spec.set_start_upload_id(whole.start_upload_id());
   for (v1::ViewSpec& view : *spec.mutable_views()) {
     if (view.has_upload_id()) view.set_upload_id(view.upload_id().substr(0, kUploadHashDigits));
     view.set_file_name(std::filesystem::path(view.file_name()).filename());
@@ -86,6 +87,8 @@ absl::Status CheckSubmission(const v1::SubmitJobRequest& request, const JobLimit
                     kLongestKey);
   }
   RETURN_IF_ERROR(CheckSettings(spec));
+  if (!spec.start_upload_id().empty() && !IsId(spec.start_upload_id()))
+    return BadInput("{} is not an ID that UploadView gave", Quote(spec.start_upload_id()));
   std::vector<std::string> names;
   for (const v1::ViewSpec& view : spec.views()) {
     RETURN_IF_ERROR(At("view " + Quote(view.name()), CheckViewSpec(view)));

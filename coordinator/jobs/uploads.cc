@@ -9,6 +9,8 @@
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "io/base/hash.h"
+#include "io/store/model_file.h"
+#include "rpc/convert.h"
 #include "rpc/ids.h"
 #include "rpc/sha256.h"
 
@@ -148,14 +150,21 @@ absl::Status Uploads::Hold(const v1::Job& job) {
     return BadInput("view {}: upload {} is unknown, or has expired. Upload it again",
                     Quote(view.name()), view.upload_id());
   }
+  if (const std::string& start = job.spec().start_upload_id();
+      !start.empty() && wanted.emplace_back(Lookup(job.owner(), start)) == nullptr)
+    return BadInput(
+        "the model to start from: upload {} is unknown, or has expired. Upload it again",
+        Quote(start));
   for (Entry* entry : wanted) ++entry->holders;
   return absl::OkStatus();
 }
 
 void Uploads::Release(const v1::Job& job, bool used) {
   const std::lock_guard lock(mutex_);
-  for (const v1::ViewSpec& view : job.spec().views()) {
-    Entry* const entry = Lookup(job.owner(), view.upload_id());
+  std::vector<std::string> ids = {job.spec().start_upload_id()};
+  for (const v1::ViewSpec& view : job.spec().views()) ids.push_back(view.upload_id());
+  for (const std::string& id : ids) {
+    Entry* const entry = Lookup(job.owner(), id);
     if (entry == nullptr || entry->holders == 0) continue;
     --entry->holders;
     entry->used = entry->used || used;
@@ -170,6 +179,17 @@ fs::path Uploads::PathOf(const v1::Job& job, int view) const {
   return fs::exists(own, ignored)
              ? own
              : root_ / "uploads" / (job.spec().views(view).upload_id() + SuffixOf(job.owner()));
+}
+
+absl::StatusOr<FitOptions> Uploads::OptionsWithStart(const v1::Job& job) const {
+  ASSIGN_OR_RETURN(FitOptions options, OptionsOf(job.spec()));
+  if (job.spec().start_upload_id().empty()) return options;
+  absl::StatusOr<ModelData> start =
+      LoadModel(root_ / "uploads" / (job.spec().start_upload_id() + SuffixOf(job.owner())));
+  RETURN_IF_ERROR(At("the model to start from", start.status()));
+  start->check_file = nullptr;  // Touch changes an upload's time, and nothing its contents.
+  options.warm_start = std::make_shared<const ModelData>(*std::move(start));
+  return options;
 }
 
 void Uploads::RemoveIdle(absl::FunctionRef<bool(const Entry&)> unwanted) {

@@ -12,6 +12,7 @@
 
 #include "core/base/resources.h"
 #include "rpc/metrics.h"
+#include "sumcor/options.h"
 #include "sumcor/v1/jobs.pb.h"
 
 namespace sumcor {
@@ -37,6 +38,8 @@ class Uploads {
   void Release(const v1::Job& job, bool used);
   std::filesystem::path PathOf(const v1::Job& job, int view) const;
 
+  // The job's options, with the model that it starts from.
+  absl::StatusOr<FitOptions> OptionsWithStart(const v1::Job& job) const;
   void Expire();
   // RESOURCE_EXHAUSTED if the disk lacks so many bytes, even without the uploads of jobs that have
   // ended.

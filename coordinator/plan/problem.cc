@@ -6,6 +6,7 @@
 #include "coordinator/plan/groups.h"
 #include "coordinator/plan/matching.h"
 #include "coordinator/plan/view_penalties.h"
+#include "coordinator/solver/warm_start.h"
 #include "core/base/message_text.h"
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
@@ -77,6 +78,7 @@ absl::StatusOr<Problem> Outline(const ViewSources& inputs, const FitOptions& opt
       problem.sources.push_back(inputs[i].get());
   }
   ASSIGN_OR_RETURN(problem.normalizations, NormalizationsOf(options, RowInfosOf(problem.sources)));
+  RETURN_IF_ERROR(CheckStart(options, problem.design.views, problem.normalizations));
   if (problem.design.outcome >= 0)
     RETURN_IF_ERROR(
         CheckHoldsNumbers(problem.sources[problem.design.outcome]->source_info(), "an outcome"));

@@ -7,6 +7,7 @@
 #include "coordinator/result/diagnostics.h"
 #include "coordinator/result/warnings.h"
 #include "core/linalg/blocking.h"
+#include "core/model/scorer.h"
 
 namespace sumcor {
 namespace {
@@ -90,8 +91,8 @@ absl::Status RevisitRows(ThreadPool& pool, const Problem& problem, const RowList
         problem.covariates ? ToMatrix(RunOf(inputs.back(), first, count)) : Matrix();
     const Matrix mean(count, components);
     for (int i = 0; i < views; ++i) {
-      const Matrix scores = models[i].Project(pool, {{"", RunOf(inputs[i], first, count)}},
-                                              covariates, models[i].weights);
+      const Matrix scores =
+          Scorer(pool, models[i]).Project(pool, {{"", RunOf(inputs[i], first, count)}}, covariates);
       Combine(mean, {{1, mean}, {1.0 / views, scores}});
       for (std::int64_t r = 0; r < count; ++r) {
         for (std::int64_t k = 0; k < components; ++k) {

@@ -3,15 +3,20 @@
 #include <cmath>
 #include <numeric>
 
+#include "coordinator/solver/warm_start.h"
 #include "core/data/stored_values.h"
 
 namespace sumcor {
 
 PrepareRequest TrainingSet::RequestFor(const ViewGroup& group, std::int64_t view) const {
+  const ViewModel* const old =
+      plan_.options.align ? EarlierView(*plan_.options.warm_start, problem_.design.views[view])
+                          : nullptr;
   return {.options = plan_.options,
           .penalty = problem_.penalties[view],
           .link_total = group.pairing.LinkTotal(static_cast<int>(view)),
-          .normalization = problem_.normalizations[view]};
+          .normalization = problem_.normalizations[view],
+          .count_unit = old == nullptr ? 0 : old->normalization.unit};
 }
 
 absl::Status TrainingSet::Prepare(const RowSplit& split, bool last, const FitRuntime& runtime,

@@ -5,6 +5,7 @@
 
 #include "coordinator/result/canonical_axes.h"
 #include "coordinator/result/diagnostics.h"
+#include "coordinator/result/other_axes.h"
 #include "coordinator/result/warnings.h"
 #include "coordinator/solver/state.h"
 #include "core/base/message_text.h"
@@ -102,6 +103,7 @@ void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& f
 }  // namespace
 
 void OrientBySkewness(ThreadPool& pool, const std::vector<double>& skewness, FitResult& fit) {
+  if (fit.model.summary.alignment) return;
   for (const ViewSummary& view : fit.model.summary.views) {
     if (const auto penalty = ParsePenalty(view.penalty); !penalty.ok() || !penalty->negatable())
       return;
@@ -129,13 +131,16 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
                   ? PairedAxes(group, std::move(agreement), rotatable, settings.options.center)
               : rotatable ? CanonicalAxes(group, std::move(agreement))
                           : SortedAxes(group, std::move(agreement));
+  if (settings.options.align) RETURN_IF_ERROR(AlignAxes(group, settings, axes, model.summary));
   model.summary.correlations = axes.correlations;
   model.summary.captured = axes.captured.value_or(model.summary.captured);
 
-  // Under a constraint the signs are not free, which a clear positive skewness stands for.
-  const bool negatable = std::all_of(group.links.begin(), group.links.end(), [](ViewLink* link) {
-    return link->info().penalty.negatable();
-  });
+  // Under a constraint or an alignment the signs are not free, which a clear positive skewness
+  // stands for.
+  const bool negatable = !settings.options.align &&
+                         std::all_of(group.links.begin(), group.links.end(), [](ViewLink* link) {
+                           return link->info().penalty.negatable();
+                         });
   const std::vector<double> skewness =
       negatable && by_skewness ? Skewness(group, axes)
                                : std::vector<double>(axes.correlations.size(), negatable ? 0 : 1);

@@ -52,7 +52,7 @@ absl::Status CheckWorkersRoom(const PeerPool& workers, const std::string& view, 
 }
 
 absl::Status CheckUploads(const v1::Job& job, const RunnerResources& resources) {
-  ASSIGN_OR_RETURN(const FitOptions options, OptionsOf(job.spec()));
+  ASSIGN_OR_RETURN(const FitOptions options, resources.uploads.OptionsWithStart(job));
   ASSIGN_OR_RETURN(std::vector<View> views, ReadPlainUploads(job, resources.uploads));
   if (views.empty()) return absl::OkStatus();
   const double count = static_cast<double>(views.size()) - (options.covariates.empty() ? 0 : 1) -

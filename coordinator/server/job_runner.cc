@@ -235,11 +235,23 @@ class JobRun {
   }
 
   // What the shards are told, and so the names of the views' sessions.
-  v1::RunRequest::Start Describe(const Placement& placement) const {
+  v1::RunRequest::Start Describe(const Placement& placement, const FitOptions& options) const {
     v1::RunRequest::Start start;
     start.set_job_id(job_.id());
     start.set_owner(job_.owner());
-    *start.mutable_options() = ToWire(ListOptions(OptionsOf(job_.spec()).value_or(FitOptions())));
+    *start.mutable_options() = ToWire(ListOptions(options));
+    if (options.warm_start) {
+      const Summary& whole = options.warm_start->summary;
+      Summary needed{.views = whole.views,
+                     .correlations = whole.correlations,
+                     .holdout = {},
+                     .p_values = {},
+                     .cross_validation = {},
+                     .warnings = {},
+                     .covariates = whole.covariates};
+      for (ViewSummary& view : needed.views) view.variance_explained.clear();
+      start.set_start_summary_json(ToJson(needed));
+    }
     for (const std::shared_ptr<Peer>& worker : placement.Workers()) {
       v1::RunRequest::View& view = *start.add_views();
       view.set_worker(worker->entry());
@@ -266,7 +278,8 @@ class JobRun {
       setup.on_failure = [team](const absl::Status& status) { team->Fail(status); };
     const Stopwatch loading;
     const std::string attempt_id = RandomId();
-    const v1::RunRequest::Start start = Describe(placement);
+    ASSIGN_OR_RETURN(const FitOptions options, resources_.uploads.OptionsWithStart(job_));
+    const v1::RunRequest::Start start = Describe(placement, options);
     ViewSources sources(count);
     RETURN_IF_ERROR(callers.TryFor(count, [&](std::int64_t i) -> absl::Status {
       v1::SolveRequest::Open open;
@@ -285,7 +298,7 @@ class JobRun {
     }
     if (team != nullptr) team->Start(start);
     absl::StatusOr<FitResult> fit =
-        CatchingBadAlloc([&] { return Fit(sources, executor, placement); });
+        CatchingBadAlloc([&] { return Fit(sources, options, executor, placement); });
     // Before the views close, which the shards would report as a loss.
     if (team != nullptr && !fit.ok() && !absl::IsCancelled(fit.status())) team->Fail(fit.status());
     RETURN_IF_ERROR(fit.status());
@@ -309,9 +322,8 @@ class JobRun {
     });
   }
 
-  absl::StatusOr<FitResult> Fit(const ViewSources& sources, const Executor& executor,
-                                const Placement& placement) {
-    ASSIGN_OR_RETURN(const FitOptions options, OptionsOf(job_.spec()));
+  absl::StatusOr<FitResult> Fit(const ViewSources& sources, const FitOptions& options,
+                                const Executor& executor, const Placement& placement) {
     MemoryBudget::Claim claim(resources_.memory, job_.id());
     return FitSources(
         sources, options,

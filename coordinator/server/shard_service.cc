@@ -18,6 +18,7 @@
 #include "rpc/ids.h"
 #include "rpc/log.h"
 #include "rpc/memory_budget.h"
+#include "sumcor/json.h"
 
 namespace sumcor {
 namespace {
@@ -131,7 +132,9 @@ class ShardService final : public v1::ShardService::Service {
   }
 
   absl::Status Fit(const Start& start, RemoteSetup& setup, ViewSources& views) {
-    ASSIGN_OR_RETURN(const FitOptions options, ParseOptions(FromWire(start.options())));
+    ASSIGN_OR_RETURN(FitOptions options, ParseOptions(FromWire(start.options())));
+    if (std::optional<Summary> summary = SummaryFromJson(start.start_summary_json()))
+      options.warm_start = std::make_shared<const ModelData>(ModelData{{}, *std::move(summary)});
     RETURN_IF_ERROR(CheckRunsOnCluster(options));
     std::map<std::string, std::shared_ptr<Peer>> workers;
     for (const v1::RunRequest::View& view : start.views()) {

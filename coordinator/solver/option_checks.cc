@@ -80,7 +80,7 @@ absl::Status CheckRanks(const ViewGroup& group, const FitOptions& options) {
 absl::Status CheckRunsOnCluster(const FitOptions& options) {
   std::string what;
   if (!options.custom_penalties.empty()) what = "a custom penalty";
-  if (options.warm_start) what = "a start from a model";
+
   if (options.init == Init::kMvlsa) what = "‹--init mvlsa›";
   if (!UsesPddLoop(options.solver)) what = "‹--solver› " + SolverName(options.solver);
   return what.empty()

@@ -1,15 +1,28 @@
-// Starting from an earlier model.
+// Starting from an earlier model, whose views are matched by name.
 #ifndef SUMCOR_COORDINATOR_SOLVER_WARM_START_H_
 #define SUMCOR_COORDINATOR_SOLVER_WARM_START_H_
 
-#include <absl/status/statusor.h>
+#include <string>
+#include <vector>
 
-#include "coordinator/solver/state.h"
+#include <absl/status/status.h>
+
+#include "coordinator/solver/settings.h"
 #include "coordinator/solver/view_group.h"
+#include "core/model/model.h"
 
 namespace sumcor {
 
-// Sets the weights of those views that `model` has too. Every view must be in this process.
+// Whether the options' model, if any, suits a fit of these views. Without `normalizations`, those
+// are not checked.
+absl::Status CheckStart(const FitOptions& options, const std::vector<std::string>& views,
+                        const std::vector<Normalization::Kind>& normalizations = {});
+
+// Null if the model has no such view. On a shard, a model has only its summary.
+const ViewSummary* EarlierSummary(const ModelData& model, const std::string& view);
+const ViewModel* EarlierView(const ModelData& model, const std::string& view);
+
+// A view that the model lacks starts at zero.
 absl::Status SetModelWeights(const ViewGroup& group, const SolveSettings& settings,
                              const ModelData& model);
 

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "coordinator/plan/splits.h"
+#include "coordinator/result/other_axes.h"
 #include "coordinator/solver/coupling.h"
 #include "core/base/random.h"
 #include "core/base/status.h"
@@ -15,34 +16,7 @@
 namespace sumcor {
 namespace {
 
-struct Match {
-  std::int64_t component = -1;
-  double sign = 1;
-};
-
-// For each component of `reference`, the one of `resampled` that is most like it, best pairs first.
-std::vector<Match> MatchComponents(ThreadPool& pool, const MatrixView& reference,
-                                   const MatrixView& resampled) {
-  const Matrix cross = CrossProduct(pool, reference, resampled);
-  const std::vector<double> left = ColumnSquares(pool, reference);
-  const std::vector<double> right = ColumnSquares(pool, resampled);
-  std::vector<std::tuple<double, std::int64_t, std::int64_t>> pairs;
-  for (std::int64_t a = 0; a < cross.rows(); ++a) {
-    for (std::int64_t b = 0; b < cross.cols(); ++b)
-      pairs.emplace_back(-std::abs(cross(a, b)) / std::sqrt(left[a] * right[b] + 1e-300), a, b);
-  }
-  std::sort(pairs.begin(), pairs.end());
-  std::vector<Match> matches(cross.rows());
-  std::vector<bool> taken(cross.cols());
-  for (const auto& [likeness, a, b] : pairs) {
-    if (matches[a].component >= 0 || taken[b]) continue;
-    matches[a] = {b, std::copysign(1.0, cross(a, b))};
-    taken[b] = true;
-  }
-  return matches;
-}
-
-absl::Status Tally(const ViewModel& resampled, const std::vector<Match>& matches,
+absl::Status Tally(const ViewModel& resampled, const std::vector<ComponentMatch>& matches,
                    const ViewModel& view, std::vector<std::int32_t>& counts,
                    std::vector<float>& deviations) {
   ASSIGN_OR_RETURN(const std::vector<std::int64_t> rows, MatchFeatures(resampled, view));
@@ -71,7 +45,16 @@ absl::Status CountResample(const FitSplit& resample, const Tuning& tuning,
   ThreadPool& pool = group.compute;
   const Matrix sum = SumOf(pool, {fit.held_out_scores.begin(), fit.held_out_scores.end()});
   CenterColumns(pool, sum);
-  const std::vector<Match> matches = MatchComponents(pool, reference, sum);
+  const Matrix likeness = CrossProduct(pool, reference, sum);
+  const auto inverse_lengths = [&](const MatrixView& scores) {
+    std::vector<double> factors = ColumnSquares(pool, scores);
+    for (double& factor : factors) factor = 1 / std::sqrt(factor + 1e-150);
+    factors.resize(scores.cols());
+    return factors;
+  };
+  ScaleRows(likeness, inverse_lengths(reference));
+  ScaleColumns(likeness, inverse_lengths(sum));
+  const std::vector<ComponentMatch> matches = MatchComponents(likeness);
   for (int i = 0; i < group.size(); ++i) {
     RETURN_IF_ERROR(views.Read(i, [&](const ViewModel& view) {
       return fit.views.Read(i, [&](const ViewModel& resampled) {

@@ -5,6 +5,7 @@
 #include "core/model/accuracy.h"
 #include "core/model/intervals.h"
 #include "core/model/predictor.h"
+#include "core/model/retrieval.h"
 
 namespace sumcor {
 namespace {
@@ -59,6 +60,44 @@ absl::Status AssessOutcome(ThreadPool& pool, const Problem& problem, const RowLi
   });
 }
 
+// Its time grows with the pairs and with the square of the rows, so both are limited.
+std::optional<HeldOutRetrieval> RetrievalAmong(const ViewGroup& group,
+                                               const std::vector<MatrixView>& scores) {
+  constexpr std::int64_t kMostRows = 5000;
+  constexpr int kMostViewsForAllPairs = 6;
+  const Pairing& pairing = group.held_out;
+  const auto is_text = [&](int i) { return group.links[i]->info().kind == ViewKind::kText; };
+  std::vector<PairRetrieval> found;
+  HeldOutRetrieval mean;
+  for (int a = 0; a < group.size(); ++a) {
+    for (int b = a + 1;
+         b < (group.size() > kMostViewsForAllPairs ? std::min(a + 2, group.size()) : group.size());
+         ++b) {
+      if (!is_text(a) && !is_text(b)) continue;
+      RowList both;
+      for (std::int64_t s = 0; s < pairing.samples && std::ssize(both) < kMostRows; ++s) {
+        if (pairing.Has(a, s) && pairing.Has(b, s)) both.push_back(s);
+      }
+      if (!pairing.AreEnough(std::ssize(both))) continue;
+      const Matrix left = Gathered(Clone(scores[a]));
+      const Matrix right = Gathered(Clone(scores[b]));
+      if (!Leads(group.team)) continue;
+      std::ranges::copy(
+          MeasureRetrieval(group.compute, PickRows(left, both), PickRows(right, both)),
+          std::back_inserter(found));
+      mean.rows = std::max(mean.rows, std::ssize(both));
+    }
+  }
+  if (found.empty()) return std::nullopt;
+  for (const PairRetrieval& pair : found) {
+    const double share = 1 / static_cast<double>(found.size());
+    AddShare(pair.euclidean, share, mean.euclidean);
+    AddShare(pair.cosine, share, mean.cosine);
+    AddShare(pair.csls, share, mean.csls);
+  }
+  return mean;
+}
+
 }  // namespace
 
 absl::StatusOr<std::optional<View>> FetchOutcome(const FitSplit& fit) {
@@ -77,6 +116,7 @@ absl::Status AssessHeldOut(const FitSplit& main, const ViewGroup& group,
   const std::vector<MatrixView> scores(fit.held_out_scores.begin(), fit.held_out_scores.end());
   HeldOut& measured =
       fit.model.summary.holdout.emplace(MeasurePairs(group.compute, scores, group.held_out));
+  measured.retrieval = RetrievalAmong(group, scores);
   RowList units;
   const RowList starts = UnitStarts(main.problem, held_out);
   for (std::int64_t next = 1; next < std::ssize(starts); ++next)

@@ -34,10 +34,13 @@ struct ThreadPool::Loop {
   std::exception_ptr error = nullptr;
 };
 
-ThreadPool::ThreadPool(int threads, Idle idle) : poll_seconds_(idle == Idle::kPoll ? 500e-6 : 0) {
-  if (threads == 0) threads = AvailableCores();
+ThreadPool::ThreadPool(int threads, Idle idle)
+    : poll_seconds_(idle == Idle::kPoll ? 500e-6 : 0),
+      threads_(threads == 0 ? AvailableCores() : threads) {}
+
+void ThreadPool::StartWorkers() {
   try {
-    for (int i = 1; i < threads; ++i) {
+    for (int i = 1; i < threads_; ++i) {
       workers_.emplace_back([this] {
         std::unique_lock lock(mutex_);
         while (!stopping_) WorkOrWait(lock, 0);
@@ -93,13 +96,14 @@ void ThreadPool::WorkOrWait(std::unique_lock<std::mutex>& lock, std::uint64_t ol
 }
 
 void ThreadPool::For(std::int64_t count, absl::FunctionRef<void(std::int64_t)> body) {
-  if (count <= 1 || workers_.empty()) {
+  if (count <= 1 || threads_ == 1) {
     for (std::int64_t i = 0; i < count; ++i) {
       ThrowIfInterrupted();
       body(i);
     }
     return;
   }
+  std::call_once(started_, [this] { StartWorkers(); });
   std::unique_lock lock(mutex_, std::defer_lock);
   Acquire(lock);
   Loop loop{body, count, changes_};

@@ -24,7 +24,7 @@ class ThreadPool {
   // first. That wastes time where other processes want the cores.
   enum class Idle { kPoll, kSleep };
 
-  // 0 threads means one for each available core.
+  // 0 threads means one for each available core. They start with the first loop that needs them.
   explicit ThreadPool(int threads, Idle idle = Idle::kPoll);
   ~ThreadPool();
 
@@ -43,8 +43,11 @@ class ThreadPool {
   // Runs one index of the oldest loop that is no older than `oldest`, or waits for a change.
   void WorkOrWait(std::unique_lock<std::mutex>& lock, std::uint64_t oldest);
   void Announce();
+  void StartWorkers();
 
   const double poll_seconds_;
+  const int threads_;
+  std::once_flag started_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::atomic<std::uint64_t> changes_ = 0;

@@ -23,6 +23,10 @@ inline constexpr std::int64_t kFewFeatures = 12;
 // They have at least so many rows and columns, and more entries in a row than a sentence has words.
 inline constexpr std::int64_t kSmallestCountView = 1000;
 inline constexpr double kFewestCountsInRow = 50;
+
+// Of two models' scores for the same rows. Below it, stored scores lose more than a point or two of
+// retrieval.
+inline constexpr double kLeastAgreement = 0.9;
 // The rank starts here, and doubles until the middle direction is within this factor of pure noise.
 inline constexpr std::int64_t kUsualRank = 64;
 inline constexpr std::int64_t kMostAutomaticRank = 256;

@@ -20,8 +20,7 @@ Confusion Confuse(const FileColumn& column, const LevelPairs& pairs) {
   const std::size_t levels = column.levels.size();
   Confusion confusion{column.name, column.levels, {}};
   constexpr std::size_t kMostTabled = 1000;  // The table grows with the square of the levels.
-  if (levels <= kMostTabled)
-    confusion.counts.assign(levels, std::vector<std::int64_t>(levels));
+  if (levels <= kMostTabled) confusion.counts.assign(levels, std::vector<std::int64_t>(levels));
   std::vector<double> totals(levels);
   std::vector<double> errors(levels);
   for (const auto& [pair, count] : pairs) {

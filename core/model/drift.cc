@@ -28,14 +28,48 @@ double VarianceOf(const ViewModel& fitted, std::int64_t j) {
   return variance;
 }
 
+constexpr const char* kCureForDrift =
+    "Give them in the units, and with the preparation, of the training rows";
+
+// Both are mean squared lengths of a row.
+bool WarnOfSize(const View& view, double size, double usual, Warnings& warnings) {
+  const double factor = std::sqrt(size / usual);
+  const bool far = view.rows() * view.cols() >= kFewestCells && size > 0 &&
+                   std::max(factor, 1 / factor) > kFarFactor;
+  if (far)
+    Warn(warnings, code::kOtherUnits,
+         "the new values are about {:.3g} times as large as the training values. {}", factor,
+         kCureForDrift);
+  return far;
+}
+
 }  // namespace
 
-void WarnOfDrift(const ViewModel& fitted, const NormalizedView& rows, Warnings& warnings) {
+double UsualSize(const ViewModel& fitted) {
+  double usual = 0;
+  for (std::int64_t j = 0; j < std::ssize(fitted.spreads); ++j)
+    usual += fitted.spreads[j] == 0 ? 0 : VarianceOf(fitted, j) + fitted.means[j] * fitted.means[j];
+  return usual;
+}
+
+void WarnOfDrift(const Scorer& scorer, const NormalizedView& rows, Warnings& warnings) {
+  const ViewModel& fitted = scorer.view();
   if (fitted.spreads.empty() || std::ssize(fitted.covariates.means) > kMostCovariates ||
       !fitted.reading.categories.empty())
     return;
   const View& view = rows.view;
   const Array<double>& values = ValuesOf(view);
+  // So few entries tell only their size, and a pass over the columns would cost more than scoring.
+  if (4 * std::ssize(values) < view.cols()) {
+    double squares = 0;
+    ForValues(view, [&](std::int64_t, std::int64_t c, std::int64_t at) {
+      const std::int32_t j = scorer.RowOf(c);
+      if (j >= 0 && fitted.spreads[j] != 0 && !std::isnan(values[at]))
+        squares += values[at] * values[at];
+    });
+    WarnOfSize(view, squares / static_cast<double>(view.rows()), scorer.usual_size(), warnings);
+    return;
+  }
   std::vector<double> sums(view.cols());
   std::vector<double> squares(view.cols());
   std::vector<double> counts(view.cols(), static_cast<double>(view.rows()));
@@ -59,20 +93,13 @@ void WarnOfDrift(const ViewModel& fitted, const NormalizedView& rows, Warnings& 
         std::pow(sums[c] / counts[c] - fitted.means[j], 2) > kFarSpreads * kFarSpreads * variance)
       far.push_back(c);
   }
-  const char* const cure = "Give them in the units, and with the preparation, of the training rows";
-  const double factor = std::sqrt(size / usual);
-  if (view.rows() * view.cols() >= kFewestCells && size > 0 &&
-      std::max(factor, 1 / factor) > kFarFactor) {
-    return Warn(warnings, code::kOtherUnits,
-                "the new values are about {:.3g} times as large as the training values. {}", factor,
-                cure);
-  }
+  if (WarnOfSize(view, size, usual, warnings)) return;
   // One sample of a rare feature is far from its mean.
   const bool tells = view.rows() >= kFewestRows && view.kind() == ViewKind::kDense;
   if (far.empty() || (!tells && 2 * far.size() <= fitted.columns.size())) return;
   std::ranges::sort(far);
   Warn(warnings, code::kOtherUnits, "the new values lie far from the training values in {}: {}. {}",
-       Count(std::ssize(far), "column"), QuoteColumns(fitted.feature_names, far), cure);
+       Count(std::ssize(far), "column"), QuoteColumns(fitted.feature_names, far), kCureForDrift);
 }
 
 }  // namespace sumcor

@@ -19,11 +19,8 @@ struct CovariateEffects {
 
 struct FeatureMap {
   // Text becomes numbers, and counts are normalised. The view must be valid, with these features.
-  absl::StatusOr<NormalizedView> Apply(View view) const;
-  // (rows − means − what `known` covariates explain) · weights, in double precision. A NaN counts
-  // as what was expected of it, and so do covariates that are empty or NaN.
-  Matrix Project(ThreadPool& pool, const NormalizedView& rows, const MatrixView& known,
-                 const MatrixView& weights) const;
+  // For text, `words` is of `feature_names`.
+  absl::StatusOr<NormalizedView> Apply(View view, const WordIndex& words) const;
   // `rows` × covariates, less their means. A NaN becomes zero.
   Matrix Centered(const MatrixView& known, std::int64_t rows) const;
 

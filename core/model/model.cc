@@ -5,26 +5,18 @@
 #include <unordered_map>
 
 #include "core/base/status.h"
-#include "core/data/subset.h"
 #include "core/data/view.h"
 
 namespace sumcor {
 
-Matrix ViewModel::Project(ThreadPool& pool, const NormalizedView& rows, const DenseMatrix& known,
-                          CodedLevels coded) const {
-  constexpr std::int64_t kRun = 256;
-  Matrix scores(rows.view.rows(), weights.cols());
-  if (coded.levels == 0 && scores.rows() > 0) return Project(pool, rows, ToMatrix(known), weights);
-  for (std::int64_t first = 0; first < scores.rows(); first += kRun) {
-    RowList run(std::min(kRun, scores.rows() - first));
-    std::iota(run.begin(), run.end(), first);
-    NormalizedView part{SelectRows({"", rows.view.data}, run)};
-    for (std::size_t r = 0; r < run.size() && !rows.offsets.empty(); ++r)
-      part.offsets.push_back(rows.offsets[run[r]]);
-    const DenseMatrix own = coded.Expand(std::get<DenseMatrix>(SelectRows({"", known}, run).data));
-    Copy(scores.Rows(first, first + std::ssize(run)), Project(pool, part, ToMatrix(own), weights));
+std::vector<double> InterceptOf(const ViewModel& view) {
+  if (!view.intercept.empty()) return view.intercept;
+  std::vector<double> intercept(view.weights.cols());
+  for (std::int64_t j = 0; j < view.weights.rows(); ++j) {
+    for (std::int64_t k = 0; k < view.weights.cols(); ++k)
+      intercept[k] -= view.means[j] * view.weights(j, k);
   }
-  return scores;
+  return intercept;
 }
 
 DenseMatrix ForEveryFeature(const ViewModel& view, const MatrixView& rows) {
@@ -44,8 +36,8 @@ absl::StatusOr<std::vector<std::int64_t>> MatchFeatures(const ViewModel& old,
                        old.feature_names != now.feature_names;
   if (old.text.has_value() != now.text.has_value() || (!by_name && old.features != now.features)) {
     return BadInput(
-        "{} has other features than in the model to start from. Leave out ‹--init›, or rename the "
-        "view",
+        "{} has other features than in the model to start from. Give the columns their names, and "
+        "text the options, that it had; or rename the view",
         Label(now.name, ""));
   }
   std::unordered_map<std::string_view, std::int64_t> named;

@@ -3,6 +3,7 @@
 #define SUMCOR_CORE_MODEL_MODEL_H_
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,15 +14,18 @@
 #include "core/linalg/matrix.h"
 #include "core/matching/pairing.h"
 #include "core/model/feature_map.h"
+#include "core/model/model_matrix.h"
 #include "sumcor/summary.h"
 #include "sumcor/view.h"
 
 namespace sumcor {
 
+class Scorer;
+
 // Each matrix has one row for each of `columns`, and K columns.
 struct ViewModel : FeatureMap {
-  Matrix weights;  // In the file's units.
-  Matrix loadings;
+  ModelMatrix weights;   // In the file's units.
+  ModelMatrix loadings;  // A slim model has none.
   // For each of `columns`, the standard deviation that the covariates leave. Text has none, and nor
   // has a model of the first release.
   std::vector<double> spreads;
@@ -30,10 +34,9 @@ struct ViewModel : FeatureMap {
   Matrix selection;
   Matrix margins;
 
-  // As FeatureMap::Project, with these weights, for a few rows at a time if the levels are coded.
-  using FeatureMap::Project;
-  Matrix Project(ThreadPool& pool, const NormalizedView& rows, const DenseMatrix& known,
-                 CodedLevels coded) const;
+  // A slim model's text keeps −means · weights, and zeros for the means.
+  std::vector<double> intercept;
+  Lazy<Scorer> scorer;
 };
 
 // The training scores of some rows, in the first few components.
@@ -59,7 +62,13 @@ struct ModelData {
   std::optional<FeatureMap> covariates = {};  // Of their table.
   Links links = {};
   std::uint32_t file_version = 0;  // Of the file that it was read from, if any.
+  bool slim = false;               // It has only what scoring needs.
+  // If its matrices lie in a file: fails once that has been changed.
+  std::function<absl::Status()> check_file = nullptr;
 };
+
+// The scores of a row of zeros.
+std::vector<double> InterceptOf(const ViewModel& view);
 
 // Spreads rows that follow view.columns out to one for every feature.
 DenseMatrix ForEveryFeature(const ViewModel& view, const MatrixView& rows);

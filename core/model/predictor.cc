@@ -162,6 +162,8 @@ absl::Status Predictor::Check(std::int64_t samples) const {
   if (target.text)
     return BadInput(
         "{} is text, which cannot be predicted. `sumcor search` finds its nearest lines", label);
+  if (target.loadings.empty())
+    return BadInput("a slim model cannot predict. Use the model that it was made from");
   if (target.spreads.empty())
     return BadInput(
         "the model is from an earlier release, and lacks what prediction needs. Fit it again");

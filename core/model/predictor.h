@@ -29,7 +29,7 @@ struct Predictor {
   absl::Status Check(std::int64_t samples) const;
   // samples × features, as normalised. A category has a 1 for its likeliest level. A sample that
   // none of the views has gets NaN, unless there are no views at all. `covariates` are as for
-  // FeatureMap::Project.
+  // Scorer::Project.
   Matrix Predict(ThreadPool& pool, const SharedScores& shared, const MatrixView& covariates) const;
 
   const Diagnostics& diagnostics;

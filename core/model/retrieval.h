@@ -16,6 +16,11 @@ struct PairRetrieval {
   Retrieval csls;
 };
 
+inline void AddShare(const Retrieval& part, double share, Retrieval& total) {
+  total.aroc += share * part.aroc;
+  total.nearest_neighbour += share * part.nearest_neighbour;
+}
+
 // How well row r of `a` finds row r of `b`, and then the reverse. Both have double precision and at
 // least two rows. Memory stays linear in the rows.
 std::array<PairRetrieval, 2> MeasureRetrieval(ThreadPool& pool, const MatrixView& a,

@@ -91,6 +91,16 @@ absl::Status CheckRank(std::string_view text) {
                   Quote(text), kMaxRank);
 }
 
+// The command takes a file here, and passes its model beside the options.
+OptionSpec Align() {
+  OptionSpec spec =
+      Choice({"align", "Model", "MODEL",
+              "Start from this model and keep its space, so that stored scores still serve"},
+             &FitOptions::align, {"false", "true"});
+  spec.get = [](const FitOptions& options) { return options.align ? Values{"true"} : Values(); };
+  return spec;
+}
+
 OptionSpec Components() {
   const OptionSpec number = Number(
       {"components", "Model", "K", "Number of components, or auto for as many as the data support"},
@@ -127,6 +137,7 @@ std::vector<OptionSpec> MakeTable() {
                "Keep a view's weights within its N leading directions. Repeatable\n(default: auto, "
                "which does so for large count views)"},
               &O::ranks, CheckRank),
+      Align(),
       Choice({"no-center", "Model", "", "Do not subtract the columns' means"}, &O::center,
              {"true", "false"}),
 

@@ -56,7 +56,14 @@ SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
   const Buffer<std::int64_t> starts(counts.line_starts.size());
   const Buffer<std::int32_t> columns(counts.entries.size());
   const Buffer<double> values(counts.entries.size());
-  const Buffer<std::int64_t> latest_end(model.idf.size());  // One past each feature's latest entry.
+  // Hashed words may share a feature. The first of them then stands for all.
+  std::vector<std::int32_t> leaders(slots.size());
+  absl::flat_hash_map<std::int32_t, std::int32_t> first_words;
+  for (std::int32_t word = 0; word < std::ssize(slots); ++word)
+    leaders[word] = model.hash_bits > 0
+                        ? first_words.try_emplace(slots[word].feature, word).first->second
+                        : word;
+  const Buffer<std::int64_t> latest_ends(slots.size());  // One past each leader's latest entry.
   std::int64_t size = 0;
   for (std::size_t line = 0; line + 1 < starts.size(); ++line) {
     const auto factors =
@@ -65,12 +72,13 @@ SparseMatrix Weigh(const WordCounts& counts, const std::vector<Slot>& slots,
       const auto [word, count] = counts.entries[at];
       const auto [feature, sign] = slots[word];
       if (feature < 0 || model.idf[feature] == 0) continue;
-      if (latest_end[feature] <= starts[line]) {
+      std::int64_t& latest_end = latest_ends[leaders[word]];
+      if (latest_end <= starts[line]) {
         columns[size] = feature;
-        latest_end[feature] = ++size;
+        latest_end = ++size;
       }
       const double frequency = tfidf ? SublinearFrequency(count) : count;
-      values[latest_end[feature] - 1] +=
+      values[latest_end - 1] +=
           sign * frequency * model.idf[feature] * factors[word < counts.first_subword ? 0 : 1];
     }
     starts[line + 1] = size;
@@ -133,19 +141,29 @@ absl::StatusOr<TextFeatures> LearnTextFeatures(const Text& text, const FitOption
   return features;
 }
 
+struct WordIndex::Table : absl::flat_hash_map<std::string_view, std::int32_t> {};
+
+WordIndex::WordIndex(const std::vector<std::string>& vocabulary) {
+  const auto table = std::make_shared<Table>();
+  table->reserve(vocabulary.size());
+  for (std::int32_t i = 0; i < std::ssize(vocabulary); ++i) table->emplace(vocabulary[i], i);
+  table_ = table;
+}
+
+std::int32_t WordIndex::Find(std::string_view word) const {
+  if (!table_) return -1;
+  const auto found = table_->find(word);
+  return found == table_->end() ? -1 : found->second;
+}
+
 absl::StatusOr<SparseMatrix> ApplyTextFeatures(const Text& text, const TextModel& model,
-                                               const std::vector<std::string>& vocabulary) {
+                                               const WordIndex& vocabulary) {
   ASSIGN_OR_RETURN(const WordCounts counts, CountTerms(text, model.subwords));
-  absl::flat_hash_map<std::string_view, std::int32_t> numbers;
-  for (std::int32_t i = 0; i < std::ssize(vocabulary); ++i) numbers.emplace(vocabulary[i], i);
-  std::vector<Slot> slots(counts.words.size());
-  for (std::size_t word = 0; word < slots.size(); ++word) {
-    if (model.hash_bits > 0) {
-      slots[word] = Hashed(counts.words[word], model.hash_bits);
-    } else if (const auto found = numbers.find(counts.words[word]); found != numbers.end()) {
-      slots[word].feature = found->second;
-    }
-  }
+  std::vector<Slot> slots;
+  slots.reserve(counts.words.size());
+  for (const std::string& word : counts.words)
+    slots.push_back(model.hash_bits > 0 ? Hashed(word, model.hash_bits)
+                                        : Slot{vocabulary.Find(word)});
   return Weigh(counts, slots, model);
 }
 

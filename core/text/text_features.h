@@ -2,7 +2,9 @@
 #ifndef SUMCOR_CORE_TEXT_TEXT_FEATURES_H_
 #define SUMCOR_CORE_TEXT_TEXT_FEATURES_H_
 
+#include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <absl/status/statusor.h>
@@ -28,9 +30,23 @@ struct TextFeatures {
 
 absl::StatusOr<TextFeatures> LearnTextFeatures(const Text& text, const FitOptions& options);
 
+// Finds a word's feature. It borrows the vocabulary.
+class WordIndex {
+ public:
+  WordIndex() = default;
+  WordIndex(const std::vector<std::string>& vocabulary);  // NOLINT(google-explicit-constructor)
+
+  // −1 for an unknown word.
+  std::int32_t Find(std::string_view word) const;
+
+ private:
+  struct Table;
+  std::shared_ptr<const Table> table_;
+};
+
 // Words that training did not keep are ignored.
 absl::StatusOr<SparseMatrix> ApplyTextFeatures(const Text& text, const TextModel& model,
-                                               const std::vector<std::string>& vocabulary);
+                                               const WordIndex& vocabulary);
 
 }  // namespace sumcor
 

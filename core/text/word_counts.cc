@@ -151,8 +151,10 @@ std::string FoldedText(const std::string& text) {
 absl::StatusOr<WordCounts> CountWords(const Text& text) {
   UErrorCode error = U_ZERO_ERROR;
   const icu::Normalizer2* folding = icu::Normalizer2::getNFKCCasefoldInstance(error);
-  const std::unique_ptr<icu::BreakIterator> breaker(
-      icu::BreakIterator::createWordInstance(icu::Locale::getRoot(), error));
+  // Making one takes longer than scoring a sentence.
+  thread_local std::unique_ptr<icu::BreakIterator> breaker;
+  if (!breaker)
+    breaker.reset(icu::BreakIterator::createWordInstance(icu::Locale::getRoot(), error));
   if (U_FAILURE(error) != 0) {
     return absl::InternalError(fmt::format("ICU cannot break words: {}", u_errorName(error)));
   }

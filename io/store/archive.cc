@@ -55,6 +55,18 @@ void ArchiveWriter::BeginSection(std::string_view name, std::uint64_t size) {
 }
 
 void ArchiveWriter::AddBytes(std::string_view name, std::string_view bytes) {
+  constexpr std::size_t kWorthDeflating = 1000;
+  if (deflates_ && bytes.size() >= kWorthDeflating) {
+    const std::unique_ptr<libdeflate_compressor, decltype(&libdeflate_free_compressor)> packer(
+        libdeflate_alloc_compressor(6), libdeflate_free_compressor);
+    if (!packer) throw std::bad_alloc();
+    std::string packed(libdeflate_deflate_compress_bound(packer.get(), bytes.size()), '\0');
+    packed.resize(libdeflate_deflate_compress(packer.get(), bytes.data(), bytes.size(),
+                                              packed.data(), packed.size()));
+    BeginSection(std::string(name) + ".z", 8 + packed.size());
+    EmitNumber(bytes.size());
+    return Emit(packed);
+  }
   BeginSection(name, bytes.size());
   Emit(bytes);
 }
@@ -90,6 +102,15 @@ void ArchiveWriter::AddMatrix(std::string_view name, const MatrixView& matrix) {
   }
 }
 
+void ArchiveWriter::AddModelMatrix(std::string_view name, const ModelMatrix& matrix) {
+  if (matrix.packed() == nullptr) return AddMatrix(name, matrix);
+  const MatrixView shape(nullptr, matrix.rows(), matrix.cols(), matrix.precision());
+  BeginMatrix(name, shape);
+  const std::string_view all(matrix.packed(), shape.rows() * shape.cols() * shape.element_bytes());
+  constexpr std::size_t kPiece = 256 << 10;
+  for (std::size_t at = 0; at < all.size(); at += kPiece) Emit(all.substr(at, kPiece));
+}
+
 void ArchiveWriter::Finish() { EmitNumber(crc_, 4); }
 
 absl::StatusOr<Archive> Archive::Parse(const ArchiveFormat& format, std::string_view bytes) {
@@ -119,8 +140,24 @@ absl::StatusOr<Archive> Archive::Parse(const ArchiveFormat& format, std::string_
     const std::optional<std::string_view> body = TakeString(bytes, 8);
     if (!name || !body) return archive.Damaged(name.value_or(""));
     archive.sections_[*name] = *body;
+    if (name->ends_with(".z")) RETURN_IF_ERROR(archive.AddDeflated(*name, *body));
   }
   return archive;
+}
+
+absl::Status Archive::AddDeflated(std::string_view name, std::string_view body) {
+  constexpr std::uint64_t kBestRatio = 1032;
+  const std::uint64_t size = TakeNumber(body).value_or(UINT64_MAX);
+  if (size > std::min(kBestRatio * body.size(), MostFileBytes())) return Damaged(name);
+  const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> unpacker(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  if (!unpacker) throw std::bad_alloc();
+  const auto bytes = std::make_shared<std::string>(size, '\0');
+  if (libdeflate_deflate_decompress(unpacker.get(), body.data(), body.size(), bytes->data(), size,
+                                    nullptr) != LIBDEFLATE_SUCCESS)
+    return Damaged(name);
+  sections_[name.substr(0, name.size() - 2)] = *inflated_.emplace_back(bytes);
+  return absl::OkStatus();
 }
 
 absl::Status Archive::Damaged(std::string_view section) const {
@@ -145,7 +182,8 @@ absl::StatusOr<std::vector<std::string>> Archive::GetStrings(const std::string& 
   return strings;
 }
 
-absl::StatusOr<Matrix> Archive::GetMatrix(const std::string& name) const {
+absl::StatusOr<std::pair<MatrixView, const char*>> Archive::FindMatrix(
+    const std::string& name) const {
   ASSIGN_OR_RETURN(std::string_view bytes, GetBytes(name));
   const std::uint64_t rows = TakeNumber(bytes).value_or(0);
   const std::uint64_t cols = TakeNumber(bytes).value_or(0);
@@ -154,10 +192,21 @@ absl::StatusOr<Matrix> Archive::GetMatrix(const std::string& name) const {
       (cols == 0 && rows > 0) || rows * cols * element != bytes.size()) {
     return Damaged(name);
   }
-  Matrix matrix(static_cast<std::int64_t>(rows), static_cast<std::int64_t>(cols),
-                static_cast<Precision>(element));
-  UnpackRows(bytes.data(), matrix);
-  return matrix;
+  return std::pair(MatrixView(nullptr, static_cast<std::int64_t>(rows),
+                              static_cast<std::int64_t>(cols), static_cast<Precision>(element)),
+                   bytes.data());
+}
+
+absl::StatusOr<Matrix> Archive::GetMatrix(const std::string& name) const {
+  ASSIGN_OR_RETURN(const auto found, FindMatrix(name));
+  return GetMatrixLike(name, found.first);
+}
+
+absl::StatusOr<ModelMatrix> Archive::GetModelMatrix(const std::string& name,
+                                                    std::shared_ptr<const void> owner) const {
+  if (!owner || Has(name + ".z")) return GetMatrix(name);
+  ASSIGN_OR_RETURN(const auto found, FindMatrix(name));
+  return ModelMatrix(found.first, found.second, std::move(owner));
 }
 
 absl::StatusOr<Matrix> Archive::GetMatrixLike(const std::string& name,

@@ -13,6 +13,7 @@
 #include <absl/status/statusor.h>
 
 #include "core/linalg/matrix.h"
+#include "core/model/model_matrix.h"
 #include "io/base/file.h"
 
 namespace sumcor {
@@ -28,6 +29,9 @@ class ArchiveWriter {
  public:
   ArchiveWriter(const ArchiveFormat& format, Sink sink);
 
+  // From now on, sections other than matrices are deflated, under their name and ".z".
+  void Deflate() { deflates_ = true; }
+
   void AddBytes(std::string_view name, std::string_view bytes);
   template <typename Values>
   void AddVector(std::string_view name, const Values& values) {
@@ -36,6 +40,7 @@ class ArchiveWriter {
   void AddStrings(std::string_view name, const std::vector<std::string>& strings);
   // A team's matrix goes whole to the leader's writer.
   void AddMatrix(std::string_view name, const MatrixView& matrix);
+  void AddModelMatrix(std::string_view name, const ModelMatrix& matrix);
   // For a section that comes in pieces: Emit must then be given `size` bytes, or the packed rows.
   void BeginSection(std::string_view name, std::uint64_t size);
   void BeginMatrix(std::string_view name, const MatrixView& shape);
@@ -47,6 +52,7 @@ class ArchiveWriter {
 
   Sink sink_;
   std::uint32_t crc_ = 0;
+  bool deflates_ = false;
 };
 
 std::string WriteArchive(const ArchiveFormat& format,
@@ -82,6 +88,9 @@ class Archive {
   }
   absl::StatusOr<std::vector<std::string>> GetStrings(const std::string& name) const;
   absl::StatusOr<Matrix> GetMatrix(const std::string& name) const;
+  // It borrows the archive's bytes, unless their `owner` is null.
+  absl::StatusOr<ModelMatrix> GetModelMatrix(const std::string& name,
+                                             std::shared_ptr<const void> owner) const;
   absl::StatusOr<Matrix> GetMatrixLike(const std::string& name, const MatrixView& shape) const;
   // The packed rows of a matrix that must have the whole shape of `shape`.
   absl::StatusOr<std::string_view> GetPackedRows(const std::string& name,
@@ -90,9 +99,14 @@ class Archive {
   absl::Status Damaged(std::string_view section) const;
 
  private:
+  absl::Status AddDeflated(std::string_view name, std::string_view body);
+  // Its shape, and its packed rows.
+  absl::StatusOr<std::pair<MatrixView, const char*>> FindMatrix(const std::string& name) const;
+
   std::string_view noun_;
   std::uint32_t version_ = 0;
   std::map<std::string_view, std::string_view> sections_;
+  std::vector<std::shared_ptr<const std::string>> inflated_;
 };
 
 }  // namespace sumcor

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
@@ -10,6 +11,7 @@
 #include "core/data/view_checks.h"
 #include "core/linalg/dense_kernels.h"
 #include "core/problem/stored_options.h"
+#include "io/base/held_file.h"
 #include "io/store/view_file.h"
 #include "sumcor/json.h"
 
@@ -26,7 +28,7 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
       "components penalty features scale no-center groups outcome link holdout folds permutations "
       "bootstrap solver init max-iterations tolerance target-captured seed rho rho-factor eta "
       "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version "
-      "ordered rank";
+      "ordered rank align";
   constexpr std::string_view kInVersion2 = "covariates absent subwords normalize";
   const OptionList usual = EarlierDefaults(2);
   std::uint32_t version = model.summary.options.empty()           ? model.file_version
@@ -40,7 +42,7 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
                        !option.second.ends_with("log1p");
     version = std::max(version, known ? 2 : kModelFormat.version);
   }
-  if (version == 0 || new_reading ||
+  if (version == 0 || new_reading || model.slim ||
       (model.covariates && (model.covariates->reading.ChangesValuesOrNames() ||
                             model.covariates->features >= kManyLevels)))
     version = kModelFormat.version;
@@ -61,6 +63,17 @@ bool AllFinite(const MatrixView& matrix, bool or_nan = false) {
     }
   }
   return true;
+}
+
+bool HasFiniteEntries(const ModelMatrix& matrix) {
+  if (matrix.packed() == nullptr) return AllFinite(matrix);
+  return WithType(matrix.precision(), [&]<typename T>(T) {
+    int others = 0;
+    // Packed rows run on into each other.
+    for (std::int64_t at = 0, count = matrix.rows() * matrix.cols(); at < count; ++at)
+      others |= std::abs(matrix.Get<T>(0, at)) <= std::numeric_limits<T>::max() ? 0 : 1;
+    return others == 0;
+  });
 }
 
 bool DistinctAndBelow(const std::vector<std::int32_t>& indices, std::int64_t limit) {
@@ -116,12 +129,13 @@ absl::StatusOr<Matrix> GetFinite(const Archive& archive, const std::string& name
 }
 
 // What a view has in common with the table of covariates.
-void AddColumns(ArchiveWriter& writer, const std::string& prefix, const FeatureMap& view) {
+void AddColumns(ArchiveWriter& writer, const std::string& prefix, const FeatureMap& view,
+                const std::vector<double>& means) {
   writer.AddBytes(prefix + "name", view.name);
   writer.AddVector(prefix + "features", std::vector{view.features});
   writer.AddStrings(prefix + "feature_names", view.feature_names);
   writer.AddVector(prefix + "columns", view.columns);
-  writer.AddVector(prefix + "means", view.means);
+  writer.AddVector(prefix + "means", means);
   AddReading(writer, prefix, view.missing, view.reading);
 }
 
@@ -264,40 +278,56 @@ absl::StatusOr<std::vector<Progress>> GetHistory(const Archive& archive) {
   return history;
 }
 
-void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view) {
-  AddColumns(writer, prefix, view);
+void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view,
+                  bool slim) {
+  const bool folded = slim && view.text;
+  AddColumns(writer, prefix, view, folded ? std::vector<double>(view.means.size()) : view.means);
+  if (folded) writer.AddVector(prefix + "intercept", InterceptOf(view));
   if (view.text) AddText(writer, prefix, *view.text);
-  writer.AddMatrix(prefix + "weights", view.weights);
-  writer.AddMatrix(prefix + "loadings", view.loadings);
-  if (!view.selection.empty()) writer.AddMatrix(prefix + "selection", view.selection);
-  if (!view.margins.empty()) writer.AddMatrix(prefix + "margins", view.margins);
+  writer.AddModelMatrix(prefix + "weights", view.weights);
+  if (!slim) {
+    writer.AddModelMatrix(prefix + "loadings", view.loadings);
+    if (!view.selection.empty()) writer.AddMatrix(prefix + "selection", view.selection);
+    if (!view.margins.empty()) writer.AddMatrix(prefix + "margins", view.margins);
+  }
   if (!view.spreads.empty()) writer.AddVector(prefix + "spreads", view.spreads);
   AddAdjustments(writer, prefix, view);
 }
 
-absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string& prefix) {
+absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string& prefix,
+                                       const std::shared_ptr<const void>& owner) {
   ViewModel view;
   RETURN_IF_ERROR(GetColumns(archive, prefix, view));
   if (archive.Has(prefix + "text")) {
     ASSIGN_OR_RETURN(view.text, GetText(archive, prefix, view));
   }
-  ASSIGN_OR_RETURN(view.weights, archive.GetMatrix(prefix + "weights"));
+  ASSIGN_OR_RETURN(view.weights, archive.GetModelMatrix(prefix + "weights", owner));
   if (view.weights.empty() || view.weights.rows() != std::ssize(view.columns) ||
-      !AllFinite(view.weights))
+      !HasFiniteEntries(view.weights))
     return archive.Damaged(prefix + "weights");
   if (archive.Has(prefix + "spreads")) {
     ASSIGN_OR_RETURN(view.spreads, archive.GetVector<double>(prefix + "spreads"));
     if (view.spreads.size() != view.columns.size() || !AllFinite(view.spreads))
       return archive.Damaged(prefix + "spreads");
   }
-  for (const auto& [name, matrix] : {std::pair(prefix + "loadings", &view.loadings),
-                                     std::pair(prefix + "selection", &view.selection),
+  if (view.text && archive.Has(prefix + "intercept")) {
+    ASSIGN_OR_RETURN(view.intercept, archive.GetVector<double>(prefix + "intercept"));
+    if (std::ssize(view.intercept) != view.weights.cols() || !AllFinite(view.intercept))
+      return archive.Damaged(prefix + "intercept");
+  }
+  const auto suits = [&](const auto& matrix) {
+    return matrix.rows() == view.weights.rows() && matrix.cols() == view.weights.cols();
+  };
+  if (!archive.Has("slim")) {
+    ASSIGN_OR_RETURN(view.loadings, archive.GetModelMatrix(prefix + "loadings", owner));
+    if (!suits(view.loadings) || !HasFiniteEntries(view.loadings))
+      return archive.Damaged(prefix + "loadings");
+  }
+  for (const auto& [name, matrix] : {std::pair(prefix + "selection", &view.selection),
                                      std::pair(prefix + "margins", &view.margins)}) {
-    if (matrix != &view.loadings && !archive.Has(name)) continue;
+    if (view.loadings.empty() || !archive.Has(name)) continue;
     ASSIGN_OR_RETURN(*matrix, archive.GetMatrix(name));
-    if (matrix->rows() != view.weights.rows() || matrix->cols() != view.weights.cols() ||
-        !AllFinite(*matrix))
-      return archive.Damaged(name);
+    if (!suits(*matrix) || !AllFinite(*matrix)) return archive.Damaged(name);
   }
   RETURN_IF_ERROR(GetAdjustments(archive, prefix, view));
   return view;
@@ -309,20 +339,24 @@ ModelWriter::ModelWriter(const ModelData& model, bool new_reading, Sink sink, On
   summary.solve_seconds = 0;
   for (ViewSummary& view : summary.views) view.matched_by.clear();
   writer_.AddBytes("summary", ToJson(summary));
+  if (!model.slim) return;
+  writer_.AddBytes("slim", "");
+  writer_.Deflate();
 }
 
 void ModelWriter::AddView(const ViewModel& view) {
   if (on_step_)
     on_step_(StepOf("write", "writing the model: view", static_cast<std::int64_t>(views_),
                     std::ssize(model_.summary.views)));
-  AddViewModel(writer_, PrefixOf(views_++), view);
+  AddViewModel(writer_, PrefixOf(views_++), view, model_.slim);
 }
 
 void ModelWriter::Finish() {
-  if (model_.covariates) AddColumns(writer_, kCovariatesPrefix, *model_.covariates);
+  if (model_.covariates)
+    AddColumns(writer_, kCovariatesPrefix, *model_.covariates, model_.covariates->means);
   for (std::size_t i = 0; i < model_.links.size(); ++i)
     writer_.AddVector(PrefixOf(i) + "links", model_.links[i]);
-  AddDiagnostics(writer_, model_.diagnostics);
+  if (!model_.slim) AddDiagnostics(writer_, model_.diagnostics);
   writer_.Finish();
 }
 
@@ -333,16 +367,18 @@ void WriteModel(const ModelData& model, Sink sink, const OnStep& on_step) {
   writer.Finish();
 }
 
-absl::StatusOr<ModelData> ParseModel(std::string_view bytes) {
+absl::StatusOr<ModelData> ParseModel(std::string_view bytes,
+                                     const std::shared_ptr<const void>& owner) {
   ASSIGN_OR_RETURN(const Archive archive, Archive::Parse(kModelFormat, bytes));
   ASSIGN_OR_RETURN(const std::string_view json, archive.GetBytes("summary"));
   std::optional<Summary> summary = SummaryFromJson(json);
   if (!summary) return archive.Damaged("summary");
   ModelData model{{}, *std::move(summary)};
   model.file_version = archive.version();
+  model.slim = archive.Has("slim");
   std::vector<std::string> names;
   for (std::size_t i = 0; i < model.summary.views.size(); ++i) {
-    ASSIGN_OR_RETURN(ViewModel view, GetViewModel(archive, PrefixOf(i)));
+    ASSIGN_OR_RETURN(ViewModel view, GetViewModel(archive, PrefixOf(i), owner));
     if (view.weights.cols() != std::ssize(model.summary.correlations) ||
         view.name != model.summary.views[i].name) {
       return archive.Damaged("summary");
@@ -358,9 +394,30 @@ absl::StatusOr<ModelData> ParseModel(std::string_view bytes) {
     RETURN_IF_ERROR(GetColumns(archive, kCovariatesPrefix, model.covariates.emplace()));
     names.push_back(model.covariates->name);
   }
-  if (!CheckViewNames(names).ok() || model.views.size() < 2 || !FitsTogether(model))
+  if (!CheckViewNames(names, 1).ok() || model.views.size() < (model.slim ? 1U : 2U) ||
+      !FitsTogether(model))
     return archive.Damaged("summary");
+  if (model.slim) return model;
   ASSIGN_OR_RETURN(model.diagnostics, GetDiagnostics(archive, model));
+  return model;
+}
+
+absl::StatusOr<ModelData> LoadModel(const std::string& path) {
+  constexpr std::size_t kFewestMappedBytes = 32 << 20;
+  const std::shared_ptr<const HeldFile> file = HeldFile::Map(path, kFewestMappedBytes);
+  if (!file) {
+    ASSIGN_OR_RETURN(const Bytes bytes, ReadFile(path));
+    return ParseModel(bytes.view(), bytes.owner);
+  }
+  ASSIGN_OR_RETURN(ModelData model, ParseModel(file->bytes(), file));
+  model.check_file = [file, path] {
+    return file->IsAsMapped()
+               ? absl::OkStatus()
+               : absl::FailedPreconditionError(fmt::format(
+                     "{} was overwritten while its model was in use. Load it again. To replace a "
+                     "model safely, write the new one beside it and rename that",
+                     path));
+  };
   return model;
 }
 

@@ -31,12 +31,17 @@ class ModelWriter {
 };
 
 void WriteModel(const ModelData& model, Sink sink, const OnStep& on_step = nullptr);
-// Checks everything that Score relies on.
-absl::StatusOr<ModelData> ParseModel(std::string_view bytes);
+// Checks everything that scoring relies on. Given their `owner`, the model borrows from the bytes.
+absl::StatusOr<ModelData> ParseModel(std::string_view bytes,
+                                     const std::shared_ptr<const void>& owner = nullptr);
+// A large file is mapped. Errors leave it to the caller to name the file.
+absl::StatusOr<ModelData> LoadModel(const std::string& path);
 
 // One view's sections, whose names start with `prefix`.
-void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view);
-absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string& prefix);
+void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewModel& view,
+                  bool slim = false);
+absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string& prefix,
+                                       const std::shared_ptr<const void>& owner = nullptr);
 
 // Without the seconds, so that a file depends on its input alone.
 void AddHistory(ArchiveWriter& writer, const std::vector<Progress>& history);

@@ -34,18 +34,22 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PairSummary, a, b, link, rows, c
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ComponentTest, statistic, chance, p_value)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Confusion, column, levels, counts, errors, balanced_error)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Accuracy, rows, r_squared, categories)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Retrieval, aroc, nearest_neighbour)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HeldOutRetrieval, rows, euclidean, cosine, csls)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AlignmentSummary, agreement, views)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(HeldOut, rows, captured, correlations, pairs,
-                                                outcome, outcome_from_covariates, intervals)
+                                                outcome, outcome_from_covariates, intervals,
+                                                retrieval)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TuningStep, term, share, captured, chosen)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(
     Summary, rows, views, captured, correlations, holdout, p_values, permutations,
     bootstrap_resamples, cross_validation, termination, iterations, tolerance, primal_residual,
     stationarity, solve_seconds, warnings, pairs, absent_kept, outcome, covariates, groups,
-    component_tests, supported_components, outcome_p_value)
+    component_tests, supported_components, outcome_p_value, axes, alignment)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, seconds, captured,
                                                 objective, primal_residual, stationarity, rho, eta,
                                                 dual_steps, penalty_steps)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Retrieval, aroc, nearest_neighbour)
+
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairEvaluation, from, to, euclidean, cosine, rows, correlations,
                                    csls)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Evaluation, rows, captured, correlations, euclidean, cosine,

@@ -33,7 +33,8 @@ ViewModels::ViewModels(int count, const std::string& folder, double kept_bytes) 
 absl::StatusOr<bool> ViewModels::MakeRoomOnDisk(const ViewModel& view) {
   if (!disk_) return false;
   const std::lock_guard lock(disk_->mutex);
-  const auto bytes = static_cast<double>(2 * view.weights.rows() * view.weights.row_bytes());
+  const auto bytes =
+      static_cast<double>(2 * view.weights.rows() * MatrixView(view.weights).row_bytes());
   if (bytes * disk_->awaited-- <= disk_->kept_bytes) return false;
   if (!disk_->file) {
     ASSIGN_OR_RETURN(disk_->file, ScratchFile::Create(disk_->folder));

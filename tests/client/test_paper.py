@@ -124,7 +124,7 @@ def test_graphs_and_constraints_on_a_cluster(cluster, views):
             fit(first, *views[1:], *flags, "--solver", solver, *cluster.flags)
             assert Path("m.sumcor").read_bytes() == expected
     assert weights("b").min() == 0
-    for asked in (["--solver", "lascca"], ["--init", "mvlsa"], ["--init", "m.sumcor"]):
+    for asked in (["--solver", "lascca"], ["--init", "mvlsa"]):
         assert "embedded only" in refused("fit", *views, "-k", 1, *asked, "-o", "m", *cluster.flags)
     Path("edges.csv").write_text("1,3\n0,2\n")
     assert "edges.csv: line 2: '0' is no column" in refused("fit", *views, *flags, "-o", "m")

@@ -36,7 +36,7 @@ TEST(ModelFile, IsTheSameWhereverItsViewsWaited) {
   const std::vector<double> signs = {-1, 1};
   ModelData negated = Must(ParseModel(bytes));
   for (const ViewModel& view : negated.views) {
-    for (const Matrix* matrix : {&view.weights, &view.loadings}) ScaleColumns(*matrix, signs);
+    for (const ModelMatrix* matrix : {&view.weights, &view.loadings}) ScaleColumns(*matrix, signs);
   }
   negated.views[0].name = "edited";
   std::string folder = testing::TempDir() + "parts-XXXXXX";

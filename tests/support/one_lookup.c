@@ -4,7 +4,8 @@
 #include <netdb.h>
 #include <pthread.h>
 
-int getaddrinfo(const char* host, const char* port, const struct addrinfo* hints, struct addrinfo** found) {
+int getaddrinfo(const char* host, const char* port, const struct addrinfo* hints,
+                struct addrinfo** found) {
   static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
   pthread_mutex_lock(&mutex);
   __typeof__(getaddrinfo)* const next = dlsym(RTLD_NEXT, "getaddrinfo");

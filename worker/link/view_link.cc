@@ -6,6 +6,7 @@
 #include "core/base/status.h"
 #include "core/problem/penalty_spec.h"
 #include "io/base/file.h"
+#include "io/store/slim_model.h"
 #include "worker/link/view_wire.h"
 #include "worker/link/wire.h"
 #include "worker/solver/view_solver.h"
@@ -53,6 +54,8 @@ std::optional<absl::Status> ViewLink::Answer(std::string_view call) {
   if (call == "set_strengths") return SetStrengths({});
   if (call == "inspect") return Inspect().status();
   if (call == "get_scores") return FetchScores({});
+  if (call == "start_from") return StartFrom({}, {});
+  if (call == "score_by") return ScoreBy({}, {}).status();
   if (call == "step_weights") return StepWeights({}, {}).status();
   if (call == "set_basis") return SetBasis({}, {});
   if (call == "step_basis") return StepBasis({}).status();
@@ -118,6 +121,37 @@ absl::Status ViewLink::FetchScores(Precision precision) {
   if (solver_) solver_->Publish(precision);
   wire_->Rows(Thin(scores(), scores_, precision));
   return wire_->End();
+}
+
+absl::Status ViewLink::TurnWithModel(const ViewModel*& old, ViewModel& received) {
+  const std::string sent = old != nullptr && !solver_ ? SlimBytesOf(*old) : "";
+  std::string_view bytes = sent;
+  wire_->Given(bytes, MostFileBytes());
+  RETURN_IF_ERROR(wire_->Turn());
+  if (!wire_->serves() || bytes.empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(received, ParseSlimView(bytes));
+  old = &received;
+  return old->weights.cols() < components_ ? BadInput("the model has too few components")
+                                           : absl::OkStatus();
+}
+
+absl::Status ViewLink::StartFrom(const ViewModel* old, Precision precision) {
+  ViewModel received;
+  wire_->Call("start_from", Phase::kLoad, {&precision});
+  RETURN_IF_ERROR(TurnWithModel(old, received));
+  if (solver_) RETURN_IF_ERROR(solver_->StartFrom(old, precision));
+  wire_->Rows(Thin(scores(), scores_, precision));
+  return wire_->End();
+}
+
+absl::StatusOr<Matrix> ViewLink::ScoreBy(const ViewModel* old, Precision precision) {
+  ViewModel received;
+  wire_->Call("score_by", Phase::kFinish, {&precision});
+  RETURN_IF_ERROR(TurnWithModel(old, received));
+  if (solver_ && old == nullptr) return BadInput("no model was given");
+  ASSIGN_OR_RETURN(Matrix scores, solver_ ? solver_->ScoreBy(*old, precision) : Matrix());
+  wire_->Rows(Thin(scores, scores, precision));
+  return End(std::move(scores));
 }
 
 absl::StatusOr<WeightsReport> ViewLink::StepWeights(WeightsStep step, Sum target) {

@@ -30,6 +30,13 @@ class ViewLink {
   absl::Status SetStrengths(Penalty penalty);
   absl::StatusOr<WeightsSummary> Inspect();
   absl::Status FetchScores(Precision precision);
+  // Takes the weights of this view in an earlier model, as far as it has the same features. Null
+  // stands for zeros, and is what a shard gives.
+  absl::Status StartFrom(const ViewModel* old, Precision precision);
+  // The scores by those weights and that model's means, on the scale of scores(). It changes
+  // nothing.
+  absl::StatusOr<Matrix> ScoreBy(const ViewModel* old, Precision precision);
+
   // The Q step: decreases (w/2)‖X Q − target‖² + λ r(Q).
   absl::StatusOr<WeightsReport> StepWeights(WeightsStep step, Sum target);
   // An empty `basis` stands for the scores.
@@ -71,6 +78,8 @@ class ViewLink {
   absl::StatusOr<Result> Run(Method method, Args&&... args);
   template <typename Result>
   absl::StatusOr<Result> End(Result result);
+  // Ends a call whose payload is `old`. At a worker, that then points to `received`.
+  absl::Status TurnWithModel(const ViewModel*& old, ViewModel& received);
   MatrixView Shape(Precision precision) const;
   // `own` if the view is here; or else `copy`, with room for what is to arrive.
   MatrixView Thin(const MatrixView& own, Matrix& copy, Precision precision);

@@ -1,6 +1,7 @@
 #include "worker/link/view_source.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -106,10 +107,12 @@ absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
   std::int64_t covariates = request.covariates.cols;
   wire_->Call("prepare", Phase::kLoad,
               {&options, &penalty, &views, &automatic, &fitted, &request.last, &request.link_total,
-               &held_out, &covariates, &normalize, &request.coded.first, &request.coded.levels});
+               &held_out, &covariates, &normalize, &request.coded.first, &request.coded.levels,
+               &request.count_unit});
   if (request.link_total == 0 && views < 2) return BadInput("a fit has at least two views");
   if (!(request.link_total >= 0 && request.link_total < 1e9) || covariates > kMaxCovariates ||
-      request.coded.levels < 0 || request.coded.levels > kMaxLevels ||
+      !std::isfinite(request.count_unit) || request.coded.levels < 0 ||
+      request.coded.levels > kMaxLevels ||
       (request.coded.levels > 0 &&
        (request.coded.first < 0 || request.coded.first >= covariates)) ||
       std::max(fitted, held_out) > kMaxRows)

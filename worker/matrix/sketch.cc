@@ -61,7 +61,7 @@ Sketch SketchOf(ThreadPool& pool, DataMatrix& matrix, std::int64_t width, std::u
 }
 
 bool StartsFromSketch(const FitOptions& options, Precision precision) {
-  return precision == Precision::kFloat && options.solver == Solver::kPdd && !options.warm_start &&
+  return precision == Precision::kFloat && options.solver == Solver::kPdd &&
          (options.init == Init::kAuto || options.init == Init::kMaxVar);
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/base/status.h"
 #include "core/linalg/blocking.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/pivoted_cholesky.h"
@@ -87,6 +88,30 @@ void ExportWeights(const Columns& columns, Matrix weights, ViewModel& model) {
   ScaleRows(model.weights, factors);
 }
 
+absl::StatusOr<Matrix> ImportWeights(const ViewModel& old, const ViewModel& now,
+                                     const Columns& columns, std::int64_t components,
+                                     std::vector<double>* shift) {
+  ASSIGN_OR_RETURN(const std::vector<std::int64_t> rows, MatchFeatures(old, now));
+  Matrix weights(columns.size(), components);
+  // A word that no line has any more counts as zero, and any other lost feature as its mean.
+  std::vector<double> at_mean = old.text ? InterceptOf(old) : std::vector<double>();
+  at_mean.resize(components);
+  const auto add = [&](std::int64_t source, double mean, std::int64_t j, double scale) {
+    const std::int64_t row = rows[source];
+    for (std::int64_t k = 0; row >= 0 && k < components; ++k) {
+      if (j >= 0) weights.at(j, k) += old.weights(row, k) / scale;
+      at_mean[k] += (mean - (old.text ? 0 : old.means[row])) * old.weights(row, k);
+    }
+  };
+  for (std::int64_t j = 0; j < columns.size(); ++j)
+    add(columns.source[j], columns.means[j], j, columns.scales[j]);
+  for (const Duplicate& copy : columns.duplicates)
+    add(copy.source, copy.mean, copy.representative, copy.scale);
+  for (const auto& [source, mean] : columns.unused) add(source, mean, -1, 1);
+  if (shift != nullptr) *shift = std::move(at_mean);
+  return weights;
+}
+
 void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scores,
                     ViewModel& model) {
   const Columns& columns = matrix.columns();
@@ -105,7 +130,7 @@ void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scor
 std::vector<double> VarianceExplained(const ViewModel& model, const Columns& columns,
                                       bool standardized) {
   const MatrixView loadings =
-      model.loadings.Rows(0, columns.size() + std::ssize(columns.duplicates));
+      MatrixView(model.loadings).Rows(0, columns.size() + std::ssize(columns.duplicates));
   const double largest = *std::max_element(model.spreads.begin(), model.spreads.end());
   double total = 0;
   std::vector<double> shares = PowerSums(loadings, 2, [&](std::int64_t j) {

@@ -13,6 +13,13 @@ namespace sumcor {
 // equally.
 void ExportWeights(const Columns& columns, Matrix weights, ViewModel& model);
 
+// The reverse: the first `components` of an earlier model's weights, for the `columns` of a view
+// that is `now` being fitted. `shift`, unless null, gets what that model gives the present mean
+// row.
+absl::StatusOr<Matrix> ImportWeights(const ViewModel& old, const ViewModel& now,
+                                     const Columns& columns, std::int64_t components,
+                                     std::vector<double>* shift);
+
 // Sets the model's loadings from orthonormal `scores`, and its spreads.
 void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scores,
                     ViewModel& model);

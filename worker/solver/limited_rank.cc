@@ -58,10 +58,12 @@ absl::StatusOr<RankRule> RankRule::For(const View& view, const PrepareRequest& r
                     Count(options.components, "component"));
   const auto* const sparse = std::get_if<SparseMatrix>(&view.data);
   const bool too_sparse = sparse != nullptr && !rule.elsewhere &&
-      static_cast<double>(sparse->row_starts[sparse->rows]) < tuning::kFewestCountsInRow * static_cast<double>(sparse->rows);
+                          static_cast<double>(sparse->row_starts[sparse->rows]) <
+                              tuning::kFewestCountsInRow * static_cast<double>(sparse->rows);
   rule.automatic =
-      asked == "auto" && suits && !too_sparse && options.plan_version >= 3 && options.solver == Solver::kPdd &&
-      options.center && (options.scale == Scale::kAuto || options.scale == Scale::kPareto) &&
+      asked == "auto" && suits && !too_sparse && options.plan_version >= 3 &&
+      options.solver == Solver::kPdd && options.center &&
+      (options.scale == Scale::kAuto || options.scale == Scale::kPareto) &&
       (view.kind() == ViewKind::kSparse || request.normalization != Normalization::kNone) &&
       view.reading.categories.empty() && (packed == nullptr || !packed->negative) &&
       std::min(view.rows(), view.cols()) >=

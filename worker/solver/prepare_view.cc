@@ -123,10 +123,12 @@ Preprocessing PreprocessingFor(const PrepareRequest& request, bool limited, bool
           penalty.IsOnlyRidge() && options.solver == Solver::kPdd && options.init != Init::kMvlsa};
 }
 
-void LearnFromSurvey(const CountSurvey& survey, PreparedView& prepared) {
+void LearnFromSurvey(const PrepareRequest& request, const CountSurvey& survey,
+                     PreparedView& prepared) {
   Normalization& normalization = prepared.model.normalization;
   normalization.mean_offset = 0;
   Learn(survey, normalization);
+  if (request.count_unit > 0) normalization.unit = request.count_unit;
   prepared.totals = survey.Depths();
 }
 
@@ -160,7 +162,7 @@ absl::StatusOr<bool> MakeFromCounts(ThreadPool& pool, const PrepareRequest& requ
   const CountSurvey survey = rows->Survey(pool, request.normalization);
   const bool counts = IsLargeCountView(survey);
   if (!counts && !rule.elsewhere) return false;
-  LearnFromSurvey(survey, prepared);
+  LearnFromSurvey(request, survey, prepared);
   const ColumnSums sums = rows->Normalize(pool, prepared.model.normalization);
   std::vector<double> offsets;
   if (request.normalization == Normalization::kClr)
@@ -185,7 +187,7 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, const R
   if (own.view.missing == Missing::kMean && request.options.plan_version >= 3)
     HandleRareFeatures(model, own.view, info.notes);
   if (!model.text && (request.normalization != Normalization::kNone || MayHoldRawCounts(own.view)))
-    LearnFromSurvey(CountSurvey::Of(pool, own.view, request.normalization), prepared);
+    LearnFromSurvey(request, CountSurvey::Of(pool, own.view, request.normalization), prepared);
   auto [view, offsets] = Normalize(std::move(own.view), model.normalization);
   std::optional<LevelMeans> levels;
   if (request.coded.levels > 0 && request.options.center && offsets.empty() &&
@@ -278,7 +280,11 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
     RETURN_IF_ERROR(MakeMatrix(pool, request, rule, own, prepared));
   }
   if (held_out) {
-    ASSIGN_OR_RETURN(NormalizedView rows, prepared.model.Apply(std::move(held_out->view)));
+    ASSIGN_OR_RETURN(
+        NormalizedView rows,
+        prepared.model.Apply(
+            std::move(held_out->view),
+            prepared.model.text ? WordIndex(prepared.model.feature_names) : WordIndex()));
     prepared.held_out = {std::move(rows), held_out->where, held_out->covariates, request.coded};
   }
 

@@ -10,6 +10,7 @@
 #include "core/base/tuning.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
+#include "core/model/scorer.h"
 #include "io/store/archive.h"
 #include "worker/matrix/condense.h"
 #include "worker/solver/export_model.h"
@@ -94,15 +95,11 @@ void ViewSolver::SetWeights(const MatrixView& weights, Precision precision,
   Publish(precision);
 }
 
-absl::Status ViewSolver::StartFrom(const ViewModel& old, Precision precision) {
-  ASSIGN_OR_RETURN(const std::vector<std::int64_t> rows, MatchFeatures(old, view_.model));
+absl::Status ViewSolver::StartFrom(const ViewModel* old, Precision precision) {
   const Columns& columns = view_.features().columns();
-  Matrix weights(columns.size(), scores_.cols());
-  for (std::int64_t j = 0; j < columns.size(); ++j) {
-    const std::int64_t row = rows[columns.source[j]];
-    for (std::int64_t k = 0; row >= 0 && k < weights.cols(); ++k)
-      weights.at(j, k) = old.weights(row, k) / columns.scales[j];
-  }
+  ASSIGN_OR_RETURN(Matrix weights, old == nullptr ? Matrix(columns.size(), scores_.cols())
+                                                  : ImportWeights(*old, view_.model, columns,
+                                                                  scores_.cols(), nullptr));
   if (view_.whole) {
     const Matrix scores(matrix_.rows(), weights.cols(), view_.whole->precision());
     view_.whole->Multiply(pool_, Cast(weights, scores.precision()), scores);
@@ -110,6 +107,22 @@ absl::Status ViewSolver::StartFrom(const ViewModel& old, Precision precision) {
   }
   SetWeights(weights, precision);
   return absl::OkStatus();
+}
+
+absl::StatusOr<Matrix> ViewSolver::ScoreBy(const ViewModel& old, Precision precision) {
+  DataMatrix& features = view_.features();
+  std::vector<double> shift;
+  ASSIGN_OR_RETURN(const Matrix weights,
+                   ImportWeights(old, view_.model, features.columns(), scores_.cols(), &shift));
+  Matrix scores(features.rows(), weights.cols(), features.precision());
+  features.Multiply(pool_, Cast(weights, scores.precision()), scores);
+  // With covariates, the means also move with those, which moves no score.
+  if (view_.info.covariate_rank == 0)
+    Assign(pool_, scores,
+           {{1, scores},
+            {1, RowOf(shift, 1 / std::sqrt(static_cast<double>(scores.rows())), scores)}});
+  if (view_.where.has_gaps()) scores = PlaceRows(scores, view_.where.places, view_.where.samples);
+  return Cast(scores, precision);
 }
 
 Matrix ViewSolver::OfFeatures(Matrix weights) const {
@@ -302,11 +315,12 @@ absl::Status ViewSolver::SetStrengths(const Penalty& penalty) {
 
 WeightsSummary ViewSolver::SummaryOf(const ViewModel& model) const {
   WeightsSummary summary;
-  for (std::int64_t j = 0; j < model.weights.rows(); ++j)
-    summary.selected_features += IsZeroRow(model.weights, j) ? 0 : 1;
+  const MatrixView weights = model.weights;
+  for (std::int64_t j = 0; j < weights.rows(); ++j)
+    summary.selected_features += IsZeroRow(weights, j) ? 0 : 1;
   if (!view_.held_out) return summary;
   const auto& [rows, where, covariates, coded] = *view_.held_out;
-  Matrix scores = model.Project(pool_, rows, covariates, coded);
+  Matrix scores = Scorer(pool_, model).Project(pool_, rows, covariates, coded);
   summary.held_out_scores = scores.rows() < where.samples
                                 ? PlaceRows(scores, where.places, where.samples)
                                 : std::move(scores);
@@ -317,6 +331,7 @@ WeightsSummary ViewSolver::Inspect() {
   ViewModel model;
   model.features = view_.model.features;
   model.covariates.means = view_.model.covariates.means;
+  model.normalization.kind = view_.model.normalization.kind;
   ExportWeights(view_.features().columns(), OfFeatures(Clone(q_->weights())), model);
   return SummaryOf(model);
 }

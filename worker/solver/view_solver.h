@@ -23,6 +23,8 @@ class ViewSolver {
   WeightsSummary Inspect();
   // Makes scores() current, in the fit's precision and over all its samples.
   void Publish(Precision precision);
+  absl::Status StartFrom(const ViewModel* old, Precision precision);
+  absl::StatusOr<Matrix> ScoreBy(const ViewModel& old, Precision precision);
   absl::StatusOr<WeightsReport> StepWeights(const WeightsStep& step, Sum target);
   void SetBasis(const MatrixView& basis, Iterate which);
   absl::StatusOr<BasisReport> StepBasis(Sum target);
@@ -39,8 +41,6 @@ class ViewSolver {
   DataMatrix& matrix() { return matrix_; }
   QStep& q_step() { return *q_; }
 
-  // Takes the weights of a model of this view, as far as it has the same features.
-  absl::Status StartFrom(const ViewModel& old, Precision precision);
   // `precision` is the fit's. `scores` saves computing X · weights.
   void SetWeights(const MatrixView& weights, Precision precision, const MatrixView& scores = {});
 

@@ -45,12 +45,17 @@ class Model {
  public:
   explicit Model(std::shared_ptr<const ModelData> data) : data_(std::move(data)) {}
 
+  // A file of 32 MiB or more is mapped. If it is then overwritten in place, and not replaced as
+  // Save does it, the model's methods fail.
   static absl::StatusOr<Model> Load(const std::string& path);
   // Replaces `path` atomically.
   absl::Status Save(const std::string& path, const Control& control = {}) const;
   // What the file holds.
   static absl::StatusOr<Model> FromBytes(std::string_view bytes);
-  std::string ToBytes() const;
+  std::string ToBytes() const;  // Empty if a mapped file has been overwritten.
+
+  // Only what Scores, Search and a later start need, for these views, or by default for all.
+  absl::StatusOr<Model> Slim(const std::vector<std::string>& views = {}) const;
 
   const Summary& summary() const;
 
@@ -65,8 +70,8 @@ class Model {
   std::vector<std::string> Columns(std::string_view view) const;
 
   // samples × K, in the order of the view's rows: (raw − mean) · weights. Columns are matched by
-  // name. A row with no value, or that Missing::kDrop leaves out, gets NaN. A level that training
-  // did not see counts as the mean, and adds to `warnings`.
+  // name. A row with no value, a blank line, or a row that Missing::kDrop leaves out, gets NaN. A
+  // level that training did not see counts as the mean, and adds to `warnings`.
   absl::StatusOr<DenseMatrix> Transform(const View& view) const;
   absl::StatusOr<DenseMatrix> Transform(const View& view, std::vector<std::string>& warnings) const;
   absl::StatusOr<DenseMatrix> Transform(const View& view, const View& covariates,
@@ -108,6 +113,13 @@ class Model {
   absl::StatusOr<Matches> Search(const View& queries, const View& corpus,
                                  const SearchOptions& options = {},
                                  const Control& control = {}) const;
+
+  // Likewise, among the `scores` that Transform gave for a corpus, in this model or in one that it
+  // was aligned with. Given that `corpus`, a few of its rows are scored again, and scores that
+  // plainly belong to another model are refused. It may be null.
+  absl::StatusOr<Matches> SearchScores(const View& queries, const DenseMatrix& scores,
+                                       const View* corpus, const SearchOptions& options = {},
+                                       const Control& control = {}) const;
 
   // Writes one HTML page, with no scripts and nothing to fetch.
   absl::Status Report(const std::string& path, const ReportOptions& options = {}) const;

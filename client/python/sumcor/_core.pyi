@@ -62,6 +62,7 @@ class Model:
     @staticmethod
     def load(path: str, /) -> Model: ...
     def save(self, path: str, /) -> None: ...
+    def slim(self, views: Sequence[str], /) -> Model: ...
     def warnings(self) -> _Notes: ...
     def summary(self) -> str: ...
     def summary_html(self) -> str: ...
@@ -84,7 +85,14 @@ class Model:
         self, views: Sequence[View], retrieval: bool, how: Running, /
     ) -> tuple[str, _Notes]: ...
     def search(
-        self, queries: View, corpus: View, top: int, distance: str, how: Running, /
+        self,
+        queries: View,
+        corpus: View | None,
+        scores: View | None,
+        top: int,
+        distance: str,
+        how: Running,
+        /,
     ) -> tuple[int, list[int], list[float], _Notes]: ...
 
 class Moments:
@@ -110,6 +118,7 @@ class Client:
         self,
         views: Sequence[View | WorkerFile],
         options: _Options,
+        how: Running,
         key: str,
         name: str,
         labels: dict[str, str],

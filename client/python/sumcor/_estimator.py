@@ -40,7 +40,8 @@ class GCCA(NewSamples):
     `coordinator`, which is HOST:PORT or a `Client`, the fit runs on that cluster. A long fit shows
     its `progress` in a terminal or a notebook, unless that is False; True shows it anywhere.
 
-    `warm_start` starts from a model file, or with True from the last fit. A fit with a `checkpoint`
+    `warm_start` starts from a model file, or with True from the last fit. `align` does so and keeps
+    that model's space, so that scores stored from it still serve. A fit with a `checkpoint`
     saves its state in that file, goes on from it after an interruption, and deletes it at the end.
     `layers` names the layer to read in place of X: of every AnnData, or in a dict by view.
     """
@@ -82,20 +83,27 @@ class GCCA(NewSamples):
         key: str,
         settings: Settings,
     ) -> dict[str, Any]:
-        if self.checkpoint or self.warm_start:
-            raise ValueError(
-                "a cluster keeps its own checkpoints, and takes no warm start. Leave them out"
-            )
+        if self.checkpoint:
+            raise ValueError("a cluster keeps its own checkpoints. Leave out checkpoint")
         data, options, labelled = self._study(views, y, covariates, groups)
         native = to_job_views(data, self.missing, labelled)
-        return dict(json.loads(client.submit(native, options, key, *settings)))
+        how = _core.Running(0, None, "", None, self._start())
+        return dict(json.loads(client.submit(native, options, how, key, *settings)))
+
+    def _start(self) -> _core.Model | None:
+        if self.align is not None and self.warm_start:
+            raise ValueError("align starts from its model. Leave out warm_start")
+        path = self.warm_start if self.align is None else self.align
+        if isinstance(path, str | os.PathLike):
+            return GCCA.load(path)._model
+        if self.align is not None:
+            raise TypeError("align is the path of a model. Save the earlier model, and give that")
+        return getattr(self, "_model", None) if self.warm_start else None
 
     def _fit_here(
         self, views: Views | Moments, y: object, covariates: Any, groups: Any
     ) -> _core.Model:
-        start = getattr(self, "_model", None) if self.warm_start else None
-        if isinstance(self.warm_start, str | os.PathLike):
-            start = GCCA.load(self.warm_start)._model
+        start = self._start()
         with progress_bar(self.progress) as show:
             how = _core.Running(
                 0, show, os.fspath(self.checkpoint or ""), self.checkpoint_seconds, start

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sumcor import _core
-from sumcor._parameters import Parameters
+from sumcor._parameters import Parameters, view_name
 from sumcor._tables import labels_as_text
 from sumcor._warnings import not_fitted
 
@@ -101,6 +101,12 @@ class Fitted(Parameters):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the file that the sumcor command reads."""
         self._fitted().save(os.fspath(path))
+
+    def slim(self, views: Sequence[int | str] | int | str = ()) -> Self:
+        """A smaller model, with only what `transform` and `search` need, of these views or all."""
+        model, chosen = self._fitted(), [views] if isinstance(views, int | str) else views
+        slim = self._of(model.slim([view_name(view, self.view_names_) for view in chosen]))
+        return slim.set_params(missing=self.missing, layers=self.layers, n_jobs=self.n_jobs)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumcor import _core, _dask, _single_cell
+from sumcor._arrays import from_array
 from sumcor._containers import is_lazy, is_mudata, unwrap
 from sumcor._fitted import Fitted, Scores
 from sumcor._multiview import MultiView
@@ -90,7 +91,7 @@ class NewSamples(Fitted):
         self._fitted()
         if view is not None:
             name = view_name(view, self.view_names_)
-            return self.transform({name: views}, covariates=covariates)[name]
+            return self._scores_of(name, views, self._covariates(None, covariates))
         if isinstance(views, MultiView):
             shared = self.shared_scores(views, covariates=covariates)
             return self._output(shared, shared)
@@ -101,17 +102,17 @@ class NewSamples(Fitted):
             text = "the frames' indexes differ, and each view's scores keep its own order of rows"
             warn([("doubtful_matching", text)])
         covariates = self._covariates(views, covariates)
-        scores = {}
-        for name, rows in data.items():
-            given = self._new({name: rows}, covariates)
-            if any(map(is_lazy, given.values())):
-                scores[name] = _dask.scores(self._model, given, self.missing, shared=False)
-                continue
-            native, *table = self._native(given)
-            found = self._model.scores(native, table[0] if table else None, self._running())
-            scores[name] = self._output(np.array(found.values), rows)
-            warn((code, f"view {name!r}: {text}") for code, text in found.warnings)
+        scores = {name: self._scores_of(name, rows, covariates) for name, rows in data.items()}
         return list(scores.values()) if isinstance(views, list | tuple) else scores
+
+    def _scores_of(self, name: str, rows: Any, covariates: Any) -> Any:
+        given = self._new({name: rows}, covariates)
+        if any(map(is_lazy, given.values())):
+            return _dask.scores(self._model, given, self.missing, shared=False)
+        native, *table = self._native(given)
+        found = self._model.scores(native, table[0] if table else None, self._running())
+        warn(((code, f"view {name!r}: {text}") for code, text in found.warnings), 4)
+        return self._output(np.array(found.values), given[name])
 
     def set_output(
         self, *, transform: Literal["default", "pandas", "polars"] | None = None
@@ -180,20 +181,25 @@ class NewSamples(Fitted):
     def search(
         self,
         queries: Mapping[str, Any],
-        corpus: Mapping[str, Any],
+        corpus: Mapping[str, Any] | None = None,
         top: int = 5,
         distance: Literal["cosine", "euclidean", "csls"] = "cosine",
+        *,
+        scores: Any = None,
     ) -> tuple[NDArray[np.int64], Scores]:
         """Each is one view by name. Gives queries × top rows of the corpus, and their distances.
 
-        Where there is no match, as for a line with no known word, they are -1 and NaN.
+        Where there is no match, as for a line with no known word, they are -1 and NaN. `scores` are what
+        `transform` gave for the corpus, which then only serves to check them.
         """
-        if any(not isinstance(view, Mapping) or len(view) != 1 for view in (queries, corpus)):
+        given = [queries] if corpus is None else [queries, corpus]
+        if any(not isinstance(view, Mapping) or len(view) != 1 for view in given):
             raise TypeError('give one view each, as in search({"en": lines}, {"de": others})')
-        (asked,), (searched,) = self._native(named(queries)), self._native(named(corpus))
+        asked, *searched = (self._native(named(view))[0] for view in given)
+        stored = None if scores is None else from_array(np.asarray(scores, float))
         with progress_bar(self.progress) as show:
             top, rows, distances, notes = self._model.search(
-                asked, searched, top, distance, self._running(show)
+                asked, searched[0] if searched else None, stored, top, distance, self._running(show)
             )
         warn(notes)
         return np.reshape(rows, (-1, top)), np.reshape(distances, (-1, top))

@@ -79,6 +79,7 @@ class Parameters(Routing):
         layers: str | Mapping[str, str] | None = None,
         ordered: bool = False,
         rank: int | str | Sequence[int | str | None] | Mapping[str, int | str] | None = None,
+        align: str | os.PathLike[str] | None = None,
     ) -> None:
         self.n_components = n_components
         self.penalty = penalty
@@ -108,6 +109,7 @@ class Parameters(Routing):
         self.layers = layers
         self.ordered = ordered
         self.rank = rank
+        self.align = align
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
@@ -149,6 +151,7 @@ class Parameters(Routing):
             "scale": self.scale if isinstance(self.scale, str) else "std" if self.scale else "none",
             "rank": _per_view(self.rank, names),
             "no-center": not self.center,
+            "align": None if self.align is None else True,
             "absent": self.absent,
             "outcome": None if self.outcome is None else view_name(self.outcome, names),
             "subwords": bool(self.subwords),

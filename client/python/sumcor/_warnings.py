@@ -36,8 +36,8 @@ def not_fitted() -> Any:
     return kind("this GCCA is not fitted yet. Call fit first")
 
 
-def warn(notes: Iterable[tuple[str, str]]) -> None:
+def warn(notes: Iterable[tuple[str, str]], stacklevel: int = 3) -> None:
     for code, text in notes:
         warning = (ConvergenceWarning if code == "not_converged" else SumcorWarning)(text)
         warning.code = code
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=stacklevel)

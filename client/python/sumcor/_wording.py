@@ -3,6 +3,7 @@
 _PARAMETERS = {
     "-k": "n_components",
     "--absent": "absent",
+    "--align": "align",
     "--bootstrap": "bootstrap",
     "--checkpoint": "checkpoint",
     "--components": "n_components",
@@ -12,6 +13,7 @@ _PARAMETERS = {
     "--features": "n_features",
     "--groups": "groups",
     "--holdout": "holdout",
+    "--init": "warm_start",
     "--link": "links",
     "--max-iterations": "max_iter",
     "--missing": "missing",

@@ -92,6 +92,9 @@ struct FitOptions {
   // Each is "RANK" or "NAME=RANK": keep a view's weights within so many of its leading directions.
   // RANK is a number, "full", or by default "auto", which limits large count views.
   std::vector<std::string> ranks = {};
+  // Keeps the space of `warm_start`, so that scores stored from it still serve: the fit ends on the
+  // axes that are nearest to that model's.
+  bool align = false;
 };
 
 }  // namespace sumcor

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -90,6 +91,20 @@ struct Accuracy {
   std::vector<Confusion> categories;
 };
 
+// In percent. Ties count as if broken at random.
+struct Retrieval {
+  double aroc = 0;
+  double nearest_neighbour = 0;
+};
+
+// The mean over pairs of views, among so many held-out rows.
+struct HeldOutRetrieval {
+  std::int64_t rows = 0;
+  Retrieval euclidean = {};
+  Retrieval cosine = {};
+  Retrieval csls = {};
+};
+
 struct HeldOut {
   std::int64_t rows = 0;
   double captured = 0;
@@ -99,6 +114,7 @@ struct HeldOut {
   std::optional<Accuracy> outcome = {};
   std::optional<Accuracy> outcome_from_covariates = {};
   std::vector<Interval> intervals = {};  // For each of `correlations`. None with under 3 groups.
+  std::optional<HeldOutRetrieval> retrieval = {};  // If a view is text.
 };
 
 // One strength that cross-validation tried.
@@ -114,6 +130,13 @@ struct ComponentTest {
   double statistic = 0;  // The leading regularised correlation of what is left.
   double chance = 0;     // What 5% of the shuffles exceed.
   double p_value = 1;    // Never below an earlier step's.
+};
+
+// How near the training rows' scores are to those of the model that the fit was aligned with: 2
+// <new, old> / (‖new‖² + ‖old‖²), which is 1 only if they are equal.
+struct AlignmentSummary {
+  double agreement = 0;                      // The mean over `views`.
+  std::map<std::string, double> views = {};  // Those that both models have.
 };
 
 struct Summary {
@@ -147,12 +170,8 @@ struct Summary {
   // Whether the other views predict the outcome, if there were permutations. `p_values` only tell
   // whether the views share anything.
   std::optional<double> outcome_p_value = {};
-};
-
-// In percent. Ties count as if broken at random.
-struct Retrieval {
-  double aroc = 0;
-  double nearest_neighbour = 0;
+  std::string axes = "canonical";  // Or "aligned".
+  std::optional<AlignmentSummary> alignment = {};
 };
 
 struct PairEvaluation {

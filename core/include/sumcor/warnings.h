@@ -41,6 +41,8 @@ inline constexpr Code kUnevenSplit = "uneven_split";
 inline constexpr Code kIncompleteScores = "incomplete_scores";
 inline constexpr Code kOtherUnits = "other_units";
 inline constexpr Code kFewQueries = "few_queries";
+inline constexpr Code kUnknownWords = "unknown_words";
+inline constexpr Code kStaleScores = "stale_scores";
 // Of a text that a caller or an earlier release gave without one.
 inline constexpr Code kOther = "other";
 }  // namespace code
