@@ -5,3 +5,6 @@ target_compile_options(sumcor_kernels PRIVATE -march=native)
 
 add_executable(sumcor_products products.cc)
 target_link_libraries(sumcor_products PRIVATE sumcor_core)
+
+add_executable(sumcor_serving serving.cc)
+target_link_libraries(sumcor_serving PRIVATE sumcor)

@@ -124,7 +124,7 @@ def products(folder: Path, train: list[Any], _: list[Any]) -> None:
 
 
 def dask_chunks(folder: Path, train: list[Any], test: list[Any]) -> None:
-    """Of 20,000 columns each. The same chunks recur until they fill the workers' memory three times."""
+    """Of 20,000 columns each. The chunks recur until they are three times the workers' memory."""
     train, test = ([view[:, :20_000] for view in part] for part in (train, test))
     size, lazy = 2500, []
     copies = int(3 * 2 * WORKER_BYTES / sum(8 * view.nnz for view in train)) + 1

@@ -90,6 +90,14 @@ def with_groups(
     return Study(views, shared, {}, {"groups": groups, **tables})
 
 
+def noisy_groups(rng: Generator, **design: Any) -> Study:
+    made = with_groups(rng, **design)
+    groups = made.tables["groups"]
+    sizes = np.exp(0.6 * rng.normal(size=(groups.max() + 1, 1)))[groups]
+    made.views = [sizes * x for x in made.views]
+    return made
+
+
 def skewed(rng: Generator, study: Callable[[Generator], Study]) -> Study:
     made = study(rng)
     made.views = [np.exp(x) for x in made.views]
@@ -204,6 +212,12 @@ NULLS: dict[str, Callable[[Generator], Study]] = {
     ),
     "20 groups of 1 to 12, 4 covariates": partial(
         with_groups, sizes=UNEQUAL, widths=(30, 20), covariates=4
+    ),
+    "20 groups of 1 to 12, 8 covariates": partial(
+        with_groups, sizes=UNEQUAL, widths=(30, 20), covariates=8
+    ),
+    "20 groups of 1 to 12, 4 covariates, some far noisier": partial(
+        noisy_groups, sizes=UNEQUAL, widths=(30, 20), covariates=4
     ),
     "20 groups of 4, second": partial(with_groups, sizes=EQUAL, widths=(30, 20), shared=1),
     "20 groups of 1 to 12, second": partial(with_groups, sizes=UNEQUAL, widths=(30, 20), shared=1),

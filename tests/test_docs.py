@@ -4,9 +4,13 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
+
+
 
 import pytest
 from support.commands import BIN, ROOT
+from support.studies import corpus
 
 
 @pytest.mark.slow
@@ -38,6 +42,21 @@ def test_the_page_on_single_cells_finds_the_cell_types(monkeypatch):
     (commands,) = re.findall(r"```sh\n(.*?)```", text, re.DOTALL)
     paths = {"PATH": f"{BIN}:{os.environ['PATH']}"}
     subprocess.run(["bash", "-ec", commands], env=os.environ | paths, check=True)
+
+
+@pytest.mark.slow
+def test_the_page_on_serving_finds_translations_before_and_after_a_refit():
+    for name, lines in corpus(2000, ("en", "de", "fr", "es")).items():
+        Path(f"{name}.txt").write_text("\n".join(lines) + "\n")
+    paths, names = {"PATH": f"{BIN}:{os.environ['PATH']}"}, {}
+    text = (ROOT / "docs/serving.md").read_text().replace("save the file", "en1 en2")
+    for kind, block in re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL):
+        if kind == "sh":
+            subprocess.run(["bash", "-ec", block], env=os.environ | paths, check=True)
+        else:
+            exec(block, names)
+    for found in ("from_english", "from_spanish"):
+        assert names[found][:, 0].tolist() == [0, 1, 2]
 
 
 @pytest.mark.slow

@@ -69,3 +69,24 @@ def test_ordered_rows_and_an_outcome_are_tested_as_embedded(cluster):
     cluster.start(shards=2)
     line = [*write_study(120, 6), "-k", 2, "--ordered", "--permutations", 19, "--holdout", 0.2]
     assert assert_as_embedded(cluster, [*line, "--bootstrap", 2])["outcome_p_value"] == 0.05
+
+
+@pytest.mark.parametrize("shards", [0, 2])
+def test_a_start_from_a_model_gives_the_embedded_model(cluster, shards):
+    cluster.start(shards=shards)
+    a, b, y, *flags = write_study(120, 6)
+    fit(a, b, "-k", 2, "--normalize", "b=clr", "--covariates", "z.csv", model="old")
+    for start in ("--init", "--align"):
+        line = [a, b, y, *flags, "-k", 2, start, "old", "--bootstrap", 2]
+        summary = assert_as_embedded(cluster, line)
+    assert summary["alignment"]["views"].keys() == {"a", "b"}
+
+    rng = np.random.default_rng(0)
+    lines = [" ".join(f"w{n}" for n in rng.integers(200, size=9)) + "\n" for _ in range(500)]
+    for name in ("en", "de", "es"):
+        Path(f"{name}.txt").write_text("".join(lines))
+    fit("en.txt", "de.txt", "-k", 5, model="old")
+    line = ["en.txt", "de.txt", "es.txt", "--align", "old", "--holdout", 0.2, *UNTIL_THE_LIMIT, 9]
+    job = cluster.submit(*line)
+    assert cluster.model_of(job) == embedded_model(*line)
+    assert cluster.jobs("get", job)["summary"]["holdout"]["retrieval"]["rows"] == 100

@@ -98,3 +98,13 @@ def kkt_error(views, weights, links, ridge=0.0, l1=0.0):
         infeasible = np.abs(np.linalg.eigvalsh(spanned)[::-1] - (np.arange(k) < rank)).max()
         worst = max(worst, left.max() / sum(row), infeasible)
     return worst
+
+
+def corpus(rows, names=("en", "de", "es")):
+    """Lines that translate each other word for word, but for a tenth of the words."""
+    rng = np.random.default_rng(0)
+    lines = [rng.zipf(1.2, 12) % 300 for _ in range(rows)]
+    return {
+        name: [" ".join(f"{name}{word}" for word in line if rng.random() < 0.9) for line in lines]
+        for name in names
+    }

@@ -189,8 +189,8 @@ class NewSamples(Fitted):
     ) -> tuple[NDArray[np.int64], Scores]:
         """Each is one view by name. Gives queries × top rows of the corpus, and their distances.
 
-        Where there is no match, as for a line with no known word, they are -1 and NaN. `scores` are what
-        `transform` gave for the corpus, which then only serves to check them.
+        Where there is no match, as for a line with no known word, they are -1 and NaN.
+        `scores` are what `transform` gave for the corpus, which then only serves to check them.
         """
         given = [queries] if corpus is None else [queries, corpus]
         if any(not isinstance(view, Mapping) or len(view) != 1 for view in given):

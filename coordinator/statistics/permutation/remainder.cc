@@ -183,12 +183,15 @@ void Remainder::Rebuild(Purpose purpose) {
     // Rows that change places keep a nuisance that is the same in any order. Cosines stay where
     // they are.
     const bool moving = testing && series_.empty();
+    const bool grouped = moving && !problem_.groups.empty();
+    if (grouped) {
+      source.weights = EvenGroups(pool_, source.view.rows, nuisance, variance, source.starts, evened);
+    } else if (testing) {
+      source.weights = moving ? std::vector<double>(nuisance.rows(), 1) : evened.weights;
+    }
     const MatrixView given = moving ? evened.rows : source.view.rows;
-    if (testing)
-      source.weights =
-          moving ? GroupWeights(pool_, given, nuisance, source.starts) : evened.weights;
     views_.push_back({source.places, Shuffler(pool_, nuisance, source.starts, source.weights)});
-    if (moving && problem_.groups.empty()) source.weights = std::move(evened.weights);
+    if (moving && !grouped) source.weights = std::move(evened.weights);
     const Matrix rows = views_.back().shuffler.Adopt(given, source.view.gaps);
     const Matrix root = NoWiderThanTall(pool_, rows);
     const auto smoother = [&](double ridge) {
