@@ -51,7 +51,11 @@ def refits(folder: Path) -> None:
         add(f"the first {share}% of the lines", old, index)
         if share == 96:
             add("all lines and Spanish, a plain refit", GCCA(100).fit(train), index)
-            add("all lines, aligned", GCCA(100, align=folder / "old").fit({k: train[k] for k in THREE}), index)
+            add(
+                "all lines, aligned",
+                GCCA(100, align=folder / "old").fit({k: train[k] for k in THREE}),
+                index,
+            )
         add("all lines and Spanish, aligned", GCCA(100, align=folder / "old").fit(train), index)
     print(markdown(rows), flush=True)
 

@@ -131,24 +131,19 @@ def snare(data: Path) -> None:
             sp.save_npz(f"new_{view}", counts[is_test], compressed=False)
         labels["batch"][~is_test].to_csv("batch.csv", index=False)
         labels["batch"][is_test].to_csv("new_batch.csv", index=False)
-        normalized = [
-            "--normalize",
-            "rna=log",
-            "--normalize",
-            "atac=tfidf",
-            "--penalty",
-            "ridge:cv",
-        ]
+        normalized = ["--normalize", "rna=log", "--normalize", "atac=tfidf"]
         for label, flags, more in (
             ("raw counts", [], []),
-            ("normalised, `ridge:cv`", normalized, []),
+            ("normalised", normalized, []),
+            ("normalised, `-k auto`", [*normalized, "-k", "auto"], []),
             (
                 "and 12 batches",
                 [*normalized, "--covariates", "batch.csv"],
                 ["--covariates", "new_batch.csv"],
             ),
         ):
-            run = sumcor("fit", "rna.npz", "atac.npz", "-k", 10, *flags, "-o", "m")
+            size = [] if "-k" in flags else ["-k", 10]
+            run = sumcor("fit", "rna.npz", "atac.npz", *size, *flags, "-o", "m")
             found = sumcor("evaluate", "m", "rna=new_rna.npz", "atac=new_atac.npz", *more).result
             rows.append(
                 [label, f"{found['captured']:.1f}", f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]

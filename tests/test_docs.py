@@ -6,8 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-
-
 import pytest
 from support.commands import BIN, ROOT
 from support.studies import corpus

@@ -24,7 +24,8 @@ inline constexpr std::int64_t kFewFeatures = 12;
 inline constexpr std::int64_t kSmallestCountView = 1000;
 inline constexpr double kFewestCountsInRow = 50;
 
-// Of two models' scores for the same rows. At 0.96, making stored scores again gained two points of retrieval, and at 0.8 seven.
+// Of two models' scores for the same rows. At 0.96, making stored scores again gained two points of
+// retrieval, and at 0.8 seven.
 inline constexpr double kLeastAgreement = 0.9;
 // The rank starts here, and doubles until the middle direction is within this factor of pure noise.
 inline constexpr std::int64_t kUsualRank = 64;

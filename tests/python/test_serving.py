@@ -139,7 +139,11 @@ def test_a_mapped_model_serves_threads_and_notices_being_overwritten():
 
     mapped = sumcor.GCCA.load("m")
     shutil.copy(FIXTURES / "model-v1.sumcor", "m")
-    for use in (lambda: mapped.transform(x, 0), lambda: mapped.weights_, lambda: pickle.dumps(mapped)):
+    for use in (
+        lambda: mapped.transform(x, 0),
+        lambda: mapped.weights_,
+        lambda: pickle.dumps(mapped),
+    ):
         with pytest.raises(ValueError, match="overwritten"):
             use()
 
@@ -182,7 +186,18 @@ def test_search_over_stored_scores(stored):
 
     assert "agreement with" in run("fit", "en.txt", "de.txt", "--align", "old", "-o", "new").stdout
     assert rows("new", "--in", "de.txt", "--scores", stored)[0][0] == 8
-    fit("es.txt", "de.txt", "en.txt", "-k", 20, "--init", "random", "--max-iterations", 2, model="other")
+    fit(
+        "es.txt",
+        "de.txt",
+        "en.txt",
+        "-k",
+        20,
+        "--init",
+        "random",
+        "--max-iterations",
+        2,
+        model="other",
+    )
     fit("en.txt", "de.txt", "-k", 3, model="small")
     for model, file, message in (
         ("other", "de.txt", "belong to another model"),

@@ -185,7 +185,8 @@ void Remainder::Rebuild(Purpose purpose) {
     const bool moving = testing && series_.empty();
     const bool grouped = moving && !problem_.groups.empty();
     if (grouped) {
-      source.weights = EvenGroups(pool_, source.view.rows, nuisance, variance, source.starts, evened);
+      source.weights =
+          EvenGroups(pool_, source.view.rows, nuisance, variance, source.starts, evened);
     } else if (testing) {
       source.weights = moving ? std::vector<double>(nuisance.rows(), 1) : evened.weights;
     }

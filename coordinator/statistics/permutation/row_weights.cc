@@ -102,10 +102,12 @@ EvenedRows EvenRows(ThreadPool& pool, const MatrixView& view, const MatrixView& 
   }
 }
 
-std::vector<double> EvenGroups(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance, double variance, const RowList& starts, EvenedRows& evened) {
+std::vector<double> EvenGroups(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance,
+                               double variance, const RowList& starts, EvenedRows& evened) {
   std::vector<double> weights(view.rows(), 1);
   if (std::ssize(starts) > view.rows()) return weights;
-  // A row's length says little of its group's: the covariates take more of a large group than the row's own leverage shows.
+  // A row's length says little of its group's: the covariates take more of a large group than the
+  // row's own leverage shows.
   for (std::size_t g = 0; g + 1 < starts.size(); ++g) {
     const std::span own(evened.weights.begin() + starts[g], evened.weights.begin() + starts[g + 1]);
     double logarithms = 0;
@@ -124,18 +126,19 @@ std::vector<double> EvenGroups(ThreadPool& pool, const MatrixView& view, const M
   const Matrix their_nuisance = PickRows(turned, firsts);
   const std::vector<double> free = TakeOutNuisance(pool, turned, rest);
   weights = WeighGroups(RowSquares(rest), free, starts);
-  
 
-  // A change of sign is blind to a group's spread, until the basis without the nuisance mixes the groups. A constant hardly does.
- if (nuisance.cols() == 1) return weights;
- std::vector<double> by_size(firsts.size());
+  // A change of sign is blind to a group's spread, until the basis without the nuisance mixes the
+  // groups. A constant hardly does.
+  if (nuisance.cols() == 1) return weights;
+  std::vector<double> by_size(firsts.size());
   for (std::size_t g = 0; g < firsts.size(); ++g) by_size[g] = weights[firsts[g]];
   ScaleRows(means, by_size);
   ScaleRows(their_nuisance, by_size);
-  
+
   const Matrix even = EvenRows(pool, means, their_nuisance, variance).rows;
   ReflectGroups(starts, evened.rows);
-  for (std::int64_t g = 0; g < even.rows(); ++g) Combine(evened.rows.Rows(firsts[g], firsts[g] + 1), {{1 / by_size[g], even.Rows(g, g + 1)}});
+  for (std::int64_t g = 0; g < even.rows(); ++g)
+    Combine(evened.rows.Rows(firsts[g], firsts[g] + 1), {{1 / by_size[g], even.Rows(g, g + 1)}});
   ReflectGroups(starts, evened.rows);
   return weights;
 }

@@ -19,9 +19,11 @@ struct EvenedRows {
 EvenedRows EvenRows(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance,
                     double variance);
 
-// Changes what EvenRows gave for rows in groups: they are evened out within each group, and then the groups' means among each other. `nuisance` gets the rows' weights. Gives a weight near 1 for each row, as ReflectGroups leaves them, that evens out the means of large and small groups.
-std::vector<double> EvenGroups(ThreadPool& pool, const MatrixView& view,
-                                 const MatrixView& nuisance, double variance, const RowList& starts, EvenedRows& evened);
+// Changes what EvenRows gave for rows in groups: they are evened out within each group, and then
+// the groups' means among each other. `nuisance` gets the rows' weights. Gives a weight near 1 for
+// each row, as ReflectGroups leaves them, that evens out the means of large and small groups.
+std::vector<double> EvenGroups(ThreadPool& pool, const MatrixView& view, const MatrixView& nuisance,
+                               double variance, const RowList& starts, EvenedRows& evened);
 
 }  // namespace sumcor
 
