@@ -77,7 +77,8 @@ def sentences(folder: Path) -> None:
     sumcor("fit", *sorted((CORPUS / "train").glob("*.txt")), "-k", 100, "-o", whole)
     run_command("slim", whole, "--view", "en", "-o", slim)
     queries = lines("test", "en")
-    np.testing.assert_array_equal(*(GCCA.load(m).transform(queries, "en") for m in (whole, slim)))
+    before, after = (GCCA.load(path).transform(queries, "en") for path in (whole, slim))
+    np.testing.assert_array_equal(before, after)
     english = lines("train", "en")
     padded = [f"{line} {' '.join(f'x{r}y{n}' for n in range(5))}" for r, line in enumerate(english)]
     GCCA(100).fit({"en": padded, "de": lines("train", "de")}).slim("en").save(large)

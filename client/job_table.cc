@@ -63,6 +63,7 @@ std::vector<std::vector<std::string>> JobTable(const std::vector<Job>& jobs) {
                                                  "held out", "options", "labels", "views"}};
   for (const Job& job : jobs) {
     std::vector<std::string> labels;
+    labels.reserve(job.settings.labels.size());
     for (const auto& [key, value] : job.settings.labels)
       labels.push_back(fmt::format("{}={}", key, value));
     rows.push_back({job.id, JobStateName(job.state), FormatTime(static_cast<double>(job.created)),

@@ -6,6 +6,7 @@
 #include "client/scoring.h"
 #include "client/search.h"
 #include "core/base/interruption.h"
+#include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/model/intervals.h"
 #include "io/read.h"
@@ -77,9 +78,14 @@ std::string Model::ToBytes() const {
 absl::StatusOr<Model> Model::Slim(const std::vector<std::string>& views) const {
   return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
     RETURN_IF_ERROR(CheckFile(*data_));
-    for (const std::string& view : views) RETURN_IF_ERROR(FindView(*data_, view).status());
+
     std::vector<std::string> all(data_->views.size());
     std::ranges::transform(data_->views, all.begin(), &ViewModel::name);
+    for (const std::string& view : views) {
+      if (std::ranges::count(all, view) == 0)
+        return BadInput("the model has no view named {}. Give one of {}", Quote(view),
+                        QuoteSome(all));
+    }
     std::string bytes;
     WriteSlimModel(*data_, views.empty() ? all : views,
                    [&](std::string_view part) { bytes += part; });

@@ -47,8 +47,8 @@ absl::StatusOr<Matrix> ScoreConformed(ThreadPool& pool, const ViewModel& fitted,
   std::ranges::set_difference(given.unknown, given.rows.absent, std::back_inserter(filled));
   if (!filled.empty())
     Warn(given.rows.notes, code::kUnknownWords,
-         "the model knows no word of {}, starting with line {}. All such lines get the same "
-         "scores, which mean nothing",
+         "the model knows no word of {}, such as line {}. All such lines get the same scores, "
+         "which mean nothing",
          Count(std::ssize(filled), "line"), filled[0] + 1);
   return scorer.Project(pool, rows, covariates);
 }

@@ -88,8 +88,9 @@ absl::Status ServeDashboard(const Client& client, const std::string& listen) {
     response.set_content(page.Render(PageRequestOf(request)), "text/html; charset=utf-8");
   });
   const std::string host = address.Resolve().at(0).host;
-  if (address.port == 0 ? (address.port = server.bind_to_any_port(host)) < 0
-                        : !server.bind_to_port(host, address.port))
+  const bool any_port = address.port == 0;
+  if (any_port) address.port = server.bind_to_any_port(host);
+  if (any_port ? address.port < 0 : !server.bind_to_port(host, address.port))
     return absl::UnavailableError(
         fmt::format("cannot listen on {}. Is the port in use? Give another with --listen", listen));
   fmt::print("The dashboard is at http://{}/ until you press Ctrl-C.\n", address.ToString());

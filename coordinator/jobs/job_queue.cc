@@ -364,7 +364,7 @@ void JobQueue::End(const std::string& id, const absl::StatusOr<JobOutput>& outpu
 absl::Status JobQueue::Retire(const std::string& id, bool saved) {
   // Until the store knows, clients see the ending, and the job's files stay so that a restart can
   // run it again.
-  const absl::Status status = saved ? absl::OkStatus() : Save(id);
+  absl::Status status = saved ? absl::OkStatus() : Save(id);
   const v1::Job job = *FindLive(id);
   if (status.ok()) {
     files_.RemoveScratch(id);
