@@ -1,5 +1,6 @@
 sumcor_library(sumcor
-  SOURCES conform.cc fit.cc job_json.cc job_table.cc new_samples.cc scoring.cc search.cc model.cc report/convergence.cc report/feature_plots.cc report/html.cc
+  SOURCES associations.cc prediction.cc top_features.cc report/heat_chart.cc report/sample_plots.cc
+          conform.cc fit.cc job_json.cc job_table.cc new_samples.cc scoring.cc search.cc model.cc report/convergence.cc report/feature_plots.cc report/html.cc
           report/report.cc report/score_plots.cc report/study_tables.cc report/svg.cc
   PUBLIC sumcor_coordinator)
 add_library(sumcor::sumcor ALIAS sumcor)
@@ -13,7 +14,7 @@ if(with_command)
   add_library(sumcor_commands OBJECT
     cli/display.cc cli/fit_command.cc cli/fit_steps.cc cli/inputs.cc cli/inspect_command.cc cli/interrupt.cc
     cli/jobs_command.cc cli/main.cc cli/model_commands.cc cli/search_command.cc cli/summary_text.cc
-    cli/synth_command.cc)
+    cli/accuracy_text.cc cli/component_commands.cc cli/synth_command.cc)
   target_link_libraries(sumcor_commands PUBLIC sumcor sumcor_command)
   sumcor_merge_sources(sumcor_commands)
   add_executable(sumcor_cli cli/exec_remote.cc)

@@ -15,6 +15,7 @@
 #include "core/data/subset.h"
 #include "core/data/view.h"
 #include "core/data/view_checks.h"
+#include "core/linalg/matrix_ops.h"
 #include "core/matching/id_pattern.h"
 #include "io/formats/registry.h"
 #include "io/read.h"
@@ -135,8 +136,10 @@ absl::Status CheckTwins(const FeatureMap& fitted, const View& view,
   return absl::OkStatus();
 }
 
-// For each of the model's features, its column in `view`, or −1 for zeros.
-absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const FeatureMap& fitted, const View& view) {
+// For each of the model's features, its column in `view`, or −1 for zeros. `lacking` gets those
+// that it should have had.
+absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const FeatureMap& fitted, const View& view,
+                                                       RowList& lacking) {
   std::vector<std::int64_t> columns(fitted.features);
   if (fitted.feature_names.empty() || view.feature_names.empty()) {
     const int first_index = view.reading.first_index;
@@ -162,30 +165,69 @@ absl::StatusOr<std::vector<std::int64_t>> MatchColumns(const FeatureMap& fitted,
     }
   }
   const std::set<std::string> zeros = AbsentLevels(fitted, view);
-  std::vector<std::string> missing;
+
   for (std::int64_t c = 0; c < fitted.features; ++c) {
     const std::string& name = fitted.feature_names[c];
     std::vector<std::int64_t>& candidates =
         named.contains(name) ? named[name] : numbered[CanonicalId(name)];
     if (candidates.empty()) {
-      if (!zeros.contains(fitted.feature_names[c])) missing.push_back(fitted.feature_names[c]);
+      if (!zeros.contains(fitted.feature_names[c])) lacking.push_back(c);
       columns[c] = -1;
       continue;
     }
     columns[c] = candidates.back();
     candidates.pop_back();
   }
-  if (missing.empty()) {
-    RETURN_IF_ERROR(CheckTwins(fitted, view, columns));
-    return columns;
+  RETURN_IF_ERROR(CheckTwins(fitted, view, columns));
+  return columns;
+}
+
+absl::Status CheckLacking(const ModelData& model, const FeatureMap& fitted, const RowList& lacking,
+                          View& view) {
+  const auto own = std::ranges::find(model.views, fitted.name, &ViewModel::name);
+  const Normalization::Kind kind = fitted.normalization.kind;
+  // A row's total needs all its columns.
+  const bool by_column =
+      own != model.views.end() && (kind == Normalization::kNone || kind == Normalization::kLog1p);
+  std::vector<bool> needed(fitted.features, !by_column);
+  const std::vector<bool> used =
+      by_column ? UsedColumns(model, static_cast<int>(own - model.views.begin()))
+                : std::vector<bool>();
+  for (std::size_t j = 0; j < used.size(); ++j) needed[fitted.columns[j]] = used[j];
+  std::vector<std::string> names;
+  for (const std::int64_t c : lacking) {
+    if (needed[c]) names.push_back(fitted.feature_names[c]);
   }
-  return BadInput(
-      "{} lacks {} of the model: {}. {}", Label(view), Count(std::ssize(missing), "column"),
-      QuoteSome(missing),
-      Has(view.row_ids, missing[0])
-          ? fmt::format("It has its features in rows: give ‹--transpose {}›", Quote(view.name))
-      : missing.size() == 1 ? "Add or rename it"
-                            : "Add or rename them");
+  if (names.empty()) return absl::OkStatus();
+  const bool may_fill = own != model.views.end() && view.kind() == ViewKind::kDense &&
+                        2 * std::ssize(names) < std::count(needed.begin(), needed.end(), true);
+  const std::string lacks = fmt::format("lacks {} of the model: {}",
+                                        Count(std::ssize(names), "column"), QuoteSome(names));
+  if (may_fill && view.missing == Missing::kMean) {
+    Warn(view.notes, code::kMissingCells, "it {}. Each counts as its training mean", lacks);
+    return absl::OkStatus();
+  }
+  if (Has(view.row_ids, names[0]))
+    return BadInput("{} {}. It has its features in rows: give ‹--transpose {}›", Label(view), lacks,
+                    Quote(view.name));
+  return BadInput("{} {}. Add or rename {}{}", Label(view), lacks,
+                  names.size() == 1 ? "it" : "them", may_fill ? ", or give ‹--missing mean›" : "");
+}
+
+// `view` is `given` in the model's columns. Where they may not be missing, they take their means.
+void FillLacking(const FeatureMap& fitted, const RowList& lacking, const View& given, View& view) {
+  auto* const matrix = std::get_if<DenseMatrix>(&view.data);
+  if (matrix == nullptr || lacking.empty()) return;
+  std::vector<double> fills(fitted.features, view.missing == Missing::kMean ? NAN : 0);
+  for (std::size_t j = 0; j < fitted.columns.size() && view.missing != Missing::kMean; ++j)
+    fills[fitted.columns[j]] = fitted.normalization.Undo(fitted.means[j]);
+  const RowList absent = AbsentRows(given);
+  std::vector<double> values(matrix->values.begin(), matrix->values.end());
+  for (std::int64_t r = 0; r < matrix->rows; ++r) {
+    for (const std::int64_t c : lacking)
+      values[r * matrix->cols + c] = std::ranges::binary_search(absent, r) ? NAN : fills[c];
+  }
+  matrix->values = std::move(values);
 }
 
 // A missing label is missing in every indicator, and an unseen one takes their means. `view` is
@@ -243,6 +285,17 @@ absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_vi
                   Quote(name), QuoteSome(names));
 }
 
+std::vector<bool> UsedColumns(const ModelData& model, int view) {
+  const ModelMatrix& weights = model.views[view].weights;
+  std::vector<bool> used(weights.rows());
+  for (std::int64_t j = 0; j < weights.rows(); ++j) {
+    for (std::int64_t k = 0; k < weights.cols(); ++k) used[j] = used[j] || weights(j, k) != 0;
+    for (const Stack& stack : model.stacks)
+      used[j] = used[j] || !IsZeroRow(stack.views[view].coefficients, j);
+  }
+  return used;
+}
+
 absl::StatusOr<const FeatureMap*> FindInput(const ModelData& model, std::string_view name) {
   if (model.covariates && model.covariates->name == name) return &*model.covariates;
   return FindView(model, name);
@@ -257,7 +310,7 @@ absl::StatusOr<std::vector<View>> ReadForModel(const ModelData& model, const std
   };
   hints.check = [&](View view) {
     const FeatureMap* const fitted = orient(view);
-    return fitted == nullptr ? CheckView(view) : Conform(*fitted, std::move(view)).status();
+    return fitted == nullptr ? CheckView(view) : Conform(model, *fitted, std::move(view)).status();
   };
   if (const auto fitted = FindInput(model, options.name.empty() ? StemOf(path) : options.name);
       fitted.ok()) {
@@ -313,7 +366,7 @@ std::vector<IdColumn> UnusedIdColumns(const FeatureMap& fitted, const View& view
   return columns;
 }
 
-absl::StatusOr<View> Conform(const FeatureMap& fitted, View view) {
+absl::StatusOr<View> Conform(const ModelData& model, const FeatureMap& fitted, View view) {
   RETURN_IF_ERROR(CheckLayout(view));
   Unpack(view);
   const auto store_levels = [&] {
@@ -338,14 +391,16 @@ absl::StatusOr<View> Conform(const FeatureMap& fitted, View view) {
   // A sparse row is not to pay for the columns that it lacks.
   const bool plain =
       view.feature_names.empty() && view.reading.first_index < 0 && view.cols() == fitted.features;
-  ASSIGN_OR_RETURN(const std::vector<std::int64_t> columns,
-                   plain ? std::vector<std::int64_t>() : MatchColumns(fitted, view));
+  RowList lacking;
+  ASSIGN_OR_RETURN(const RowList columns, plain ? RowList() : MatchColumns(fitted, view, lacking));
+  if (!lacking.empty()) RETURN_IF_ERROR(CheckLacking(model, fitted, lacking, view));
   const bool as_is =
       plain || (std::ssize(columns) == view.cols() && columns[0] == 0 && columns.back() >= 0 &&
                 std::is_sorted(columns.begin(), columns.end()));
   if (!as_is) {
     const View given = std::exchange(view, SelectColumns(view, columns));
     FillUnknownLevels(fitted, given, view);
+    FillLacking(fitted, lacking, given, view);
   }
   RETURN_IF_ERROR(CheckView(view));
   RETURN_IF_ERROR(At(Label(view), CheckCounts(view, fitted.normalization.kind)));

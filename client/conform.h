@@ -18,6 +18,8 @@ namespace sumcor {
 
 absl::StatusOr<const ViewModel*> FindView(const ModelData& model, std::string_view name);
 
+// For each of the view's `columns`, whether any score or prediction depends on it.
+std::vector<bool> UsedColumns(const ModelData& model, int view);
 // That, or the table of covariates.
 absl::StatusOr<const FeatureMap*> FindInput(const ModelData& model, std::string_view name);
 
@@ -33,7 +35,8 @@ std::vector<IdColumn> UnusedIdColumns(const FeatureMap& fitted, const View& view
 
 // The view in the model's columns, and under the model's rule for missing values if it has none.
 // Its notes gain the levels that the model has not seen.
-absl::StatusOr<View> Conform(const FeatureMap& fitted, View view);
+// It may lack columns that the model has no use for, and under Missing::kMean some others.
+absl::StatusOr<View> Conform(const ModelData& model, const FeatureMap& fitted, View view);
 
 }  // namespace sumcor
 

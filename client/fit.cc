@@ -120,6 +120,7 @@ absl::StatusOr<int> FoldsNeeded(const std::vector<std::string>& names, const Fit
            {options.bootstrap > 0, "‹--bootstrap›"},
            {!options.groups.empty(), "‹--groups›"},
            {options.ordered, "‹--ordered›"},
+           {options.repeats > 0 || !options.split.empty(), "validation"},
            {options.absent == Absent::kKeep, "‹--absent keep›"},
            {!options.normalize.empty(), "‹--normalize›"}}) {
     if (asked)

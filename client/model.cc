@@ -2,9 +2,12 @@
 
 #include <array>
 
+#include "client/associations.h"
 #include "client/conform.h"
+#include "client/prediction.h"
 #include "client/scoring.h"
 #include "client/search.h"
+#include "client/top_features.h"
 #include "core/base/interruption.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -18,15 +21,11 @@
 namespace sumcor {
 namespace {
 
-absl::Status CheckFile(const ModelData& model) {
-  return model.check_file ? model.check_file() : absl::OkStatus();
-}
-
 template <typename Part>
 absl::StatusOr<DenseMatrix> Export(const ModelData& model, std::string_view view,
                                    Part ViewModel::*matrix) {
   return CatchingBadAlloc([&]() -> absl::StatusOr<DenseMatrix> {
-    RETURN_IF_ERROR(CheckFile(model));
+    RETURN_IF_ERROR(model.CheckFile());
     ASSIGN_OR_RETURN(const ViewModel* fitted, FindView(model, view));
     if ((fitted->*matrix).empty()) {
       return model.slim
@@ -41,7 +40,7 @@ absl::StatusOr<DenseMatrix> Export(const ModelData& model, std::string_view view
 template <typename Work>
 auto Under(const ModelData& model, const Control& control, Work work)
     -> std::invoke_result_t<Work, ThreadPool&> {
-  RETURN_IF_ERROR(CheckFile(model));
+  RETURN_IF_ERROR(model.CheckFile());
   return CatchingBadAlloc([&] {
     const InterruptionScope scope(&control.stop);
     ThreadPool pool(control.threads);
@@ -71,13 +70,13 @@ absl::StatusOr<Model> Model::FromBytes(std::string_view bytes) {
 
 std::string Model::ToBytes() const {
   std::string bytes;
-  if (CheckFile(*data_).ok()) WriteModel(*data_, [&](std::string_view part) { bytes += part; });
+  if (data_->CheckFile().ok()) WriteModel(*data_, [&](std::string_view part) { bytes += part; });
   return bytes;
 }
 
 absl::StatusOr<Model> Model::Slim(const std::vector<std::string>& views) const {
   return CatchingBadAlloc([&]() -> absl::StatusOr<Model> {
-    RETURN_IF_ERROR(CheckFile(*data_));
+    RETURN_IF_ERROR(data_->CheckFile());
 
     std::vector<std::string> all(data_->views.size());
     std::ranges::transform(data_->views, all.begin(), &ViewModel::name);
@@ -94,7 +93,7 @@ absl::StatusOr<Model> Model::Slim(const std::vector<std::string>& views) const {
 }
 
 absl::Status Model::Save(const std::string& path, const Control& control) const {
-  RETURN_IF_ERROR(CheckFile(*data_));
+  RETURN_IF_ERROR(data_->CheckFile());
   return CatchingBadAlloc([&] {
     return WriteFile(
         path, [&](Sink sink) { WriteModel(*data_, sink, control.on_step); }, control.stop);
@@ -170,8 +169,45 @@ absl::StatusOr<Table> Model::SharedScores(const std::vector<View>& views,
 absl::StatusOr<Table> Model::Predict(const std::vector<View>& views, std::string_view view,
                                      const Control& control) const {
   return Under(*data_, control,
-               [&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view); });
+               [&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view, false); });
 }
+
+absl::StatusOr<Table> Model::Probabilities(const std::vector<View>& views, std::string_view view,
+                                           const Control& control) const {
+  return Under(*data_, control,
+               [&](ThreadPool& pool) { return PredictFrom(pool, *data_, views, view, true); });
+}
+
+absl::StatusOr<Table> Model::OutOfFold() const { return OutOfFoldOf(*data_); }
+
+absl::StatusOr<Table> Model::Markers(std::string_view view) const {
+  return Under(*data_, {}, [&](ThreadPool& /*pool*/) { return MarkersOf(*data_, view); });
+}
+
+absl::StatusOr<Table> Model::RankedLoadings(std::string_view view, int component) const {
+  return Under(*data_, {},
+               [&](ThreadPool& /*pool*/) { return RankedLoadingsOf(*data_, view, component); });
+}
+
+absl::StatusOr<Table> Model::Associate(const std::vector<View>& views, const View& annotations,
+                                       const Control& control) const {
+  return Under(*data_, control,
+               [&](ThreadPool& pool) { return AssociationsOf(pool, *data_, views, annotations); });
+}
+
+absl::StatusOr<Table> Model::Edges(const std::vector<View>& views, int top,
+                                   const Control& control) const {
+  return Under(*data_, control,
+               [&](ThreadPool& pool) { return EdgesOf(pool, *data_, views, top); });
+}
+
+absl::StatusOr<Table> Model::TopFeatures(const std::vector<View>& views, int top,
+                                         const Control& control) const {
+  return Under(*data_, control,
+               [&](ThreadPool& pool) { return TopFeaturesOf(pool, *data_, views, top); });
+}
+
+std::string Model::GroupsName() const { return GroupsNameOf(*data_); }
 
 absl::StatusOr<DenseMatrix> Model::Weights(std::string_view view) const {
   return Export(*data_, view, &ViewModel::weights);
@@ -183,7 +219,7 @@ absl::StatusOr<std::array<DenseMatrix, 2>> Model::LoadingIntervals(std::string_v
   return CatchingBadAlloc([&]() -> absl::StatusOr<std::array<DenseMatrix, 2>> {
     ASSIGN_OR_RETURN(const ViewModel* fitted, FindView(*data_, view));
     if (data_->slim) return Loadings(view).status();
-    RETURN_IF_ERROR(CheckFile(*data_));
+    RETURN_IF_ERROR(data_->CheckFile());
     if (fitted->margins.empty())
       return BadInput("the model has no intervals. Fit it with ‹--bootstrap N›");
     std::array<DenseMatrix, 2> ends;

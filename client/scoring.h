@@ -24,10 +24,6 @@ absl::StatusOr<Matrix> ScoreView(ThreadPool& pool, const ModelData& model, const
 absl::StatusOr<Table> SharedScoresOf(ThreadPool& pool, const ModelData& model,
                                      const std::vector<View>& views);
 
-// An empty `target` is the outcome.
-absl::StatusOr<Table> PredictFrom(ThreadPool& pool, const ModelData& model,
-                                  const std::vector<View>& views, std::string_view target);
-
 absl::StatusOr<Evaluation> EvaluateViews(ThreadPool& pool, const ModelData& model,
                                          const std::vector<View>& views, bool retrieval,
                                          const OnStep& on_step = nullptr);

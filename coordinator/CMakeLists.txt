@@ -13,7 +13,8 @@ sumcor_library(sumcor_coordinator
     solver/baselines/lascca_discca.cc solver/baselines/mvlsa.cc
     statistics/bootstrap.cc statistics/choose_strengths.cc
     statistics/cross_validation.cc statistics/feature_count_search.cc statistics/fold_scores.cc
-    statistics/held_out.cc statistics/permutation_test.cc statistics/ridge_tuning.cc
+    statistics/out_of_fold.cc statistics/outcome.cc statistics/panel_size.cc statistics/stacking.cc
+    statistics/validation.cc statistics/held_out.cc statistics/permutation_test.cc statistics/ridge_tuning.cc
     statistics/permutation/remainder.cc statistics/permutation/row_weights.cc
     statistics/permutation/shuffled_views.cc statistics/permutation/shuffler.cc
     statistics/permutation/selection.cc statistics/permutation/statistic.cc

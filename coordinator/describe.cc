@@ -1,12 +1,14 @@
 #include "coordinator/describe.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "coordinator/plan/matching.h"
 #include "coordinator/result/other_axes.h"
 #include "coordinator/result/warnings.h"
 #include "core/base/message_text.h"
 #include "core/base/tuning.h"
+#include "core/model/intervals.h"
 
 namespace sumcor {
 namespace {
@@ -29,12 +31,29 @@ void DescribeViews(const Problem& problem, const Tuning& tuning, Summary& summar
   }
 }
 
+std::vector<int> TiedComponents(const Summary& summary) {
+  // Two standard errors of the difference between two correlations, in Fisher's z.
+  const double noise = 2 * std::sqrt(2 / std::max(1.0, static_cast<double>(summary.rows - 3)));
+  std::vector<int> tied;
+  for (int k = 1; k < std::ssize(summary.correlations); ++k) {
+    if (FisherZ(summary.correlations[k - 1]) - FisherZ(summary.correlations[k]) >= noise) continue;
+    if (tied.empty() || tied.back() != k) tied.push_back(k);
+    tied.push_back(k + 1);
+  }
+  return tied;
+}
+
 void DescribeStudy(const Problem& problem, ModelData& model) {
   Summary& summary = model.summary;
   summary.options = ListOptions(problem.options);
   std::erase_if(summary.options, [](const auto& option) { return option.first == "threads"; });
   summary.absent_kept = problem.options.absent == Absent::kKeep;
   summary.outcome = problem.options.outcome;
+  if (!summary.outcome.empty()) summary.predictor = "components";
+  summary.within_groups = problem.options.within_groups;
+  if (summary.axes == "canonical" &&
+      std::ranges::all_of(problem.penalties, &Penalty::StaysRotatable))
+    summary.tied_components = TiedComponents(summary);
   if (!problem.groups.empty()) summary.groups = std::ranges::max(problem.groups) + 1;
   model.links = problem.design.links;
   if (!model.covariates) return;
@@ -67,12 +86,7 @@ absl::Status Describe(const FitSplit& main, const Tuning& tuning, FitResult& fit
         tuning.warnings, WarnOfStart(problem.options, summary)})
     summary.warnings.Add(warnings);
 
-  ScoreSample& sample = fit.model.diagnostics.sample;
-  sample.file_rows = summary.views[0].rows;
-  for (std::int64_t& row : sample.rows) {
-    if (!alignment.ids.empty()) sample.ids.push_back(alignment.ids[training[row]]);
-    row = alignment.RowOf(0, training[row]);
-  }
+  problem.Identify(training, fit.model.diagnostics.sample);
   return absl::OkStatus();
 }
 

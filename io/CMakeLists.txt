@@ -6,7 +6,7 @@ sumcor_library(sumcor_io
     formats/matrix_market.cc formats/npy.cc formats/npz.cc formats/registry.cc formats/svmlight.cc
     formats/tenx.cc formats/text.cc
     store/archive.cc store/model_file.cc store/summary_json.cc store/view_file.cc
-    store/view_models.cc store/slim_model.cc
+    store/view_models.cc store/slim_model.cc store/study_sections.cc
     table/body.cc table/cells.cc table/columns.cc table/delimiter.cc table/dialects.cc
     table/header.cc table/labels.cc table/layout.cc table/long_table.cc table/exports.cc table/numeric_header.cc
     table/sample.cc table/summary_rows.cc table/table_reader.cc

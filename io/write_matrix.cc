@@ -25,10 +25,11 @@ std::string TextCell(std::string_view text) {
   return plain ? cell : '"' + cell + '"';
 }
 
+// An empty `row_title` leaves out the header.
 void WriteTable(const Table& table, char delimiter, const std::string& row_title, Sink sink) {
   std::string line = row_title;
   for (const std::string& column : table.columns) line += delimiter + TextCell(column);
-  sink(line + '\n');
+  if (!row_title.empty()) sink(line + '\n');
   for (std::int64_t r = 0; r < table.values.rows; ++r) {
     line = table.row_ids.empty() ? std::to_string(r + 1) : TextCell(table.row_ids[r]);
     for (std::int64_t c = 0; c < table.values.cols; ++c) {
@@ -55,7 +56,8 @@ absl::Status CheckWritable(const std::string& path) {
 
 absl::Status CheckMatrixPath(const std::string& path) {
   const std::string extension = ExtensionOf(path);
-  if (extension == ".npy" || extension == ".csv" || extension == ".tsv") return absl::OkStatus();
+  if (extension == ".npy" || extension == ".csv" || extension == ".tsv" || extension == ".rnk")
+    return absl::OkStatus();
   return BadInput("cannot tell which format {} should have. End it in .npy, .csv or .tsv", path);
 }
 
@@ -71,12 +73,15 @@ absl::Status WriteMatrix(const std::string& path, const Table& table,
   const std::string extension = ExtensionOf(path);
   if (extension == ".npy" && !table.labels.empty())
     return BadInput("{} could not hold the levels of a category. End it in .csv or .tsv", path);
+  if (extension == ".rnk" && table.columns.size() != 1)
+    return BadInput(
+        "{} could hold only one ranked list. Give ‹--ranked› a component, or end it in .csv", path);
   const DenseMatrix& matrix = table.values;
   const auto write = [&](Sink sink) {
     if (extension == ".npy")
       return WriteNpy("<f8", fmt::format("{}, {}", matrix.rows, matrix.cols),
                       BytesOf(matrix.values), sink);
-    WriteTable(table, extension == ".tsv" ? '\t' : ',', row_title, sink);
+    WriteTable(table, extension == ".csv" ? ',' : '\t', extension == ".rnk" ? "" : row_title, sink);
   };
   if (path != "-") return WriteFile(path, write);
   write([](std::string_view text) { std::fwrite(text.data(), 1, text.size(), stdout); });

@@ -7,6 +7,7 @@ sumcor_library(sumcor_worker
     matrix/narrow_sparse.cc matrix/nuisance.cc matrix/sketch.cc matrix/sparse.cc
     solver/basis.cc solver/coarse_weights.cc solver/conjugate_gradient.cc solver/dense_descent.cc
     solver/exact_step.cc solver/export_model.cc solver/fold_smoother.cc solver/limited_rank.cc solver/own_rows.cc
+    solver/panel.cc solver/regression.cc
     solver/penalty_scale.cc solver/prepare_view.cc solver/proximal_gradient.cc solver/q_step.cc
     solver/sparse_descent.cc solver/view_notes.cc solver/view_solver.cc
   PUBLIC sumcor_io)

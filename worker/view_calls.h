@@ -33,6 +33,10 @@ struct PrepareRequest {
   bool may_be_narrow = true;  // False for a coordinator of the first release.
   CodedLevels coded = {};     // Among the covariates.
   double count_unit = 0;      // If positive, the Normalization::unit to use.
+  // Whether only the penalty's `features` are kept that best predict this target together.
+  bool panel = false;
+  DenseMatrix target = {};  // As Target::training. Only a leader has it.
+  RowList groups = {};      // If their means are to be taken out: of the samples, as `covariates`.
 };
 
 // Asked before the solver takes about this many bytes for a view. An error refuses them.
@@ -137,6 +141,30 @@ struct Condensed {
   double mean_variance = 0;  // Over the directions that X can have.
   std::vector<std::uint64_t> gaps =
       {};  // For each row, a hash of its filled cells, or 0. It may be empty.
+};
+
+// A view as the target of a regression: its T features, or leading directions if it is wide.
+struct Target {
+  Matrix training;   // samples × T, less the means and what the covariates explain. NaN if absent.
+  Matrix held_out;   // Likewise.
+  Matrix explained;  // Of the held-out samples, by the covariates.
+  Matrix back;       // As in Stack.
+};
+
+// The candidates are ridge regressions on all features and on those of tuning::kBestFeatures, or
+// else on the panels of tuning::kPanelSizes. Each is made under every ridge.
+struct RegressionRequest {
+  int candidates = 0;
+  bool panels = false;
+  MatrixView target = {};
+  MatrixView mix = {};  // Empty, or candidates · ridges × T: the weights of their one sum.
+};
+struct Regressed {
+  Matrix held_out;  // samples × candidates · ridges · T; or × T, for a mix.
+  // Only for a mix. The first has the features that the rows of the others are for.
+  Matrix columns;
+  Matrix coefficients;
+  Matrix correlations;
 };
 
 // Σ factor · matrix. It is added up where it is used, block by block, and not stored.

@@ -221,6 +221,7 @@ absl::Status FitOnCluster(const Arguments& arguments, const std::vector<Input>& 
                                           },
                                           stop));
   display.Clear();
+  if (arguments.Has(kValidating)) return PrintValidation(model, arguments);
   RETURN_IF_ERROR(model.Save(arguments.Get("output"), {stop}));
   PrintFit(model.summary(), arguments);
   return absl::OkStatus();

@@ -8,10 +8,13 @@ namespace sumcor {
 
 Command InspectCommand();
 Command FitCommand();
+Command ValidateCommand();
 Command TransformCommand();
 Command PredictCommand();
 Command ExportCommand();
 Command EvaluateCommand();
+Command AssociateCommand();
+Command EdgesCommand();
 Command ReportCommand();
 Command SearchCommand();
 Command SlimCommand();

@@ -11,6 +11,7 @@
 #include "client/cli/interrupt.h"
 #include "core/base/status.h"
 #include "sumcor/option_table.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -58,7 +59,8 @@ absl::StatusOr<FitOptions> OptionsOf(const Arguments& arguments) {
 }
 
 absl::Status CheckPlace(const Arguments& arguments, const std::vector<Input>& inputs) {
-  if (arguments.Has("output") == arguments.Has("detach")) {
+  if (arguments.Has("output") == arguments.Has("detach") &&
+      (arguments.Has("detach") || !arguments.Has(kValidating))) {
     return BadInput(
         "{}", arguments.Has("detach")
                   ? "--detach writes no model. Leave out -o, and use `sumcor jobs download` later"
@@ -76,7 +78,7 @@ absl::Status CheckPlace(const Arguments& arguments, const std::vector<Input>& in
   }
   if (std::any_of(inputs.begin(), inputs.end(), AsWorkerFile))
     return BadInput("worker: paths are for a cluster. Give --coordinator");
-  if (arguments.Has("checkpoint") &&
+  if (arguments.Has("checkpoint") && arguments.Has("output") &&
       std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.Get("checkpoint"))) ==
           std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.Get("output")))) {
     return BadInput("--checkpoint and -o name one file. Give each its own");
@@ -97,15 +99,21 @@ absl::Status FitHere(const Arguments& arguments, const std::vector<Input>& input
   }
   ASSIGN_OR_RETURN(std::vector<View> views, ReadForFit(arguments, inputs, options.threads));
   const std::string output = arguments.Get("output");
-  const absl::StatusOr<Summary> summary = FitToFile(std::move(views), options, output, control);
-  display.Clear();
-  if (!summary.ok() && stop.stop_requested()) {
-    return absl::CancelledError(fmt::format(
-        "interrupted, so {} was not written{}", output,
-        control.checkpoint.empty() ? "" : ". The same command goes on from the checkpoint"));
+  if (arguments.Has(kValidating)) {
+    ASSIGN_OR_RETURN(const Model model, Fit(std::move(views), options, control));
+    display.Clear();
+    RETURN_IF_ERROR(PrintValidation(model, arguments));
+  } else {
+    const absl::StatusOr<Summary> summary = FitToFile(std::move(views), options, output, control);
+    display.Clear();
+    if (!summary.ok() && stop.stop_requested()) {
+      return absl::CancelledError(fmt::format(
+          "interrupted, so {} was not written{}", output,
+          control.checkpoint.empty() ? "" : ". The same command goes on from the checkpoint"));
+    }
+    RETURN_IF_ERROR(summary.status());
+    PrintFit(*summary, arguments);
   }
-  RETURN_IF_ERROR(summary.status());
-  PrintFit(*summary, arguments);
   std::error_code ignored;
   std::filesystem::remove(control.checkpoint, ignored);
   return absl::OkStatus();
@@ -119,8 +127,10 @@ absl::Status RunFit(const Arguments& arguments) {
 
   ASSIGN_OR_RETURN(FitOptions options, OptionsOf(arguments));
   ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments));
-  if (arguments.Has("groups")) options.groups = inputs[arguments.All("VIEW").size()].name;
-  if (arguments.Has("covariates")) options.covariates = inputs.back().name;
+  std::size_t table = arguments.All("VIEW").size();
+  if (arguments.Has("groups")) options.groups = inputs[table++].name;
+  if (arguments.Has("split")) options.split = inputs[table++].name;
+  if (arguments.Has("covariates")) options.covariates = inputs[table].name;
 
   RETURN_IF_ERROR(CheckPlace(arguments, inputs));
   if (arguments.Has("output")) RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
@@ -129,13 +139,23 @@ absl::Status RunFit(const Arguments& arguments) {
   return (arguments.Has("coordinator") ? FitOnCluster : FitHere)(arguments, inputs, options, stop);
 }
 
-}  // namespace
+absl::Status RunValidate(Arguments arguments) {
+  constexpr const char* kUsualRepeats = "5";
+  arguments.Set(kValidating, {"true"});
+  if (!arguments.Has("repeats") && !arguments.Has("split"))
+    arguments.Set("repeats", {kUsualRepeats});
+  RETURN_IF_ERROR(arguments.Integer("repeats", 1, 1, 1000).status());
+  if (arguments.Has("output") && !arguments.Has("outcome"))
+    return BadInput("-o is for the predictions of an --outcome. Leave it out");
+  if (arguments.Has("output")) RETURN_IF_ERROR(CheckMatrixPath(arguments.Get("output")));
+  return RunFit(arguments);
+}
 
-Command FitCommand() {
+std::vector<Flag> FitFlags(const Flag& output) {
   std::vector<Flag> flags = {
       {"VIEW", "", "Two or more of [NAME=]FILE[:VARIABLE], with one row or line for each sample",
        Arity::kAtLeastOne},
-      {"-o,--output", "MODEL", "The model file to write (required)"},
+      output,
       {"--json", "", "Print the summary as JSON"},
       {"-q,--quiet", "", "Show no progress"},
       {"--checkpoint", "FILE", "Save the state here now and then, and go on from it if it exists"},
@@ -144,7 +164,8 @@ Command FitCommand() {
   };
   for (const OptionSpec& spec : OptionTable()) {
     Flag flag{"--" + spec.name, spec.value_name, spec.help,
-              spec.repeatable || spec.name == "covariates" || spec.name == "groups"
+              spec.repeatable || spec.name == "covariates" || spec.name == "groups" ||
+                      spec.name == "split"
                   ? Arity::kAny
                   : Arity::kOptional,
               spec.group};
@@ -152,13 +173,29 @@ Command FitCommand() {
       flag = {"-k," + flag.names, flag.value_name,
               flag.help + "\n(required, unless --align gives it)", Arity::kOptional, flag.group};
     } else if (const auto value = spec.get(FitOptions());
-               !value.empty() && !spec.value_name.empty()) {
+               !value.empty() && !spec.value_name.empty() && spec.name != "repeats") {
       flag.help += " (default: " + value[0] + ")";
     }
     flags.push_back(flag);
   }
   flags = WithClusterFlags(WithReadFlags(flags));
   for (const Flag& flag : JobFlags()) flags.push_back(flag);
+  return flags;
+}
+
+}  // namespace
+
+Command ValidateCommand() {
+  return {
+      "validate", "Make the whole fit again on folds, and say how well it does on new samples",
+      "It takes the flags of fit, and by default --repeats 5.\nExamples:\n"
+      "  sumcor validate rna.csv protein.csv type.csv -k 2 --outcome type --features cv\n"
+      "  sumcor validate rna.csv type.csv -k 2 --outcome type --split study.csv -o predicted.csv",
+      FitFlags({"-o,--output", "OUT.csv", "Write each sample's out-of-fold prediction"}),
+      RunValidate};
+}
+
+Command FitCommand() {
   return {"fit", "Fit a model to two or more views of the same samples",
           "Examples:\n"
           "  sumcor fit genes.csv lipids.csv -k 3 --penalty genes=l1:0.1 -o mice.sumcor\n"
@@ -166,7 +203,7 @@ Command FitCommand() {
           "m.sumcor\n"
           "  sumcor fit en.txt de.txt fr.txt -k 100 -o languages.sumcor\n"
           "  sumcor fit a.csv b=worker:big.npz -k 5 --coordinator 127.0.0.1:7070 -o m.sumcor",
-          flags, RunFit};
+          FitFlags({"-o,--output", "MODEL", "The model file to write (required)"}), RunFit};
 }
 
 }  // namespace sumcor

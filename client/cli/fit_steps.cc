@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "client/cli/accuracy_text.h"
+#include "client/cli/display.h"
 #include "client/cli/summary_text.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
@@ -39,12 +41,22 @@ absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
     for (const std::string& column : input.options.drop_columns) {
       if (std::count(dropped.begin(), dropped.end(), column) == 0 &&
           inputs.size() == arguments.All("VIEW").size() + arguments.All("covariates").size() +
-                               arguments.All("groups").size())
+                               arguments.All("groups").size() + arguments.All("split").size())
         return BadInput("--drop-column {} is no feature of {}. Check its spelling", Quote(column),
                         input.path);
     }
   }
   return views;
+}
+
+absl::Status PrintValidation(const Model& model, const Arguments& arguments) {
+  const Summary& summary = model.summary();
+  if (!summary.validation) return absl::CancelledError("interrupted before the validation");
+  // A table on standard output is not to be mixed with anything.
+  fmt::print(arguments.Get("output") == "-" ? stderr : stdout, "{}",
+             arguments.Has("json") ? ToJson(*summary.validation, summary.warnings) + "\n"
+                                   : FormatValidation(summary) + FormatWarnings(summary.warnings));
+  return arguments.Has("output") ? WriteTable(model.OutOfFold(), arguments) : absl::OkStatus();
 }
 
 void PrintFit(const Summary& summary, const Arguments& arguments) {

@@ -14,6 +14,10 @@ namespace sumcor {
 std::optional<WorkerFile> AsWorkerFile(const Input& input);
 absl::StatusOr<std::vector<View>> ReadForFit(const Arguments& arguments,
                                              const std::vector<Input>& inputs, int threads);
+// Among the arguments of `sumcor validate`, which is a fit that writes no model.
+inline constexpr const char* kValidating = "validating";
+absl::Status PrintValidation(const Model& model, const Arguments& arguments);
+
 // Once the model is written.
 void PrintFit(const Summary& summary, const Arguments& arguments);
 

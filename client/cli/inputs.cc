@@ -4,9 +4,11 @@
 #include <filesystem>
 #include <tuple>
 
+#include "client/cli/display.h"
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/strings.h"
+#include "sumcor/write.h"
 
 namespace sumcor {
 namespace {
@@ -74,8 +76,7 @@ std::vector<Flag> WithReadFlags(std::vector<Flag> flags) {
   return flags;
 }
 
-absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
-                                               const std::string& covariates_name) {
+absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments, const Model* model) {
   std::vector<Input> inputs;
   for (const std::string& argument : arguments.All("VIEW")) inputs.push_back(ParseInput(argument));
   for (Input& input : inputs)
@@ -84,15 +85,19 @@ absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
     return BadInput("--covariates is given twice. Put all the columns in one table");
   if (arguments.All("groups").size() > 1)
     return BadInput("--groups is given twice. Give the widest grouping, such as the family");
-  if (arguments.Has("groups")) {
-    Input& table = inputs.emplace_back(ParseInput(arguments.Get("groups")));
-    table.options.text_as_categories = table.options.categories_as_codes = true;
-    table.options.name = table.name;
-  }
-  if (arguments.Has("covariates")) {
-    Input& table = inputs.emplace_back(ParseInput(arguments.Get("covariates")));
-    table.options.text_as_categories = covariates_name.empty();
-    if (!covariates_name.empty()) table.name = covariates_name;
+  if (arguments.All("split").size() > 1)
+    return BadInput("--split is given twice. Give one table of folds");
+  for (const std::string flag : {"groups", "split", "with", "covariates"}) {
+    if (!arguments.Has(flag)) continue;
+    Input& table = inputs.emplace_back(ParseInput(arguments.Get(flag)));
+    table.options.text_as_categories = flag != "covariates" || model == nullptr;
+    table.options.categories_as_codes = flag == "groups" || flag == "split";
+    if (flag == "with") table.options.missing = Missing::kMean;
+    if (model != nullptr) {
+      ASSIGN_OR_RETURN(table.name, flag == "covariates" ? model->CovariatesName()
+                                   : flag == "groups"   ? model->GroupsName()
+                                                        : kAnnotationsName);
+    }
     table.options.name = table.name;
   }
   for (const ReadOptionSpec& spec : ReadOptionTable()) {
@@ -105,9 +110,7 @@ absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
 }
 
 absl::StatusOr<std::vector<View>> ReadInputsFor(const Model& model, const Arguments& arguments) {
-  ASSIGN_OR_RETURN(const std::string covariates,
-                   arguments.Has("covariates") ? model.CovariatesName() : std::string());
-  ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments, covariates));
+  ASSIGN_OR_RETURN(const std::vector<Input> inputs, ParseInputs(arguments, &model));
   return model.ReadFiles({inputs.begin(), inputs.end()});
 }
 
@@ -118,6 +121,36 @@ absl::StatusOr<View> ReadInputFor(const Model& model, const Arguments& arguments
   std::ranges::transform(views, names.begin(), &View::name);
   return BadInput("{} holds the views {}. Name one, as in NAME=FILE", views[0].source,
                   QuoteSome(names));
+}
+
+Flag ModelArgument() { return {"MODEL", "", "A file that `sumcor fit` wrote", Arity::kRequired}; }
+
+Flag MatrixOutput() {
+  return {"-o,--output", "OUT",
+          "A .npy, .csv or .tsv file, or - for CSV on standard output (required)",
+          Arity::kRequired};
+}
+
+std::vector<Flag> WithSampleFlags(std::vector<Flag> flags) {
+  flags.push_back({"--covariates", "FILE",
+                   "Those of these samples, if the model was fitted with covariates", Arity::kAny});
+  flags.push_back({"--groups", "FILE",
+                   "Their subjects, if the model was fitted within groups, or for tests",
+                   Arity::kAny});
+  return WithReadFlags(std::move(flags));
+}
+
+absl::StatusOr<Model> LoadForOutput(const Arguments& arguments) {
+  RETURN_IF_ERROR(CheckMatrixPath(arguments.Get("output")));
+  RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
+  return Model::Load(arguments.Get("MODEL"));
+}
+
+absl::Status WriteTable(const absl::StatusOr<Table>& table, const Arguments& arguments,
+                        const std::string& row_title) {
+  RETURN_IF_ERROR(table.status());
+  fmt::print(stderr, "{}", FormatWarnings(table->warnings));
+  return WriteMatrix(arguments.Get("output"), *table, row_title);
 }
 
 absl::Status CheckOutput(const std::string& output, const Arguments& arguments) {
@@ -144,7 +177,7 @@ absl::Status CheckOutput(const std::string& output, const Arguments& arguments) 
                                      }));
   };
   for (const std::string_view flag :
-       Words("MODEL VIEW covariates groups labels row-ids "
+       Words("MODEL VIEW covariates groups split with labels row-ids "
              "feature-names graph init align in scores queries token-file tls-ca")) {
     for (const std::string& argument : arguments.All(std::string(flag))) {
       if (is_read(ParseInput(argument).path))

@@ -15,8 +15,9 @@ int main(int argc, char** argv) {
       "Exit status: 0 on success, 2 for bad usage or input, 1 for any other failure.",
       {},
       nullptr,
-      {sumcor::InspectCommand(), sumcor::FitCommand(), sumcor::TransformCommand(),
-       sumcor::PredictCommand(), sumcor::ExportCommand(), sumcor::EvaluateCommand(),
+      {sumcor::InspectCommand(), sumcor::FitCommand(), sumcor::ValidateCommand(),
+       sumcor::TransformCommand(), sumcor::PredictCommand(), sumcor::ExportCommand(),
+       sumcor::EvaluateCommand(), sumcor::AssociateCommand(), sumcor::EdgesCommand(),
        sumcor::ReportCommand(), sumcor::SearchCommand(), sumcor::SlimCommand(),
        sumcor::SynthCommand(), sumcor::JobsCommand(), sumcor::DashboardCommand()}};
   return sumcor::RunCommand(root, argc, argv);

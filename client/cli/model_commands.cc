@@ -1,5 +1,6 @@
 // The subcommands that use a fitted model.
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "client/cli/commands.h"
@@ -13,43 +14,19 @@
 namespace sumcor {
 namespace {
 
-Flag ModelArgument() { return {"MODEL", "", "A file that `sumcor fit` wrote", Arity::kRequired}; }
-
-Flag MatrixOutput() {
-  return {"-o,--output", "OUT",
-          "A .npy, .csv or .tsv file, or - for CSV on standard output (required)",
-          Arity::kRequired};
-}
-
-absl::StatusOr<Model> LoadForOutput(const Arguments& arguments) {
-  RETURN_IF_ERROR(CheckMatrixPath(arguments.Get("output")));
-  RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
-  return Model::Load(arguments.Get("MODEL"));
-}
-
-Flag CovariatesFlag() {
-  return {"--covariates", "FILE",
-          "Those of the new samples, if the model was fitted with covariates", Arity::kAny};
-}
-
-absl::Status WriteSamples(const absl::StatusOr<Table>& table, const Arguments& arguments) {
-  RETURN_IF_ERROR(table.status());
-  fmt::print(stderr, "{}", FormatWarnings(table->warnings));
-  return WriteMatrix(arguments.Get("output"), *table, "id");
-}
-
 absl::Status RunTransform(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, LoadForOutput(arguments));
   ASSIGN_OR_RETURN(const std::vector<View> views, ReadInputsFor(model, arguments));
   const bool adjusted = arguments.Has("covariates");
-  if (views.size() > (adjusted ? 2 : 1)) return WriteSamples(model.SharedScores(views), arguments);
-  return WriteSamples(model.Scores(views[0], adjusted ? &views[1] : nullptr), arguments);
+  if (views.size() > (adjusted ? 2 : 1)) return WriteTable(model.SharedScores(views), arguments);
+  return WriteTable(model.Scores(views[0], adjusted ? &views[1] : nullptr), arguments);
 }
 
 absl::Status RunPredict(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, LoadForOutput(arguments));
   ASSIGN_OR_RETURN(const std::vector<View> views, ReadInputsFor(model, arguments));
-  return WriteSamples(model.Predict(views, arguments.Get("view")), arguments);
+  const auto predict = arguments.Has("probabilities") ? &Model::Probabilities : &Model::Predict;
+  return WriteTable((model.*predict)(views, arguments.Get("view"), {}), arguments);
 }
 
 // Each component's loadings, and beside them the ends of their intervals.
@@ -70,8 +47,16 @@ absl::Status WriteIntervals(const Model& model, const Arguments& arguments) {
 
 absl::Status RunExport(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Model model, LoadForOutput(arguments));
-  if ((arguments.Has("loadings") || arguments.Has("intervals")) && arguments.Has("selection"))
-    return BadInput("give --loadings or --selection, not both");
+  const std::array kinds = {
+      arguments.Has("loadings") || arguments.Has("intervals") || arguments.Has("ranked"),
+      arguments.Has("selection"), arguments.Has("markers")};
+  if (std::ranges::count(kinds, true) > 1)
+    return BadInput("give --loadings or --selection, not both; and --markers alone");
+  if (arguments.Has("markers"))
+    return WriteTable(model.Markers(arguments.Get("view")), arguments, "feature");
+  ASSIGN_OR_RETURN(const int ranked, arguments.Integer("ranked", 0, 1, INT32_MAX));
+  if (ranked > 0)
+    return WriteTable(model.RankedLoadings(arguments.Get("view"), ranked), arguments, "feature");
   if (arguments.Has("intervals")) return WriteIntervals(model, arguments);
   auto get = arguments.Has("loadings") ? &Model::Loadings : &Model::Weights;
   if (arguments.Has("selection")) get = &Model::SelectionFrequencies;
@@ -93,15 +78,6 @@ absl::Status RunEvaluate(const Arguments& arguments) {
   return absl::OkStatus();
 }
 
-absl::Status RunReport(const Arguments& arguments) {
-  RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
-  ASSIGN_OR_RETURN(const int top, arguments.Integer("top", 10, 1, 10'000));
-  ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
-  return model.Report(arguments.Get("output"),
-                      {StemOf(arguments.Get("MODEL")), arguments.Get("labels"), "",
-                       arguments.Get("label-column"), top});
-}
-
 absl::Status RunSlim(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckOutput(arguments.Get("output"), arguments));
   ASSIGN_OR_RETURN(const Model model, Model::Load(arguments.Get("MODEL")));
@@ -121,44 +97,32 @@ Command SlimCommand() {
           RunSlim};
 }
 
-Command ReportCommand() {
-  return {
-      "report",
-      "Write a model's correlations, scores and top features as one HTML page",
-      "Example: sumcor report mice.sumcor --labels labels.csv --label-column diet -o mice.html",
-      {ModelArgument(),
-       {"-o,--output", "OUT.html", "The page to write (required)", Arity::kRequired},
-       {"--labels", "FILE", "Colour the samples: a table of IDs and labels, or one label a line"},
-       {"--label-column", "NAME", "The table's column to use (default: the first label)"},
-       {"--top", "N", "Features to list for each view and component (default: 10)"}},
-      RunReport};
-}
-
 Command TransformCommand() {
   return {"transform",
           "Write the scores of one view's rows, or the shared scores of several views' samples",
           "Examples:\n"
           "  sumcor transform mice.sumcor genes=new.csv -o scores.csv\n"
           "  sumcor transform mice.sumcor genes.csv lipids.csv -o shared.csv",
-          WithReadFlags({ModelArgument(),
-                         {"VIEW", "", "FILE or NAME=FILE; the name is one of the model's views",
-                          Arity::kAtLeastOne},
-                         CovariatesFlag(),
-                         MatrixOutput()}),
+          WithSampleFlags({ModelArgument(),
+                           {"VIEW", "", "FILE or NAME=FILE; the name is one of the model's views",
+                            Arity::kAtLeastOne},
+                           MatrixOutput()}),
           RunTransform};
 }
 
 Command PredictCommand() {
-  return {"predict", "Predict one view's numbers or categories from other views",
-          "Example: sumcor predict tumours.sumcor new/mrna.csv new/mirna.csv --view labels -o "
-          "labels.csv",
-          WithReadFlags({ModelArgument(),
-                         {"VIEW", "", "One or more of FILE or NAME=FILE, to predict from",
-                          Arity::kAtLeastOne},
-                         {"--view", "NAME", "The view to predict (default: the outcome)"},
-                         CovariatesFlag(),
-                         MatrixOutput()}),
-          RunPredict};
+  return {
+      "predict", "Predict one view's numbers or categories from other views",
+      "Example: sumcor predict tumours.sumcor new/mrna.csv new/mirna.csv --view labels -o "
+      "labels.csv",
+      WithSampleFlags(
+          {ModelArgument(),
+           {"VIEW", "", "One or more of FILE or NAME=FILE, to predict from", Arity::kAtLeastOne},
+           {"--view", "NAME", "The view to predict (default: the outcome)"},
+           {"--probabilities", "",
+            "Add a column COLUMN=LEVEL for each level, as if all were equally common"},
+           MatrixOutput()}),
+      RunPredict};
 }
 
 Command ExportCommand() {
@@ -170,17 +134,21 @@ Command ExportCommand() {
            {"--loadings", "", "Write each feature's correlation with its view's scores instead"},
            {"--intervals", "", "Write the loadings, each with the ends of its bootstrap interval"},
            {"--selection", "", "Write the bootstrap's selection frequencies instead"},
+           {"--ranked", "COMPONENT",
+            "Write its loadings from highest to lowest; to a .rnk file for GSEA"},
+           {"--markers", "",
+            "Write the features that predict the outcome, and the class that each marks"},
            MatrixOutput()},
           RunExport};
 }
 
 Command EvaluateCommand() {
-  return {"evaluate", "Measure correlation and retrieval on held-out samples",
+  return {"evaluate",
+          "Measure correlation, retrieval and the outcome's prediction on held-out samples",
           "Example: sumcor evaluate languages.sumcor test/en.txt test/de.txt",
-          WithReadFlags({ModelArgument(),
-                         {"VIEW", "", "Two or more of FILE or NAME=FILE", Arity::kAtLeastOne},
-                         CovariatesFlag(),
-                         {"--json", "", "Print the result as JSON, with every pair of views"}}),
+          WithSampleFlags({ModelArgument(),
+                           {"VIEW", "", "Two or more of FILE or NAME=FILE", Arity::kAtLeastOne},
+                           {"--json", "", "Print the result as JSON, with every pair of views"}}),
           RunEvaluate};
 }
 

@@ -4,7 +4,9 @@
 #include <optional>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include "client/cli/accuracy_text.h"
 #include "client/cli/display.h"
 #include "core/base/message_text.h"
 #include "core/base/strings.h"
@@ -59,6 +61,7 @@ std::string FormatMatching(const Summary& summary) {
     text += fmt::format("Adjusted for {}\n", QuoteSome(summary.covariates));
   if (summary.groups > 0)
     text += fmt::format("Splits and shuffles keep {} together\n", Count(summary.groups, "group"));
+  if (summary.within_groups) text += "Each group's own mean is taken out\n";
   return text.empty() ? text : text + "\n";
 }
 
@@ -139,40 +142,26 @@ std::string FormatChoice(const Summary& summary) {
                      Count(summary.permutations, "shuffle"), FormatTable(rows));
 }
 
-std::string FormatConfusion(const Confusion& confusion) {
-  constexpr std::size_t kMostLevels = 20;
-
-  if (confusion.levels.size() > kMostLevels) return "";
-  TextRows rows = {{"true \\ predicted"}};
-  for (std::size_t level = 0; level < confusion.levels.size(); ++level) {
-    rows[0].push_back(Printable(confusion.levels[level]));
-    rows.push_back({Printable(confusion.levels[level])});
-    for (const std::int64_t count : confusion.counts[level])
-      rows.back().push_back(std::to_string(count));
-  }
-  return FormatTable(rows);
+std::string FormatAxes(const Summary& summary) {
+  const std::vector<int>& tied = summary.tied_components;
+  if (summary.axes == "variance")
+    return "\nThe components are sorted by the variance that they explain.\n";
+  if (tied.empty()) return "";
+  return fmt::format(
+      "\nThe axes are canonical, and {} too nearly tied to be named one by one. For that, give "
+      "--axes variance.\n",
+      tied.size() > 6 ? fmt::format("{} components are", tied.size())
+                      : fmt::format("components {} are", fmt::join(tied, ", ")));
 }
 
 std::string FormatOutcome(const Summary& summary) {
-  if (!summary.holdout || !summary.holdout->outcome) return "";
-  const Accuracy& accuracy = *summary.holdout->outcome;
-  const std::optional<Accuracy>& baseline = summary.holdout->outcome_from_covariates;
-  const auto beside = [](double figure) {
-    return fmt::format(" ({:.3f} from the covariates alone)", figure);
-  };
-  std::string text = fmt::format("\nPredicting {} for {}\n", summary.outcome,
-                                 Count(accuracy.rows, "held-out sample"));
-  if (accuracy.r_squared)
-    text += fmt::format("R² {:.3f}{}\n", *accuracy.r_squared,
-                        baseline && baseline->r_squared ? beside(*baseline->r_squared) : "");
-  for (std::size_t c = 0; c < accuracy.categories.size(); ++c) {
-    const Confusion& confusion = accuracy.categories[c];
-    text += fmt::format("{}: {}, balanced error {:.3f}{}\n{}", Printable(confusion.column),
-                        Count(confusion.errors, "error"), confusion.balanced_error,
-                        baseline ? beside(baseline->categories.at(c).balanced_error) : "",
-                        FormatConfusion(confusion));
-  }
-  return text;
+  std::string text = FormatPredictor(summary);
+  if (summary.holdout && summary.holdout->outcome)
+    text += fmt::format(
+        "\nPredicting {} for {}\n{}", summary.outcome,
+        Count(summary.holdout->outcome->rows, "held-out sample"),
+        FormatAccuracy(*summary.holdout->outcome, summary.holdout->outcome_from_covariates));
+  return summary.validation ? text + "\n" + FormatValidation(summary) : text;
 }
 
 }  // namespace
@@ -199,7 +188,8 @@ std::string FormatSummary(const Summary& summary) {
                      summary.solve_seconds, Count(std::ssize(summary.correlations), "component"),
                      Count(summary.rows, "row"), FormatMatching(summary) + FormatChoice(summary),
                      FormatViews(summary), FormatTable(results) + FormatQuestions(summary),
-                     FormatPairs(summary) + FormatRetrieval(summary) + FormatAlignment(summary),
+                     FormatPairs(summary) + FormatRetrieval(summary) + FormatAlignment(summary) +
+                         FormatAxes(summary),
                      FormatOutcome(summary), FormatWarnings(summary.warnings));
 }
 
@@ -215,7 +205,8 @@ std::string FormatEvaluation(const Evaluation& evaluation) {
                      FormatTable({{"retrieval", "AROC", "nearest neighbour"},
                                   row("Euclidean", evaluation.euclidean),
                                   row("cosine", evaluation.cosine),
-                                  row("CSLS", evaluation.csls)}),
+                                  row("CSLS", evaluation.csls)}) +
+                         (evaluation.outcome ? "\n" + FormatAccuracy(*evaluation.outcome) : ""),
                      FormatWarnings(evaluation.warnings));
 }
 

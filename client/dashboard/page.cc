@@ -128,7 +128,8 @@ absl::StatusOr<std::string> DashboardPage::Details(const std::vector<std::string
     ASSIGN_OR_RETURN(fit.history, HistoryOf(job->id));
     tables += EventTable(fit.name, *job, events);
   }
-  const std::string charts = ConvergenceCharts(fits);
+  Figures figures;
+  const std::string charts = ConvergenceCharts(fits, figures);
   if (charts.empty())
     notes += ids.empty() ? "<p>No job is running. Choose one below.</p>"
                          : "<p>There is no iteration of the main fit yet.</p>";

@@ -160,8 +160,12 @@ void DefineModel(py::module_& module) {
       .def("summary", [](const Model& model) { return ToJson(model.summary()); })
       .def("summary_html", &Model::SummaryHtml)
       .def("report",
-           [](const Model& model, Name path, Name labels, Name column, int top) {
-             Run([&](Stop) { return model.Report(path, {"", "", labels, column, top}); });
+           [](const Model& model, Name path, Name labels, const std::vector<std::string>& columns,
+              int top, Views views, std::optional<View> annotations, Name figures) {
+             Run([&](Stop) {
+               return model.Report(path,
+                                   {"", "", labels, "", top, columns, views, annotations, figures});
+             });
            })
       .def("read",
            [](const Model& model, Name name, Name path, const OptionList& list) {
@@ -175,7 +179,11 @@ void DefineModel(py::module_& module) {
                columns.push_back(category.column);
              return columns;
            })
-      .def("needed", [](const Model& model, Name view) { return model.Columns(view); })
+      .def("levels", [](const Model& model, Name view) {
+  std::vector<std::vector<std::string>> levels;
+  for (const Category& category : model.Categories(view)) levels.push_back(category.levels);
+  return levels; })
+.def("needed", [](const Model& model, Name view) { return model.Columns(view); })
       .def("is_text",
            [](const Model& model, Name name) {
              return std::ranges::any_of(model.summary().views, [&](const ViewSummary& view) {
@@ -200,6 +208,29 @@ void DefineModel(py::module_& module) {
              return how.Use(
                  [&](const Control& control) { return model.Predict(views, view, control); });
            })
+      .def("probabilities",
+           [](const Model& model, Views views, Name view, How how) {
+             return how.Use(
+                 [&](const Control& control) { return model.Probabilities(views, view, control); });
+           })
+      .def("associate",
+           [](const Model& model, Views views, const View& annotations, How how) {
+             return how.Use([&](const Control& control) {
+               return model.Associate(views, annotations, control);
+             });
+           })
+      .def("edges",
+           [](const Model& model, Views views, int top, How how) {
+             return how.Use(
+                 [&](const Control& control) { return model.Edges(views, top, control); });
+           })
+      .def("out_of_fold", [](const Model& model) { return Check(model.OutOfFold()); })
+      .def("markers", [](const Model& model, Name view) { return Check(model.Markers(view)); })
+      .def("ranked_loadings",
+           [](const Model& model, Name view, int component) {
+             return Check(model.RankedLoadings(view, component));
+           })
+      .def("groups_name", &Model::GroupsName)
       .def("with_signs",
            [](const Model& model, const std::vector<double>& skewness) {
              return Check(model.WithSigns(skewness));

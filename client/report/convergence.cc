@@ -23,7 +23,7 @@ Series SeriesOf(const NamedHistory& fit, std::string name, double Progress::*val
 
 }  // namespace
 
-std::string ConvergenceCharts(const std::vector<NamedHistory>& fits) {
+std::string ConvergenceCharts(const std::vector<NamedHistory>& fits, Figures& figures) {
   const bool one = fits.size() == 1;
   std::vector<Series> captured;
   std::vector<Series> residuals;
@@ -40,11 +40,14 @@ std::string ConvergenceCharts(const std::vector<NamedHistory>& fits) {
     residuals.push_back(SeriesOf(fit, one ? "η" : "", &Progress::eta, one ? 2 : i, true));
     rho.push_back(SeriesOf(fit, fit.name, &Progress::rho, i));
   }
-  return LineChart(captured, "iteration", "captured, % (estimate)", false) +
-         LineChart(residuals, "iteration", one ? "residuals" : "primal residual, and η dashed",
-                   true) +
-         LineChart(stationarity, "iteration", "stationarity", true) +
-         LineChart(rho, "iteration", "ρ", true);
+  return figures.Add("convergence-captured",
+                     LineChart(captured, "iteration", "captured, % (estimate)", false)) +
+         figures.Add("convergence-residuals",
+                     LineChart(residuals, "iteration",
+                               one ? "residuals" : "primal residual, and η dashed", true)) +
+         figures.Add("convergence-stationarity",
+                     LineChart(stationarity, "iteration", "stationarity", true)) +
+         figures.Add("convergence-rho", LineChart(rho, "iteration", "ρ", true));
 }
 
 }  // namespace sumcor

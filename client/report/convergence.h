@@ -2,6 +2,7 @@
 #ifndef SUMCOR_CLIENT_REPORT_CONVERGENCE_H_
 #define SUMCOR_CLIENT_REPORT_CONVERGENCE_H_
 
+#include "client/report/svg.h"
 #include "sumcor/summary.h"
 
 namespace sumcor {
@@ -13,7 +14,7 @@ struct NamedHistory {
 
 // Charts of the captured correlation, the residuals against η, and ρ. Several fits lie over each
 // other.
-std::string ConvergenceCharts(const std::vector<NamedHistory>& fits);
+std::string ConvergenceCharts(const std::vector<NamedHistory>& fits, Figures& figures);
 
 }  // namespace sumcor
 

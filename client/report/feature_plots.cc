@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 #include <fmt/format.h>
 
+#include "client/report/heat_chart.h"
 #include "client/report/html.h"
 #include "client/report/svg.h"
+#include "client/top_features.h"
 #include "core/model/intervals.h"
 
 namespace sumcor {
@@ -16,39 +19,25 @@ namespace {
 constexpr std::int64_t kMaxListedComponents = 12;
 constexpr std::size_t kMaxDrawnViews = 10;
 
-// Rows count in the view's weights.
-std::string FeatureName(const ViewModel& view, std::int64_t row) {
-  const std::int32_t column = view.columns[row];
-  return view.feature_names.empty() ? fmt::format("column {}", column + 1)
-                                    : view.feature_names[column];
+std::vector<int> DrawnViews(const ModelData& model) {
+  std::vector<int> views = model.MeasuredViews();
+  views.resize(std::min(views.size(), kMaxDrawnViews));
+  return views;
 }
 
-// Cut between characters.
-std::string ShortName(const ViewModel& view, std::int64_t row) {
-  constexpr std::size_t kLongest = 22;
-  std::string name = FeatureName(view, row);
-  if (name.size() <= kLongest) return name;
-  std::size_t end = kLongest - 1;
-  while (end > 0 && (name[end] & 0xC0) == 0x80) --end;
-  return name.substr(0, end) + "…";
+Legend ViewLegend(const ModelData& model) {
+  Legend legend;
+  for (const int view : DrawnViews(model))
+    legend.keys.emplace_back(model.views[view].name, CategoryColour(view));
+  return legend;
 }
 
-// Of the features that components [first, last) use, those that load on them most.
-std::vector<std::int64_t> TopFeatures(const ViewModel& view, std::int64_t first, std::int64_t last,
-                                      std::int64_t top) {
-  std::vector<std::pair<double, std::int64_t>> ranked;
-  for (std::int64_t j = 0; j < view.weights.rows(); ++j) {
-    double squares = 0;
-    bool used = false;
-    for (std::int64_t k = first; k < last; ++k) {
-      squares += view.loadings(j, k) * view.loadings(j, k);
-      used = used || view.weights(j, k) != 0;
-    }
-    if (used) ranked.emplace_back(-squares, j);
+ChartRows NamesOfFeatures(const ModelData& model, const std::vector<TopFeature>& features) {
+  ChartRows rows;
+  for (const TopFeature& feature : features) {
+    rows.names.push_back(FeatureName(model.views[feature.view], feature.row));
+    rows.colours.push_back(CategoryColour(feature.view));
   }
-  std::vector<std::int64_t> rows(std::min(top, std::ssize(ranked)));
-  std::partial_sort(ranked.begin(), ranked.begin() + std::ssize(rows), ranked.end());
-  for (std::size_t at = 0; at < rows.size(); ++at) rows[at] = ranked[at].second;
   return rows;
 }
 
@@ -71,7 +60,7 @@ std::string FeatureTable(const ViewModel& view, std::int64_t k, int top, bool se
   if (selects) header.emplace_back("selected");
   std::string html =
       fmt::format("<table><caption>{}</caption>", Escape(view.name)) + Row(header, "th");
-  for (const std::int64_t j : TopFeatures(view, k, k + 1, top)) {
+  for (const std::int64_t j : TopRows(view, k, top)) {
     html += fmt::format("<tr><td>{}</td><td>{:+.2f}</td><td>{}</td><td>{:+.3g}</td>",
                         Escape(FeatureName(view, j)), view.loadings(j, k), LoadingBar(view, j, k),
                         view.weights(j, k));
@@ -115,111 +104,103 @@ std::string FeatureTables(const ModelData& model, int top) {
   return html;
 }
 
-// Components k and k + 1. A name is left to the tooltip where it would cover another.
+// Components k and k + 1. A name is left to the tooltip where it would cover a point or another
+// name.
 std::string CorrelationCircle(const ModelData& model, std::int64_t k, int top) {
   constexpr double kRadius = 200;
-  constexpr double kLetterWidth = 5.8;
-  std::string svg = fmt::format(
-      R"svg(<figure><svg viewBox="-270 -215 540 445" role="img" aria-label="correlation circle"><path class="grid" fill="none" d="M-200 0H200M0-200V200M200 0A200 200 0 1 0 200 .1M100 0A100 100 0 1 0 100 .1"/><text y="222" text-anchor="middle">component {}</text><text transform="translate(-258) rotate(-90)" text-anchor="middle">component {}</text>)svg",
-      k + 1, k + 2);
-  std::vector<std::array<double, 3>> names;  // Left, right and height.
-  std::string texts;
-  const std::size_t views = std::min(model.views.size(), kMaxDrawnViews);
-  std::vector<std::vector<std::int64_t>> drawn(views);
-  for (std::size_t i = 0; i < views; ++i) {
-    for (const std::int64_t component : {k, k + 1}) {
-      for (const std::int64_t j : TopFeatures(model.views[i], component, component + 1, top)) {
-        if (std::count(drawn[i].begin(), drawn[i].end(), j) == 0) drawn[i].push_back(j);
-      }
-    }
+  constexpr double kCentreX = 300;
+  constexpr double kCentreY = 215;
+  std::vector<TopFeature> features;
+  for (const int i : DrawnViews(model)) {
+    const ViewModel& view = model.views[i];
+    std::set<std::int64_t> rows;
+    for (const std::int64_t component : {k, k + 1})
+      std::ranges::copy(TopRows(view, component, top), std::inserter(rows, rows.end()));
+    for (const std::int64_t j : rows)
+      features.push_back({i, j, k, std::hypot(view.loadings(j, k), view.loadings(j, k + 1))});
   }
-  for (std::size_t rank = 0; std::any_of(drawn.begin(), drawn.end(),
-                                         [&](const auto& rows) { return rank < rows.size(); });
-       ++rank) {
-    for (std::size_t i = 0; i < views; ++i) {
-      if (rank >= drawn[i].size()) continue;
-      const ViewModel& view = model.views[i];
-      const std::int64_t j = drawn[i][rank];
-      const double x = kRadius * view.loadings(j, k);
-      const double y = -kRadius * view.loadings(j, k + 1);
-      svg += fmt::format(
-          R"(<rect x="{:.1f}" y="{:.1f}" width="6" height="6" rx="3" fill="{}"><title>{}</title></rect>)",
-          x - 3, y - 3, CategoryColour(i), Escape(FeatureName(view, j)));
-      const std::string name = ShortName(view, j);
-      const double width = kLetterWidth * static_cast<double>(name.size());
-      const double left = std::clamp(x < 0 ? x - 5 - width : x + 5, -250.0, 270 - width);
+  std::ranges::stable_sort(features, std::greater(), &TopFeature::loading);
+  const ChartRows rows = NamesOfFeatures(model, features);
+  const std::vector<std::string> names = ShortNames(rows.names, 20);
+  std::string svg =
+      R"(<path stroke="#d0d6de" fill="none" d="M100 215H500M300 15V415M500 215A200 200 0 1 0 500 215.1M400 215A100 100 0 1 0 400 215.1"/>)" +
+      TextAt(kCentreX, 440, fmt::format("loading on component {}", k + 1)) +
+      TextAt(13, kCentreY, fmt::format("loading on component {}", k + 2), "middle", "", true) +
+      TextAt(403, 227, "0.5", "start", "#8a94a3") + TextAt(503, 227, "1", "start", "#8a94a3");
+  std::vector<std::array<double, 3>> taken;  // Left, right and height.
+  for (std::size_t f = 0; f < features.size(); ++f) {
+    const ViewModel& view = model.views[features[f].view];
+    const double x = kCentreX + kRadius * view.loadings(features[f].row, k);
+    const double y = kCentreY - kRadius * view.loadings(features[f].row, k + 1);
+    taken.push_back({x - 3, x + 3, y});
+    svg += fmt::format(
+        R"(<rect x="{:.1f}" y="{:.1f}" width="6" height="6" rx="3" fill="{}"><title>{}</title></rect>)",
+        x - 3, y - 3, rows.colours[f], Escape(rows.names[f]));
+  }
+  taken.insert(taken.end(), {{400, 420, 223}, {500, 512, 223}});
+  for (std::size_t f = 0; f < features.size(); ++f) {
+    const double x = taken[f][0] + 3;
+    const double y = taken[f][2];
+    const double width = TextWidth(names[f]);
+    // Ever further from the point, and outward first.
+    constexpr int kPlaces = 56;
+    for (int place = 0; place < kPlaces; ++place) {
+      const bool right = (place % 2 == 0) == (x >= kCentreX);
+      const double gap = 5 + 18 * std::array{0, 1, 2, 3}[place / 14];
+      const double row = y + 12 * std::array{0, -1, 1, -2, 2, -3, 3}[place / 2 % 7];
+      const double left = right ? x + gap : x - gap - width;
       const auto covers = [&](const auto& other) {
-        return left < other[1] && other[0] < left + width && std::abs(y - other[2]) < 11;
+        return left < other[1] && other[0] < left + width &&
+               std::abs(row - other[2]) < (other[1] - other[0] > 6.5 ? 12 : 8);
       };
-      if (std::any_of(names.begin(), names.end(), covers)) continue;
-      names.push_back({left, left + width, y});
-      texts +=
-          fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" style="fill:{}">{}</text>)",
-                      x < 0 ? left + width : left, y + 4, x < 0 ? "end" : "start",
-                      CategoryColour(i), Escape(name));
+      if (left < 20 || left + width > 2 * kCentreX || row < 8 || row > 422 ||
+          std::ranges::any_of(taken, covers))
+        continue;
+      taken.push_back({left, left + std::max(width, 7.0), row});
+      if (place > 1)
+        svg +=
+            fmt::format(R"(<path stroke="{}" stroke-width=".4" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>)",
+                        rows.colours[f], x, y, right ? left : left + width, row);
+      svg += TextAt(right ? left : left + width, row + 4, names[f], right ? "start" : "end",
+                    rows.colours[f]);
+      break;
     }
   }
-  return svg + texts + "</svg></figure>";
+  return Chart(2 * kCentreX, 448, "correlation circle", svg, ViewLegend(model));
 }
 
-std::string ViewLegend(const ModelData& model) {
-  std::vector<std::pair<std::string, std::string>> legend;
-  for (std::size_t i = 0; i < std::min(model.views.size(), kMaxDrawnViews); ++i)
-    legend.emplace_back(model.views[i].name, CategoryColour(i));
-  return Legend(legend);
-}
-
-std::string CorrelationCircles(const ModelData& model, int top) {
+std::string CorrelationCircles(const ModelData& model, int top, Figures& figures) {
   const std::int64_t components = std::min<std::int64_t>(std::ssize(model.summary.correlations), 4);
   if (components < 2) return "";
   std::string html =
       "<h2>Correlation circle</h2><p>The loadings of each view's top features. Features that lie "
-      "together near the rim rise and fall together. The rings are at 0.5 and 1.</p>" +
-      ViewLegend(model) + R"(<div class="charts wide">)";
-  for (std::int64_t first = 0; first < components; first += 2)
-    html += CorrelationCircle(model, std::min(first, components - 2), top);
+      R"(together near the rim rise and fall together.</p><div class="charts wide">)";
+  for (std::int64_t first = 0; first < components; first += 2) {
+    const std::int64_t k = std::min(first, components - 2);
+    html += figures.Add(fmt::format("correlation-circle-{}-{}", k + 1, k + 2),
+                        CorrelationCircle(model, k, top));
+  }
   return html + "</div>";
 }
 
-struct MappedFeature {
-  std::size_t view;
-  std::int64_t row;
-  std::int64_t component;  // On which it loads most.
-  double loading;
-};
-
-// Each of the first components brings its top features from each view.
-std::vector<MappedFeature> FeaturesToMap(const ModelData& model, int top) {
-  constexpr std::int64_t kMostFeatures = 54;
-  const std::int64_t components = std::min<std::int64_t>(std::ssize(model.summary.correlations), 3);
-  const std::size_t views = std::min(model.views.size(), kMaxDrawnViews);
-  const std::int64_t each =
-      std::min<std::int64_t>(top, kMostFeatures / (components * static_cast<std::int64_t>(views)));
-  std::vector<MappedFeature> features;
-  for (std::size_t i = 0; i < views; ++i) {
-    const ViewModel& view = model.views[i];
-    std::vector<std::int64_t> rows;
-    for (std::int64_t k = 0; k < components; ++k) {
-      for (const std::int64_t j : TopFeatures(view, k, k + 1, each)) rows.push_back(j);
+// The page has these as tables, so they are only for the files.
+void AddLoadingCharts(const ModelData& model, int top, Figures& figures) {
+  for (std::int64_t k = 0;
+       k < std::min(std::ssize(model.summary.correlations), kMaxListedComponents); ++k) {
+    std::vector<TopFeature> features;
+    std::vector<double> loadings;
+    for (const int i : DrawnViews(model)) {
+      for (const std::int64_t j : TopRows(model.views[i], k, top))
+        features.push_back({i, j, k, loadings.emplace_back(model.views[i].loadings(j, k))});
     }
-    std::sort(rows.begin(), rows.end());
-    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-    for (const std::int64_t j : rows) {
-      std::int64_t best = 0;
-      for (std::int64_t k = 1; k < components; ++k)
-        best = std::abs(view.loadings(j, k)) > std::abs(view.loadings(j, best)) ? k : best;
-      features.push_back({i, j, best, view.loadings(j, best)});
-    }
+    figures.Add(fmt::format("loadings-{}", k + 1),
+                BarChart(NamesOfFeatures(model, features), loadings,
+                         fmt::format("loading on component {}", k + 1), ViewLegend(model)));
   }
-  std::stable_sort(
-      features.begin(), features.end(), [](const MappedFeature& a, const MappedFeature& b) {
-        return std::pair(a.component, a.loading < 0) < std::pair(b.component, b.loading < 0);
-      });
-  return features;
 }
 
 // The correlation of two features' parts in their views' scores.
-double SharedCorrelation(const ModelData& model, const MappedFeature& a, const MappedFeature& b) {
+double SharedCorrelation(const ModelData& model, const TopFeature& a, const TopFeature& b) {
   const Matrix& covariance = model.diagnostics.score_covariance;
   const auto views = std::ssize(model.views);
   const auto components = std::ssize(model.summary.correlations);
@@ -243,38 +224,38 @@ double SharedCorrelation(const ModelData& model, const MappedFeature& a, const M
   return sum;
 }
 
-std::string HeatMap(const ModelData& model, int top) {
-  constexpr std::size_t kCell = 12;
-  constexpr std::size_t kNames = 170;
-  const std::vector<MappedFeature> features = FeaturesToMap(model, top);
-  const std::size_t size = kNames + kCell * features.size();
-  std::string svg = fmt::format(
-      R"(<svg viewBox="0 0 {0} {0}" style="max-width:{0}px" role="img" aria-label="heat map">)",
-      size);
-  for (std::size_t r = 0; r < features.size(); ++r) {
-    const ViewModel& view = model.views[features[r].view];
-    svg += fmt::format(
-        R"svg(<text x="{0}" y="{1}" text-anchor="end" style="fill:{2}">{3}</text><text transform="translate({1} {0}) rotate(-90)" style="fill:{2}">{3}</text>)svg",
-        kNames - 4, kNames + kCell * r + 10, CategoryColour(features[r].view),
-        Escape(ShortName(view, features[r].row)));
-    for (std::size_t c = 0; c < features.size(); ++c) {
-      const double value = SharedCorrelation(model, features[r], features[c]);
-      svg += fmt::format(
-          R"(<rect x="{0}" y="{1}" width="{2}" height="{2}" fill="{3}" opacity="{4:.2f}"><title>{5:+.2f}</title></rect>)",
-          kNames + kCell * c, kNames + kCell * r, kCell, value < 0 ? "#d55e00" : "#0072b2",
-          std::abs(value), value);
-    }
+std::string HeatMap(const ModelData& model, int top, Figures& figures) {
+  const std::vector<int> views = DrawnViews(model);
+  const std::vector<TopFeature> features =
+      LeadingFeatures(model, views, FeaturesToMap(model, views.size(), top));
+  const Matrix values(std::ssize(features), std::ssize(features));
+  for (std::int64_t r = 0; r < values.rows(); ++r) {
+    for (std::int64_t c = 0; c < values.cols(); ++c)
+      values.at(r, c) = SharedCorrelation(model, features[r], features[c]);
   }
+  const ChartRows names = NamesOfFeatures(model, features);
   return "<h2>Top features across views</h2><p>The correlation of each two features, as far as the "
-         "components carry it: blue is positive, and orange negative. Features are grouped by the "
-         "component on which they load most.</p>" +
-         ViewLegend(model) + svg + "</svg>";
+         "components carry it. Features are grouped by the component on which they load most.</p>" +
+         figures.Add("features-by-features",
+                     HeatChart({"heat map",
+                                names,
+                                names,
+                                values,
+                                {ViewLegend(model).keys, "correlation", -1, 1}}));
 }
 
 }  // namespace
 
-std::string RenderFeatures(const ModelData& model, int top) {
-  return CorrelationCircles(model, top) + FeatureTables(model, top) + HeatMap(model, top);
+int FeaturesToMap(const ModelData& model, std::size_t views, int top) {
+  constexpr std::size_t kMostFeatures = 54;
+  const std::size_t components = std::min<std::size_t>(model.summary.correlations.size(), 3);
+  return std::clamp(static_cast<int>(kMostFeatures / (components * views)), 1, top);
+}
+
+std::string RenderFeatures(const ModelData& model, int top, Figures& figures) {
+  AddLoadingCharts(model, top, figures);
+  const std::string circles = CorrelationCircles(model, top, figures);
+  return circles + FeatureTables(model, top) + HeatMap(model, top, figures);
 }
 
 }  // namespace sumcor

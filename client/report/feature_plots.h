@@ -4,12 +4,16 @@
 
 #include <string>
 
+#include "client/report/svg.h"
 #include "core/model/model.h"
 
 namespace sumcor {
 
 // `top` is how many to show for each view and component.
-std::string RenderFeatures(const ModelData& model, int top);
+std::string RenderFeatures(const ModelData& model, int top, Figures& figures);
+
+// How many of each view and component a heat map has room for.
+int FeaturesToMap(const ModelData& model, std::size_t views, int top);
 
 }  // namespace sumcor
 

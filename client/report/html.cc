@@ -17,8 +17,7 @@ th,td{padding:3px 8px;text-align:right;border-bottom:1px solid #e8ebef;white-spa
 th:first-child,td:first-child{text-align:left;white-space:normal;overflow-wrap:anywhere;min-width:70px}
 .scroll{overflow:auto;max-height:560px}.scroll td:first-child{min-width:170px}.charts{display:grid;grid-template-columns:repeat(auto-fill,minmax(310px,1fr));gap:8px 24px;align-items:start}
 .charts table{font-size:13px;width:100%}.warning{background:#fff4dc;border-left:4px solid #e69f00;padding:8px 12px;overflow-wrap:anywhere}
-figure{margin:0}svg text{font-size:11px;fill:#4a5566}.grid{stroke:#dde2e8}polyline{fill:none;stroke-width:2;stroke-linecap:round}circle{opacity:.75}
-.legend{margin:2px 0;font-size:13px}.legend span{margin-right:14px;display:inline-block}.legend i{display:inline-block;width:10px;height:10px;border-radius:5px;margin-right:5px}
+figure{margin:0}figure svg{max-width:100%;height:auto}.charts figure svg{width:100%}.grid{stroke:#dde2e8}
 .wide{grid-template-columns:repeat(auto-fill,minmax(min(440px,100%),1fr))}
 .bar{width:102px;display:block}.map{width:min(600px,55vw);display:block}.interval{stroke:#1c2430;fill:none}
 summary{cursor:pointer;font-weight:600;margin:10px 0})";
@@ -56,6 +55,13 @@ std::string ShadedRow(const std::string& name, std::span<const double> values) {
   for (const double value : values)
     html += ShadedCell(fmt::format("{:.3f}", value), value * std::abs(value));
   return html + "</tr>\n";
+}
+
+std::string RenderWarnings(const std::vector<std::string>& warnings) {
+  std::string html;
+  for (const std::string& warning : warnings)
+    html += fmt::format(R"(<p class="warning">Warning: {}.</p>)", Escape(warning));
+  return html;
 }
 
 std::string ScrollingTable(const std::string& rows) {

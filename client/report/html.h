@@ -22,6 +22,8 @@ std::string NumberedHeader(const std::string& title, std::size_t count);
 std::string ShadedCell(const std::string& text, double depth);
 // A row of correlations, shaded by their size.
 std::string ShadedRow(const std::string& name, std::span<const double> values);
+std::string RenderWarnings(const std::vector<std::string>& warnings);
+
 // `rows` are HTML.
 std::string ScrollingTable(const std::string& rows);
 

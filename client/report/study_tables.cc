@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "client/report/heat_chart.h"
 #include "client/report/html.h"
 #include "core/base/message_text.h"
 
@@ -64,6 +65,88 @@ std::string ConfusionTable(const Confusion& confusion) {
     rows += "</tr>\n";
   }
   return ScrollingTable(rows);
+}
+
+std::string VarianceChart(const Summary& summary, double largest) {
+  constexpr std::size_t kMostShown = 20;
+  ChartRows rows;
+  ChartRows columns;
+  std::vector<std::string> texts;
+  const Matrix shares(std::ssize(summary.views),
+                      static_cast<std::int64_t>(std::min(summary.correlations.size(), kMostShown)));
+  for (std::int64_t k = 1; k <= shares.cols(); ++k) columns.names.push_back(fmt::format("C{}", k));
+  for (const ViewSummary& view : summary.views) {
+    if (view.name == summary.outcome || std::ssize(view.variance_explained) < shares.cols())
+      continue;
+    for (std::int64_t k = 0; k < shares.cols(); ++k)
+      texts.push_back(fmt::format(
+          "{:.{}f}", shares.at(std::ssize(rows.names), k) = 100 * view.variance_explained[k],
+          largest < 0.05 ? 2 : 1));
+    rows.names.push_back(view.name);
+  }
+  return HeatChart({"variance explained",
+                    rows,
+                    columns,
+                    shares.Rows(0, std::ssize(rows.names)),
+                    {{}, "% of variance", 0, 100 * largest},
+                    texts});
+}
+
+std::string AxesText(const Summary& summary) {
+  if (summary.axes == "variance")
+    return " The components are sorted by the variance that they explain, and the k-th p-value "
+           "asks only whether there are k.";
+  if (summary.tied_components.empty()) return "";
+  return " Some components' correlations are nearly tied, so the data do not settle how those mix. "
+         "To name them one by one, fit with <code>--axes variance</code>.";
+}
+
+// `samples` says which.
+std::string AccuracyText(const Accuracy& accuracy, const Accuracy& baseline,
+                         const std::string& samples) {
+  constexpr std::size_t kMostColumns = 20;
+  const auto alone = [](double figure) {
+    return fmt::format(" The covariates alone give {:.3f}.", figure);
+  };
+  std::string html;
+  for (std::size_t c = 0; c < std::min(accuracy.columns.size(), kMostColumns); ++c) {
+    const auto& [column, r_squared] = accuracy.columns[c];
+    const std::optional<double> without =
+        c < baseline.columns.size() ? baseline.columns[c].r_squared : std::nullopt;
+    if (r_squared)
+      html += fmt::format("<p>{}: R² is <b>{:.3f}</b> on {}.{}</p>", Escape(column), *r_squared,
+                          samples, without ? alone(*without) : "");
+  }
+  if (accuracy.r_squared && accuracy.columns.empty())
+    html += fmt::format("<p>R² is <b>{:.3f}</b> on {}.{}</p>", *accuracy.r_squared, samples,
+                        baseline.r_squared ? alone(*baseline.r_squared) : "");
+  for (std::size_t c = 0; c < accuracy.categories.size(); ++c) {
+    const Confusion& confusion = accuracy.categories[c];
+    html += fmt::format(
+        "<p>{}: {} in {}, a balanced error of <b>{:.3f}</b>.{}</p>{}", Escape(confusion.column),
+        Count(confusion.errors, "error"), samples, confusion.balanced_error,
+        c < baseline.categories.size() ? alone(baseline.categories[c].balanced_error) : "",
+        ConfusionTable(confusion));
+  }
+  return html;
+}
+
+std::string RocChart(const Confusion& confusion) {
+  if (confusion.roc.empty() || confusion.roc.size() > kCategoryColours) return "";
+  std::vector<Series> curves;
+  for (const auto& [level, sensitivities] : confusion.roc) {
+    Series& curve = curves.emplace_back(Series{level, {0}, {0}});
+    for (std::size_t at = 0; at < sensitivities.size(); ++at) {
+      curve.x.push_back(static_cast<double>(at) / static_cast<double>(sensitivities.size() - 1));
+      curve.y.push_back(sensitivities[at]);
+    }
+  }
+  curves.push_back({fmt::format("chance; the mean AUC is {:.2f}", confusion.auc.value_or(0)),
+                    {0, 1},
+                    {0, 1},
+                    "#8a94a3",
+                    true});
+  return LineChart(curves, "1 − specificity", "sensitivity", false);
 }
 
 }  // namespace
@@ -129,12 +212,12 @@ std::string RenderCorrelations(const ModelData& model) {
     }
   }
   const bool held_out_pairs = summary.holdout && summary.holdout->pairs.size() > 1;
-  return "<h2>Correlations</h2><p>Those of pairs are on the training rows.</p>" +
-         ScrollingTable(rows) +
+  return "<h2>Correlations</h2><p>Those of pairs are on the training rows." + AxesText(summary) +
+         "</p>" + ScrollingTable(rows) +
          (held_out_pairs ? PairTable(summary.holdout->pairs, components) : "") + Evidence(summary);
 }
 
-std::string RenderVariance(const Summary& summary) {
+std::string RenderVariance(const Summary& summary, Figures& figures) {
   double largest = 0;
   for (const ViewSummary& view : summary.views) {
     for (const double share : view.variance_explained)
@@ -154,37 +237,41 @@ std::string RenderVariance(const Summary& summary) {
                          std::min(1.0, share / largest));
     rows += "</tr>\n";
   }
+  figures.Add("variance-explained", VarianceChart(summary, largest));
   return fmt::format(
       "<h2>Variance explained</h2><p>By each component, in percent of the view's{}.</p>{}",
       summary.covariates.empty() ? "" : ", after the covariates", ScrollingTable(rows));
 }
 
-std::string RenderOutcome(const Summary& summary) {
+std::string RenderOutcome(const Summary& summary, Figures& figures) {
   if (summary.outcome.empty()) return "";
   std::string html = fmt::format("<h2>Predicting {}</h2>", Escape(summary.outcome));
-  if (!summary.holdout || !summary.holdout->outcome)
-    return html +
-           "<p>Only new rows can tell how well. Fit with <code>--holdout</code> to see that "
-           "here.</p>";
-  const Accuracy& accuracy = *summary.holdout->outcome;
-  const Accuracy baseline = summary.holdout->outcome_from_covariates.value_or(Accuracy());
-  const auto alone = [](double figure) {
-    return fmt::format(" The covariates alone give {:.3f}.", figure);
-  };
-  const std::string samples = Count(accuracy.rows, "held-out sample");
-  if (accuracy.r_squared) {
-    html += fmt::format("<p>R² is <b>{:.3f}</b> on {}.{}</p>", *accuracy.r_squared, samples,
-                        baseline.r_squared ? alone(*baseline.r_squared) : "");
+  const HeldOut held_out = summary.holdout.value_or(HeldOut());
+  const Validation validation = summary.validation.value_or(Validation());
+  if (!held_out.outcome && !validation.outcome)
+    html +=
+        "<p>Only new rows can tell how well. Fit with <code>--repeats</code> or "
+        "<code>--holdout</code> to see that here.</p>";
+  if (held_out.outcome)
+    html += AccuracyText(*held_out.outcome, held_out.outcome_from_covariates.value_or(Accuracy()),
+                         Count(held_out.outcome->rows, "held-out sample"));
+  if (validation.outcome) {
+    html += AccuracyText(
+        *validation.outcome, validation.outcome_from_covariates.value_or(Accuracy()),
+        fmt::format("{} from {} of the whole fit", Count(validation.outcome->rows, "prediction"),
+                    Count(validation.folds, "fold")));
+    html += R"(<div class="charts">)";
+    for (const Confusion& confusion : validation.outcome->categories)
+      html += figures.Add("roc-" + confusion.column, RocChart(confusion));
+    html += "</div>";
   }
-  for (std::size_t c = 0; c < accuracy.categories.size(); ++c) {
-    const Confusion& confusion = accuracy.categories[c];
-    html += fmt::format(
-        "<p>{}: {} in {}, a balanced error of <b>{:.3f}</b>.{}</p>{}", Escape(confusion.column),
-        Count(confusion.errors, "error"), samples, confusion.balanced_error,
-        c < baseline.categories.size() ? alone(baseline.categories[c].balanced_error) : "",
-        ConfusionTable(confusion));
+  if (summary.predictor != "stacked") return html;
+  std::string rows = Row({"view", "share of the prediction"}, "th");
+  for (const ViewSummary& view : summary.views) {
+    if (view.contribution)
+      rows += Row({view.name, fmt::format("{:.0f}%", 100 * *view.contribution)});
   }
-  return html;
+  return html + ScrollingTable(rows);
 }
 
 }  // namespace sumcor

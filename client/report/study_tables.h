@@ -4,6 +4,7 @@
 
 #include <string>
 
+#include "client/report/svg.h"
 #include "core/model/model.h"
 
 namespace sumcor {
@@ -12,9 +13,9 @@ namespace sumcor {
 std::string RenderPresence(const ModelData& model);
 std::string RenderCorrelations(const ModelData& model);
 // Empty for a model of the first release.
-std::string RenderVariance(const Summary& summary);
+std::string RenderVariance(const Summary& summary, Figures& figures);
 // Empty if there is none.
-std::string RenderOutcome(const Summary& summary);
+std::string RenderOutcome(const Summary& summary, Figures& figures);
 
 }  // namespace sumcor
 

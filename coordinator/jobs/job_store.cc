@@ -77,8 +77,10 @@ v1::JobResult ResultOf(const Summary& summary) {
   result.set_captured(summary.captured);
   result.set_warnings(static_cast<int>(summary.warnings.size()));
   if (summary.holdout) result.set_holdout_captured(summary.holdout->captured);
-  if (!summary.holdout || !summary.holdout->outcome) return result;
-  const Accuracy& outcome = *summary.holdout->outcome;
+  const Validation validation = summary.validation.value_or(Validation());
+  if (!summary.holdout && validation.captured) result.set_holdout_captured(*validation.captured);
+  const Accuracy outcome =
+      (summary.holdout ? summary.holdout->outcome : validation.outcome).value_or(Accuracy());
   if (outcome.r_squared) result.set_holdout_r_squared(*outcome.r_squared);
   for (const Confusion& column : outcome.categories)
     result.set_holdout_balanced_error(result.holdout_balanced_error() +

@@ -20,7 +20,8 @@ namespace {
 int MostComponents(const Problem& problem, const RowSplit& split) {
   std::int64_t most =
       std::min(tuning::kMostChosenComponents, problem.options.mvlsa_rank.value_or(kMaxComponents));
-  if (!split.held_out.empty()) most = std::min(most, std::ssize(split.held_out) - 2);
+  if (split.measured && !split.held_out.empty())
+    most = std::min(most, std::ssize(split.held_out) - 2);
   for (const std::string& view : problem.design.views) {
     const std::string rank = ValueFor(problem.options.ranks, view, "auto");
     most = std::min(most, ParseNumber<std::int64_t>(rank).value_or(most));
@@ -51,7 +52,8 @@ int RidgeTuningRepeats(const Problem& problem, const FitOptions& options, std::i
     // Whoever asks for cv gets the scales of adjusted views fitted inside each fold too.
     const bool adjusted =
         problem.design.covariates >= 0 || problem.normalizations[i] != Normalization::kNone;
-    if (kind == ViewKind::kText || !penalty.IsOnlyRidge() || (penalty.tuned != 0 && adjusted))
+    if (kind == ViewKind::kText || !penalty.IsOnlyRidge() || penalty.features > 0 ||
+        (penalty.tuned != 0 && adjusted))
       return 0;
     any = any || IsTunable(penalty, options, samples, view.features);
     dense = dense && kind == ViewKind::kDense;
@@ -75,8 +77,9 @@ int RidgeTuningRepeats(const Problem& problem, const FitOptions& options, std::i
 }
 
 std::int64_t ReducedRows(const Problem& problem, const FitOptions& options, std::int64_t samples) {
-  if (options.solver != Solver::kPdd || !problem.alignment.present.empty() ||
-      problem.coded.levels > 0 || MissingCells({"", problem.covariate_values}) > 0)
+  if (options.solver != Solver::kPdd || options.within_groups ||
+      !problem.alignment.present.empty() || problem.coded.levels > 0 ||
+      MissingCells({"", problem.covariate_values}) > 0)
     return 0;
   for (std::size_t i = 0; i < problem.sources.size(); ++i) {
     const SourceInfo& view = problem.sources[i]->source_info();
@@ -133,6 +136,50 @@ void WarnOfUntunedRidge(FitPlan& plan, std::int64_t rows) {
   }
 }
 
+bool CanBeTarget(const SourceInfo& view) {
+  return view.inspected.features <= tuning::kMostTargetColumns || view.inspected.categories.empty();
+}
+
+// The components flatter the samples of the fit, so they would impute those badly.
+std::vector<int> ViewsToImpute(const Problem& problem) {
+  constexpr std::int64_t kMostSamples = 1000;
+  constexpr std::int64_t kMostFeatures = 50'000;
+  constexpr std::size_t kMostViews = 8;
+  const Alignment& alignment = problem.alignment;
+  if (alignment.present.empty() || alignment.samples > kMostSamples ||
+      problem.sources.size() > kMostViews || problem.options.within_groups ||
+      alignment.samples >= tuning::kPlentyOfRows * std::ranges::max(problem.Widths()))
+    return {};
+  std::vector<int> views;
+  for (int i = 0; i < std::ssize(problem.sources); ++i) {
+    const SourceInfo& view = problem.sources[i]->source_info();
+    const Penalty& penalty = problem.penalties[i];
+    if (view.kind != ViewKind::kDense || view.inspected.features > kMostFeatures ||
+        !penalty.IsOnlyRidge() || penalty.features > 0)
+      return {};
+    if (i != problem.design.outcome && CanBeTarget(view) &&
+        std::count(alignment.present[i].begin(), alignment.present[i].end(), false) > 0)
+      views.push_back(i);
+  }
+  return views;
+}
+
+// `plan` has its options and its split.
+FitPlan WithSteps(FitPlan plan) {
+  const FitOptions& options = plan.options;
+  const int outcome = plan.problem.design.outcome;
+  if (options.predictor == PredictorKind::kStacked && outcome >= 0 &&
+      CanBeTarget(plan.problem.sources[outcome]->source_info()))
+    plan.targets.insert(plan.targets.begin(), outcome);
+  if (const int components = options.components;
+      !options.choose_components && options.permutations == 0)
+    return AfterTest(std::move(plan), components);
+  plan.tested_components =
+      options.choose_components ? MostComponents(plan.problem, plan.split) : options.components;
+  plan.shuffles = options.permutations > 0 ? options.permutations : tuning::kShufflesToChoose;
+  return plan;
+}
+
 }  // namespace
 
 bool IsTunable(const Penalty& penalty, const FitOptions& options, std::int64_t samples,
@@ -153,12 +200,21 @@ absl::StatusOr<FitPlan> PlanFit(const Problem& problem) {
                .warnings = WarnOfDependentRows(problem)};
   ASSIGN_OR_RETURN(plan.split, HoldOut(problem, plan.warnings));
   RETURN_IF_ERROR(CheckGroups(plan));
-  if (!options.choose_components && options.permutations == 0)
-    return AfterTest(std::move(plan), options.components);
-  plan.tested_components =
-      options.choose_components ? MostComponents(problem, plan.split) : options.components;
-  plan.shuffles = options.permutations > 0 ? options.permutations : tuning::kShufflesToChoose;
-  return plan;
+  plan.validates = options.repeats > 0 || !problem.folds.empty();
+  if (options.predictor == PredictorKind::kStacked) plan.targets = ViewsToImpute(problem);
+  return WithSteps(std::move(plan));
+}
+
+FitPlan PlanFold(const Problem& problem, RowSplit split) {
+  FitPlan plan{.problem = problem, .options = problem.options, .split = std::move(split)};
+  plan.split.measured = false;
+  FitOptions& options = plan.options;
+  options.bootstrap = 0;
+  if (!options.choose_components) options.permutations = 0;
+  // An earlier model may have seen the rows that are held out here.
+  options.warm_start = nullptr;
+  options.align = false;
+  return WithSteps(std::move(plan));
 }
 
 FitPlan AfterTest(FitPlan plan, int components) {

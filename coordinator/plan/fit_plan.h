@@ -18,10 +18,19 @@ struct FitPlan {
   // quicker to fit. The tolerance is then one that those can afford, whichever rows are fitted.
   std::int64_t reduced_rows = 0;
   Warnings warnings = {};
+  std::vector<int> targets = {};  // The views that a Stack is to predict.
+  bool validates = false;
+  // For each view, the size of its panel or 0. Empty until ChoosePanels has said.
+  RowList panels = {};
+
+  bool ReadsRowsAfterFit() const { return options.bootstrap > 0 || !targets.empty() || validates; }
 };
 
 // `problem` must outlive the result.
 absl::StatusOr<FitPlan> PlanFit(const Problem& problem);
+// That of the same fit on another split, with no step that only checks it.
+FitPlan PlanFold(const Problem& problem, RowSplit split);
+
 // The plan of all that comes after the test, which may have chosen the number of components.
 FitPlan AfterTest(FitPlan plan, int components);
 

@@ -13,13 +13,15 @@
 
 namespace sumcor {
 
-FitSplit::FitSplit(const FitPlan& plan, const FitRuntime& runtime, Rounds& rounds)
+FitSplit::FitSplit(const FitPlan& plan, const FitRuntime& runtime, Rounds& rounds,
+                   const std::string& name)
     : plan(plan),
       problem(plan.problem),
       runtime(runtime),
       rounds(rounds),
       set_(TrainingSetFor(plan)),
-      split_(std::shared_ptr<void>(), &plan.split) {}
+      split_(std::shared_ptr<void>(), &plan.split),
+      name_(name.empty() ? "" : name + "/") {}
 
 FitSplit FitSplit::Nested(const std::string& name, RowSplit rows) const {
   FitSplit nested = *this;
@@ -51,14 +53,14 @@ absl::StatusOr<ViewGroup> FitSplit::Prepare(bool last) const {
                   problem.PairingOf(split_->training, components),
                   problem.PairingOf(split_->held_out, components)};
   RETURN_IF_ERROR(CheckOverlaps(group.pairing));
-  if (!group.held_out.HasMeasurablePair() && group.held_out.samples > 0) {
+  if (split_->measured && !group.held_out.HasMeasurablePair() && group.held_out.samples > 0) {
     return BadInput(
         "no two linked views share {} of the {} held-out samples, which {} would need. Hold out "
         "more, or lower ‹-k›",
         components + 2, group.held_out.samples, Count(components, "component"));
   }
   RETURN_IF_ERROR(runtime.CheckStop());
-  RETURN_IF_ERROR(set_->Prepare(*split_, last, runtime, group));
+  RETURN_IF_ERROR(set_->Prepare(*split_, last && name_.empty(), runtime, group));
   for (const ViewLink* link : group.links) group.pairing.ranks.push_back(link->info().rank);
   group.held_out.ranks = group.pairing.ranks;
   RETURN_IF_ERROR(CheckRanks(group, plan.options));

@@ -15,7 +15,9 @@ class FitSplit {
  public:
   // The main fit, on the plan's own split. The arguments must outlive it, and all that is nested in
   // it.
-  FitSplit(const FitPlan& plan, const FitRuntime& runtime, Rounds& rounds);
+  // With a `name`, it is that of the round of this name.
+  FitSplit(const FitPlan& plan, const FitRuntime& runtime, Rounds& rounds,
+           const std::string& name = "");
 
   // A fit within this one. `name` must tell it from all others there.
   FitSplit Nested(const std::string& name, RowSplit rows) const;

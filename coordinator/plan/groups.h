@@ -16,6 +16,11 @@ namespace sumcor {
 absl::StatusOr<RowList> FetchGroups(ViewSource& table, const RowList& rows,
                                     const std::vector<std::string>& ids, Warnings& warnings);
 
+// Each sample's fold, likewise. No group may lie in two.
+absl::StatusOr<RowList> FetchFolds(ViewSource& table, const RowList& rows,
+                                   const std::vector<std::string>& ids, const RowList& groups,
+                                   Warnings& warnings);
+
 // Where each group begins in `order`, which keeps them together, and last where that ends. With no
 // `groups`, each sample is its own.
 RowList GroupStarts(const RowList& groups, const RowList& order);

@@ -3,6 +3,7 @@
 #include "coordinator/plan/revisit_rows.h"
 #include "coordinator/result/diagnostics.h"
 #include "core/base/tuning.h"
+#include "core/data/view.h"
 
 namespace sumcor {
 namespace {
@@ -20,17 +21,19 @@ class MomentSet : public TrainingSet {
     group.pairing.samples = fitted[0].rows;
     group.held_out.samples = held_out.empty() ? 0 : held_out[0].rows;
     group.owned.resize(group.size());
-    return group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
+    return PrepareEach(group, [&](std::int64_t i, const PrepareRequest& request) -> absl::Status {
+      const View& raw = *problem_.sources[i]->raw();
       const auto own = [&](const Inputs& inputs) {
-        return OwnRows{WithRows(*problem_.sources[i]->raw(), inputs[i]),
+        return OwnRows{WithRows(raw, inputs[i]),
                        {inputs[i].rows, {}},
                        problem_.covariates ? inputs.back() : DenseMatrix(),
-                       rows};
+                       rows,
+                       BinaryColumns(raw)};
       };
       ASSIGN_OR_RETURN(PreparedView view,
                        PrepareView(pool, own(fitted),
                                    held_out.empty() ? std::nullopt : std::optional(own(held_out)),
-                                   RequestFor(group, i), nullptr));
+                                   request, nullptr));
       group.owned[i] = std::make_shared<ViewLink>(
           std::make_shared<Wire>(),
           std::make_unique<ViewSolver>(pool, std::move(view), plan_.options),

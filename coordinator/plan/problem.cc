@@ -1,6 +1,7 @@
 #include "coordinator/plan/problem.h"
 
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "coordinator/plan/groups.h"
@@ -10,6 +11,7 @@
 #include "core/base/message_text.h"
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
 #include "core/data/missing_values.h"
 #include "core/data/moments.h"
 
@@ -25,7 +27,7 @@ absl::Status CheckHoldsNumbers(const SourceInfo& view, std::string_view role) {
 }
 
 // A batch that is numbered 1 to 12 and taken for a number would hardly be adjusted for.
-bool MayNumberGroups(const DenseMatrix& table, std::int64_t column) {
+bool MayNumberGroups(const DenseMatrix& table, std::int64_t column, std::size_t fewest = 3) {
   constexpr std::size_t kMostGroups = 50;
 
   std::set<double> values;
@@ -35,7 +37,7 @@ bool MayNumberGroups(const DenseMatrix& table, std::int64_t column) {
     if (!std::isnan(value)) values.insert(value);
   }
   // Ages have gaps, and do not start at 0 or 1.
-  return values.size() > 2 && values.size() <= kMostGroups &&
+  return values.size() >= fewest && values.size() <= kMostGroups &&
          3 * std::ssize(values) <= table.rows &&
          (values.size() <= 8 ||
           (*values.begin() <= 1 &&
@@ -65,6 +67,50 @@ void NoteCovariates(const Problem& problem, Warnings& warnings) {
   warnings.Add(notes, fmt::format("covariates {}: ", Quote(table.name)));
 }
 
+absl::Status NoteNumberedClasses(ViewSource& outcome, RowList rows, Warnings& warnings) {
+  constexpr std::int64_t kMostColumns = 20;
+  const SourceInfo& info = outcome.source_info();
+  std::erase(rows, -1);
+  if (info.kind != ViewKind::kDense || info.inspected.features > kMostColumns)
+    return absl::OkStatus();
+  ASSIGN_OR_RETURN(const View table, outcome.Fetch(rows));
+  for (const FileColumn& column :
+       FileColumns(table.feature_names, table.cols(), table.reading.categories)) {
+    if (column.levels.empty() && MayNumberGroups(std::get<DenseMatrix>(table.data),
+                                                 column.first_feature, table.cols() == 1 ? 2 : 3))
+      Warn(warnings, code::kNumberedClasses,
+           "{0}: column {1} is predicted as a number. If it numbers classes, give ‹--categorical "
+           "{1}›",
+           Label(info.name, ""), Quote(column.name));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckWithinGroups(const Problem& problem) {
+  for (const ViewSource* source : problem.sources) {
+    const SourceInfo& view = source->source_info();
+    if (view.kind != ViewKind::kDense && view.name != problem.options.outcome)
+      return BadInput(
+          "‹--within-groups› would make {} dense. Give the groups as ‹--covariates› instead",
+          view.Label());
+  }
+  if (problem.coded.levels > 0)
+    return BadInput(
+        "beside ‹--within-groups›, a covariate may have at most {} levels. Leave it out",
+        kManyLevels - 1);
+  const RowList& classes = problem.classes.of_sample;
+  std::map<std::int64_t, std::int64_t> of_groups;
+  for (std::size_t s = 0; s < classes.size(); ++s) {
+    if (classes[s] >= 0 &&
+        of_groups.emplace(problem.groups[s], classes[s]).first->second != classes[s])
+      return absl::OkStatus();
+  }
+  return classes.empty() ? absl::OkStatus()
+                         : BadInput(
+                               "all rows of a group have one class, so ‹--within-groups› would "
+                               "take out all that predicts it. Leave it out");
+}
+
 // All that the options and the inputs' names settle.
 absl::StatusOr<Problem> Outline(const ViewSources& inputs, const FitOptions& options) {
   std::vector<std::string> names;
@@ -74,8 +120,17 @@ absl::StatusOr<Problem> Outline(const ViewSources& inputs, const FitOptions& opt
   ASSIGN_OR_RETURN(problem.penalties, PenaltiesFor(problem.options, names));
   ASSIGN_OR_RETURN(problem.design, DesignOf(options, names));
   for (int i = 0; i < std::ssize(inputs); ++i) {
-    if (i != problem.design.covariates && i != problem.design.groups)
+    if (i != problem.design.covariates && i != problem.design.groups && i != problem.design.split)
       problem.sources.push_back(inputs[i].get());
+  }
+  // A panel is held as a dense matrix.
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
+    const SourceInfo& view = problem.sources[i]->source_info();
+    if (view.kind == ViewKind::kDense || problem.penalties[i].panel != Penalty::kGivenPanel ||
+        static_cast<double>(view.rows * problem.penalties[i].features) <= tuning::kMostPanelCells)
+      continue;
+    problem.options.predictor = PredictorKind::kComponents;
+    ASSIGN_OR_RETURN(problem.penalties, PenaltiesFor(problem.options, names));
   }
   ASSIGN_OR_RETURN(problem.normalizations, NormalizationsOf(options, RowInfosOf(problem.sources)));
   RETURN_IF_ERROR(CheckStart(options, problem.design.views, problem.normalizations));
@@ -114,33 +169,48 @@ absl::StatusOr<Problem> Problem::Of(const ViewSources& inputs, const FitOptions&
   const Design& design = problem.design;
   const std::size_t views = problem.sources.size();
   std::vector<ViewSource*> all = problem.sources;
-  for (const int table : {design.covariates, design.groups}) {
+  for (const int table : {design.covariates, design.groups, design.split}) {
     if (table >= 0) all.push_back(inputs[table].get());
   }
   const SampleRule rule{
       options.absent == Absent::kKeep ? SampleRule::kPaired : SampleRule::kComplete,
-      all.size() - views, design.links, design.groups >= 0};
+      all.size() - views, design.links,
+      design.split >= 0   ? (all.size() > views + 1 ? "fold, group or covariates are" : "fold is")
+      : design.groups < 0 ? "covariates are"
+      : design.covariates < 0 ? "group is"
+                              : "group or covariates are"};
   Alignment& alignment = problem.alignment;
   ASSIGN_OR_RETURN(alignment, MatchRows(all, rule));
   const auto rows = [&](std::size_t table) {
     return alignment.RowsOf(table, alignment.AllSamples());
   };
   if (design.groups >= 0) {
-    ASSIGN_OR_RETURN(problem.groups, FetchGroups(*all.back(), rows(all.size() - 1), alignment.ids,
-                                                 alignment.warnings));
+    const std::size_t table = views + (design.covariates >= 0 ? 1 : 0);
+    ASSIGN_OR_RETURN(problem.groups,
+                     FetchGroups(*all[table], rows(table), alignment.ids, alignment.warnings));
+  }
+  if (design.split >= 0) {
+    ASSIGN_OR_RETURN(problem.folds, FetchFolds(*all.back(), rows(all.size() - 1), alignment.ids,
+                                               problem.groups, alignment.warnings));
   }
   if (design.outcome >= 0) {
     ASSIGN_OR_RETURN(problem.classes, FetchClasses(*all[design.outcome], rows(design.outcome)));
+    RETURN_IF_ERROR(
+        NoteNumberedClasses(*all[design.outcome], rows(design.outcome), alignment.warnings));
   }
-  if (design.covariates < 0) return problem;
-  RETURN_IF_ERROR(FetchCovariates(*all[views], rows(views), problem));
-  NoteCovariates(problem, alignment.warnings);
+  if (design.covariates >= 0) {
+    RETURN_IF_ERROR(FetchCovariates(*all[views], rows(views), problem));
+    NoteCovariates(problem, alignment.warnings);
+  }
+  if (options.within_groups) RETURN_IF_ERROR(CheckWithinGroups(problem));
   return problem;
 }
 
 absl::StatusOr<Problem> Problem::Of(const ViewSources& layouts, const Moments& moments,
                                     const FitOptions& options) {
-  ASSIGN_OR_RETURN(Problem problem, Outline(layouts, options));
+  FitOptions without_rows = options;
+  without_rows.predictor = PredictorKind::kComponents;
+  ASSIGN_OR_RETURN(Problem problem, Outline(layouts, without_rows));
   problem.moments = &moments;
   problem.alignment = {std::vector<RowList>(layouts.size()),
                        std::ssize(moments.folds),
@@ -177,6 +247,14 @@ std::vector<std::int64_t> Problem::Widths() const {
     widths.push_back(source->source_info().inspected.features);
   if (covariates) widths.push_back(covariates->cols());
   return widths;
+}
+
+void Problem::Identify(const RowList& samples, ScoreSample& sample) const {
+  sample.file_rows = moments != nullptr ? RowsIn(samples) : sources[0]->source_info().rows;
+  for (std::int64_t& row : sample.rows) {
+    if (!alignment.ids.empty()) sample.ids.push_back(alignment.ids[samples[row]]);
+    row = alignment.RowOf(0, samples[row]);
+  }
 }
 
 DenseMatrix Problem::CovariatesOf(const RowList& samples) const {

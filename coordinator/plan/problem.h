@@ -28,10 +28,13 @@ struct Problem {
   // As `coded` has them. Empty if there are none.
   DenseMatrix CovariatesOf(const RowList& samples) const;
 
+  // Turns the sample's rows from places in `samples` into those of the first view's file.
+  void Identify(const RowList& samples, ScoreSample& sample) const;
+
   FitOptions options;
-  std::vector<ViewSource*> sources = {};  // Without the covariates and the groups.
+  std::vector<ViewSource*> sources = {};  // Without the tables of covariates, groups and folds.
   Design design = {};
-  Alignment alignment = {};  // Its last views are the covariates and the groups, if there are any.
+  Alignment alignment = {};             // Its last views are those tables.
   std::vector<Penalty> penalties = {};  // As asked for, with strengths still to choose.
   std::vector<Normalization::Kind> normalizations = {};
   // Their columns, and their values for each sample.
@@ -39,6 +42,7 @@ struct Problem {
   DenseMatrix covariate_values = {};
   CodedLevels coded = {};
   RowList groups = {};  // Each sample's, from 0. Empty if none were given.
+  RowList folds = {};   // Likewise, for the validation.
   Classes classes = {};
   const Moments* moments = nullptr;  // If they are all that there is of the rows.
 };

@@ -203,6 +203,14 @@ absl::StatusOr<RowSplit> HoldOut(const Problem& problem, Warnings& warnings) {
   return split;
 }
 
+RowSplit SplitOff(const RowList& samples, const Fold& fold) {
+  RowSplit split{samples, {}};
+  for (const std::int64_t place : fold)
+    split.held_out.push_back(std::exchange(split.training[place], -1));
+  std::erase(split.training, -1);
+  return split;
+}
+
 absl::StatusOr<std::vector<Fold>> MakeFolds(const Problem& problem, int components,
                                             const RowList& training, int repeats,
                                             Warnings& warnings) {

@@ -25,12 +25,16 @@ RowList UnitStarts(const Problem& problem, const RowList& order);
 struct RowSplit {
   RowList training;
   RowList held_out;
+  bool measured = true;  // Their correlations are wanted, so they must be enough for that.
 };
 // It warns of classes that one side lacks.
 absl::StatusOr<RowSplit> HoldOut(const Problem& problem, Warnings& warnings);
 
 // Places in a list of samples.
 using Fold = RowList;
+// All of `samples` but those at these places, and those.
+RowSplit SplitOff(const RowList& samples, const Fold& fold);
+
 // `repeats` sets of folds over `training`, which is sorted. It warns if there are fewer in a set
 // than were asked for.
 absl::StatusOr<std::vector<Fold>> MakeFolds(const Problem& problem, int components,

@@ -8,28 +8,51 @@
 
 namespace sumcor {
 
-PrepareRequest TrainingSet::RequestFor(const ViewGroup& group, std::int64_t view) const {
-  const ViewModel* const old =
-      plan_.options.align ? EarlierView(*plan_.options.warm_start, problem_.design.views[view])
-                          : nullptr;
-  return {.options = plan_.options,
-          .penalty = problem_.penalties[view],
-          .link_total = group.pairing.LinkTotal(static_cast<int>(view)),
-          .normalization = problem_.normalizations[view],
-          .count_unit = old == nullptr ? 0 : old->normalization.unit};
+absl::Status TrainingSet::PrepareEach(
+    const ViewGroup& group,
+    absl::FunctionRef<absl::Status(std::int64_t, PrepareRequest)> prepare) const {
+  const auto request_for = [&](std::int64_t view) {
+    const ViewModel* const old =
+        plan_.options.align ? EarlierView(*plan_.options.warm_start, problem_.design.views[view])
+                            : nullptr;
+    return PrepareRequest{.options = plan_.options,
+                          .penalty = problem_.penalties[view],
+                          .link_total = group.pairing.LinkTotal(static_cast<int>(view)),
+                          .normalization = problem_.normalizations[view],
+                          .count_unit = old == nullptr ? 0 : old->normalization.unit};
+  };
+  const int first = plan_.panels.empty() ? -1 : problem_.design.outcome;
+  DenseMatrix target;
+  if (first >= 0) {
+    RETURN_IF_ERROR(prepare(first, request_for(first)));
+    ASSIGN_OR_RETURN(const Target outcome, group.links[first]->AsTarget());
+    target = ToDense(outcome.training);
+  }
+  return group.ForEach(Phase::kLoad, [&](std::int64_t i) {
+    PrepareRequest request = request_for(i);
+    if (first >= 0 && plan_.panels[i] > 0) {
+      request.panel = true;
+      request.penalty.features = plan_.panels[i];
+      request.target = target;
+    }
+    return i == first ? absl::OkStatus() : prepare(i, std::move(request));
+  });
 }
 
 absl::Status TrainingSet::Prepare(const RowSplit& split, bool last, const FitRuntime& runtime,
                                   ViewGroup& group) const {
   const Alignment& alignment = problem_.alignment;
-  RowList both = problem_.covariates ? split.training : RowList();
+  RowList both = problem_.covariates || plan_.options.within_groups ? split.training : RowList();
   both.insert(both.end(), split.held_out.begin(), split.held_out.end());
   const DenseMatrix covariates = problem_.CovariatesOf(both);
   const bool all = alignment.present.empty() && split.training == alignment.AllSamples();
-  return group.ForEach(Phase::kLoad, [&](std::int64_t i) -> absl::Status {
+  RowList groups;
+  for (std::size_t at = 0; plan_.options.within_groups && at < both.size(); ++at)
+    groups.push_back(problem_.groups[both[at]]);
+  return PrepareEach(group, [&](std::int64_t i, PrepareRequest request) -> absl::Status {
     // A team can only stop together.
     if (group.team == nullptr) RETURN_IF_ERROR(runtime.CheckStop());
-    PrepareRequest request = RequestFor(group, i);
+    if (i != problem_.design.outcome) request.groups = groups;
     if (!all || !alignment.rows[i].empty()) request.rows = alignment.RowsOf(i, split.training);
     request.held_out = alignment.RowsOf(i, split.held_out);
     request.covariates = covariates;

@@ -23,8 +23,11 @@ class TrainingSet {
                                            const SolveSettings& settings, PddResult result) const;
 
  protected:
-  // Without its rows.
-  PrepareRequest RequestFor(const ViewGroup& group, std::int64_t view) const;
+  // Calls `prepare` for each view, with a request that lacks only its rows. A panel is picked to
+  // predict the outcome, which then comes first.
+  absl::Status PrepareEach(
+      const ViewGroup& group,
+      absl::FunctionRef<absl::Status(std::int64_t, PrepareRequest)> prepare) const;
   // The covariates' part of a model.
   FeatureMap CovariatesMap(std::vector<double> means) const;
   // Gives `fit` that, if there are covariates, from their rows.

@@ -41,7 +41,9 @@ absl::Status AddFeatureCounts(const FitOptions& options, const std::vector<std::
   for (std::size_t i = 0; i < views.size(); ++i) {
     Penalty& penalty = penalties[i];
     if (views[i] == options.outcome && !NamesView(options.features, views[i])) continue;
-    penalty.features = ParseNumber<std::int64_t>(counts[i]).value_or(0);
+    const bool chosen = counts[i] == "cv";
+    penalty.features =
+        chosen ? tuning::kPanelSizes.back() : ParseNumber<std::int64_t>(counts[i]).value_or(0);
     if (penalty.features == 0) continue;
     if (penalty.features < options.components)
       return BadInput("view {}: {} components need at least as many features. Raise ‹--features›",
@@ -50,6 +52,18 @@ absl::Status AddFeatureCounts(const FitOptions& options, const std::vector<std::
       return BadInput(
           "view {}: ‹--features› chooses the strength that {} fixes. Write cv in its place",
           Quote(views[i]), penalty.ToString());
+    if (!options.outcome.empty() && views[i] != options.outcome &&
+        options.predictor == PredictorKind::kStacked && penalty.IsOnlyRidge() &&
+        !options.custom_penalties.contains(views[i])) {
+      penalty.panel = chosen ? Penalty::kChosenPanel : Penalty::kGivenPanel;
+      continue;
+    }
+    if (chosen)
+      return BadInput(
+          "view {}: ‹--features cv› needs the rows, an ‹--outcome›, the stacked predictor, and no "
+          "penalty but a ridge. "
+          "Give a number, or ‹--penalty l21:cv›",
+          Quote(views[i]));
     penalty.tuned |= (penalty.tuned & kL1Term.bit) != 0 ? 0 : kL21Term.bit;
   }
   return absl::OkStatus();
@@ -76,6 +90,13 @@ absl::StatusOr<std::vector<Penalty>> PenaltiesFor(const FitOptions& options,
   }
   RETURN_IF_ERROR(AddFeatureCounts(options, views, penalties));
   RETURN_IF_ERROR(AddCustom(options, views, penalties));
+  if (options.axes == AxesKind::kVariance && options.align)
+    return BadInput("‹--align› keeps the earlier model's axes. Leave out ‹--axes›");
+  if (options.axes == AxesKind::kVariance &&
+      !std::ranges::all_of(penalties, &Penalty::StaysRotatable))
+    return BadInput(
+        "‹--axes variance› mixes the components, which would undo l1, nonneg or a custom penalty. "
+        "Select features with l21 or ‹--features›, or leave it out");
   if (options.mvlsa_rank.value_or(options.components) < options.components) {
     return BadInput(
         "‹--mvlsa-rank› is below ‹-k›, so a view could not give every component. Raise it");
@@ -89,7 +110,7 @@ absl::StatusOr<std::vector<Penalty>> PenaltiesFor(const FitOptions& options,
     return BadInput("‹--solver {}› cannot use that ‹--init›. Leave it out", solver);
   }
   for (Penalty& penalty : penalties) {
-    if (!penalty.none())
+    if (!penalty.none() || penalty.features > 0)
       return BadInput(
           "‹--solver {}› takes no penalty. Leave it out, or use ‹--solver pdd›, paper or admm",
           solver);

@@ -92,6 +92,7 @@ void ApplySigns(ThreadPool& pool, const std::vector<double>& signs, FitResult& f
     ScaleColumns(diagnostics.sample.scores[i], signs);
   });
   ScaleColumns(fit.consensus, signs);
+  if (!diagnostics.to_canonical.empty()) ScaleRows(diagnostics.to_canonical, signs);
   // The scores' covariance has every view's components side by side.
   std::vector<double> all(diagnostics.score_covariance.cols());
   for (std::size_t c = 0; c < all.size(); ++c) all[c] = signs[c % signs.size()];
@@ -118,11 +119,9 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   Agreement agreement = result.agreement
                             ? *std::move(result.agreement)
                             : MeasureAgreement(group.compute, group.Scores(), group.pairing.ranks);
-  bool rotatable = true;
-  for (int i = 0; i < group.size(); ++i) {
+  for (int i = 0; i < group.size(); ++i)
     RETURN_IF_ERROR(CheckComponents(group.links[i]->info(), agreement.whitenings[i]));
-    rotatable = rotatable && group.links[i]->info().penalty.rotatable();
-  }
+  const bool rotatable = AllPenalties(group, &Penalty::rotatable);
   FitResult fit;
   ModelData& model = fit.model;
   model.summary = Summarize(group, settings, result);
@@ -132,15 +131,17 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
               : rotatable ? CanonicalAxes(group, std::move(agreement))
                           : SortedAxes(group, std::move(agreement));
   if (settings.options.align) RETURN_IF_ERROR(AlignAxes(group, settings, axes, model.summary));
+  Matrix to_canonical;
+  if (settings.options.axes == AxesKind::kVariance) {
+    ASSIGN_OR_RETURN(to_canonical, VarianceAxes(group, settings.options, axes));
+    model.summary.axes = "variance";
+  }
   model.summary.correlations = axes.correlations;
   model.summary.captured = axes.captured.value_or(model.summary.captured);
 
   // Under a constraint or an alignment the signs are not free, which a clear positive skewness
   // stands for.
-  const bool negatable = !settings.options.align &&
-                         std::all_of(group.links.begin(), group.links.end(), [](ViewLink* link) {
-                           return link->info().penalty.negatable();
-                         });
+  const bool negatable = !settings.options.align && AllPenalties(group, &Penalty::negatable);
   const std::vector<double> skewness =
       negatable && by_skewness ? Skewness(group, axes)
                                : std::vector<double>(axes.correlations.size(), negatable ? 0 : 1);
@@ -153,6 +154,8 @@ absl::StatusOr<FitResult> BuildModel(const ViewGroup& group, const SolveSettings
   for (const Matrix& own : axes.own) transforms.push_back(Product(group.compute, own, common));
   model.diagnostics =
       Diagnose(group, settings.options, transforms, std::move(result.history), fit.dominant_rows);
+  if (!to_canonical.empty()) ScaleRows(to_canonical, signs);
+  model.diagnostics.to_canonical = std::move(to_canonical);
   AddPairs(group.pairing, std::move(axes.pairs), model);
   if (settings.options.bootstrap > 0)
     fit.consensus = Product(group.compute, axes.consensus, common);

@@ -19,6 +19,8 @@ struct FitResult {
   Chance chance;
   Matrix consensus;  // The sum of the views' scores, if there is to be a bootstrap.
   DominantRows dominant_rows;
+  // By the outcome's Stack, for each view. Only a leader has them.
+  std::vector<Matrix> held_out_guesses;
 };
 
 // Without `by_skewness`, as for made-up rows, every component's sign is chosen as a symmetric

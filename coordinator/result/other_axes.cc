@@ -10,15 +10,11 @@
 #include "core/base/tuning.h"
 #include "core/linalg/matrix_ops.h"
 #include "core/linalg/polar.h"
+#include "core/linalg/symmetric_eigen.h"
 
 namespace sumcor {
 
 namespace {
-
-bool AllPenalties(const ViewGroup& group, bool (Penalty::*allows)() const) {
-  return std::ranges::all_of(
-      group.links, [&](const ViewLink* link) { return (link->info().penalty.*allows)(); });
-}
 
 // Makes `common` the axes' own, and measures the correlations along it.
 void TurnAxes(const ViewGroup& group, Matrix common, bool center, Axes& axes) {
@@ -40,6 +36,11 @@ void TurnAxes(const ViewGroup& group, Matrix common, bool center, Axes& axes) {
 }
 
 }  // namespace
+
+bool AllPenalties(const ViewGroup& group, bool (Penalty::*allows)() const) {
+  return std::ranges::all_of(
+      group.links, [&](const ViewLink* link) { return (link->info().penalty.*allows)(); });
+}
 
 std::vector<ComponentMatch> MatchComponents(const MatrixView& likeness, bool may_negate) {
   std::vector<std::tuple<double, std::int64_t, std::int64_t>> pairs;
@@ -67,7 +68,7 @@ absl::Status AlignAxes(const ViewGroup& group, const SolveSettings& settings, Ax
   };
   ThreadPool& pool = group.compute;
   const ModelData& model = *settings.options.warm_start;
-  if (model.check_file) RETURN_IF_ERROR(model.check_file());
+  RETURN_IF_ERROR(model.CheckFile());
   std::vector<Overlap> overlaps;
   Matrix turn(axes.common.rows(), axes.common.cols());
   for (int i = 0; i < group.size(); ++i) {
@@ -99,6 +100,23 @@ absl::Status AlignAxes(const ViewGroup& group, const SolveSettings& settings, Ax
   }
   TurnAxes(group, std::move(turn), settings.options.center, axes);
   return absl::OkStatus();
+}
+
+absl::StatusOr<Matrix> VarianceAxes(const ViewGroup& group, const FitOptions& options, Axes& axes) {
+  ThreadPool& pool = group.compute;
+  ASSIGN_OR_RETURN(const std::vector<Matrix> explained,
+                   group.AskAll(Phase::kFinish, &ViewLink::Explained));
+  const Matrix sum = Matrix::Like(axes.common);
+  for (int i = 0; i < group.size(); ++i) {
+    if (group.links[i]->info().name != options.outcome)
+      Combine(sum,
+              {{1, sum},
+               {1, CrossProduct(pool, axes.own[i], Product(pool, explained[i], axes.own[i]))}});
+  }
+  Matrix turn = Decompose(Symmetrized(sum)).vectors;
+  Matrix back = CrossProduct(pool, turn, axes.common);
+  TurnAxes(group, std::move(turn), options.center, axes);
+  return back;
 }
 
 Warnings WarnOfStart(const FitOptions& options, const Summary& summary) {

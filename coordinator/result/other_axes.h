@@ -23,6 +23,13 @@ std::vector<ComponentMatch> MatchComponents(const MatrixView& likeness, bool may
 absl::Status AlignAxes(const ViewGroup& group, const SolveSettings& settings, Axes& axes,
                        Summary& summary);
 
+// Turns `axes` to sort by the variance that they explain in all views but the outcome. Gives the
+// turn back.
+absl::StatusOr<Matrix> VarianceAxes(const ViewGroup& group, const FitOptions& options, Axes& axes);
+
+// Whether all the views' penalties allow it.
+bool AllPenalties(const ViewGroup& group, bool (Penalty::*allows)() const);
+
 // That stored scores should be made again, or that held-out rows may not have been new.
 Warnings WarnOfStart(const FitOptions& options, const Summary& summary);
 

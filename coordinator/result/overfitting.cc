@@ -23,6 +23,10 @@ double NoiseCorrelation(double x, double y) {
   return x + y >= 1 ? 1 : std::sqrt(x * (1 - y)) + std::sqrt(y * (1 - x));
 }
 
+bool Selects(const ViewLink* link) {
+  return link->info().penalty.selects() || link->info().penalty.features > 0;
+}
+
 // "component 2", or "components 2, 3 and 7 more".
 std::string NameComponents(const std::vector<std::size_t>& numbers) {
   constexpr std::size_t kNamed = 5;
@@ -58,6 +62,10 @@ std::string JudgeByPValues(const Summary& summary, const std::string& cure) {
       failed.push_back(k + 1);
   }
   if (failed.empty()) return "";
+  if (summary.axes == "variance")
+    return fmt::format(
+        "the test supports only {}, so any of these {} may hold overfit noise. Lower ‹-k›",
+        Count(static_cast<std::int64_t>(failed[0]) - 1, "component"), summary.p_values.size());
   return fmt::format(
       "{} may be overfit noise: {} p = {:.2g}, though its training correlation is {:.2f}{}",
       NameComponents(failed), failed.size() == 1 ? "it has" : "the first has",
@@ -78,8 +86,9 @@ Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views) {
   // A view that selects has as many directions as it keeps, and the choice of which to keep.
   const auto kept = [&](int i) {
     const auto features = static_cast<double>(group.links[i]->info().varying_features);
-    const bool selects = group.links[i]->info().penalty.selects();
-    return selects ? std::min(features, static_cast<double>(views[i].selected_features)) : features;
+    return Selects(group.links[i])
+               ? std::min(features, static_cast<double>(views[i].selected_features))
+               : features;
   };
   const auto after_selection = [&](int a, int b, int k) {
     std::array<double, 2> rooms{};
@@ -111,8 +120,8 @@ Chance ChanceOf(const ViewGroup& group, const std::vector<ViewResult>& views) {
       }
     }
   }
-  const auto selects = [](const ViewLink* link) { return link->info().penalty.selects(); };
-  chance.selected = std::ranges::any_of(group.links, selects);
+
+  chance.selected = std::ranges::any_of(group.links, Selects);
   for (std::size_t k = 0; chance.selected && k < means.size(); ++k)
     chance.correlations[k] = means[k] / links;
   return chance;

@@ -56,7 +56,7 @@ absl::Status CheckUploads(const v1::Job& job, const RunnerResources& resources) 
   ASSIGN_OR_RETURN(std::vector<View> views, ReadPlainUploads(job, resources.uploads));
   if (views.empty()) return absl::OkStatus();
   const double count = static_cast<double>(views.size()) - (options.covariates.empty() ? 0 : 1) -
-                       (options.groups.empty() ? 0 : 1);
+                       (options.groups.empty() ? 0 : 1) - (options.split.empty() ? 0 : 1);
   ASSIGN_OR_RETURN(const std::int64_t samples, CheckFit(std::move(views), options));
   // The least that docs/sizing.md allows.
   const double thin = static_cast<double>(samples) * options.components * sizeof(float);

@@ -74,6 +74,9 @@ absl::StatusOr<Rounds::Numbers> Rounds::Run(const std::string& name,
     const absl::Status status = compute(round.numbers);
     if (!status.ok() && !absl::IsInvalidArgument(status)) return status;
     round.end = status.ok() ? kFinished : MarkedMessage(status);
+    std::erase_if(rounds_, [&, within = name + "/"](const auto& other) {
+      return other.first.starts_with(within);
+    });
     if (timer_.IsDue()) RETURN_IF_ERROR(AsFailure(Save()));
   }
   if (round.end != kFinished) return BadInput("{}", round.end);

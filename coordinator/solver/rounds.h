@@ -30,7 +30,8 @@ class Rounds {
   // Whether this fit has been saved before, by its rounds or by its checkpoint.
   bool WasSaved() const;
   // The stored result of this round, or else what `compute` gives. That is handed the numbers that
-  // it had when it was stopped, if any. INVALID_ARGUMENT is a result too, and is stored.
+  // it had when it was stopped, if any. INVALID_ARGUMENT is a result too, and is stored. The rounds
+  // within one that has ended are forgotten.
   absl::StatusOr<Numbers> Run(const std::string& name,
                               absl::FunctionRef<absl::Status(Numbers&)> compute);
   // The checkpoint of the solve that a round is in.

@@ -24,7 +24,7 @@ absl::Status CheckStart(const FitOptions& options, const std::vector<std::string
     return options.align ? BadInput("there is no model to align with. Give it as ‹--align›")
                          : absl::OkStatus();
   const ModelData& model = *options.warm_start;
-  if (model.check_file) RETURN_IF_ERROR(model.check_file());
+  RETURN_IF_ERROR(model.CheckFile());
   const std::int64_t components = std::ssize(model.summary.correlations);
   if (options.align && components != options.components)
     return BadInput("the model to align with has {}. Give ‹-k {}›", Count(components, "component"),

@@ -17,8 +17,9 @@ absl::StatusOr<Tuning> ChooseStrengths(const FitSplit& fit) {
   std::stable_partition(terms.begin(), terms.end(),
                         [](const PenaltyTerm* term) { return !term->selects; });
   if (terms.size() > 1) terms.push_back(terms[0]);
-  const bool counted = std::any_of(problem.penalties.begin(), problem.penalties.end(),
-                                   [](const Penalty& p) { return p.features > 0; });
+  const bool counted =
+      std::any_of(problem.penalties.begin(), problem.penalties.end(),
+                  [](const Penalty& p) { return p.features > 0 && p.panel == Penalty::kNoPanel; });
   const auto pass = [&](const std::string& name) { return fit.Nested(name, fit.split()); };
   if (counted && !terms.empty()) RETURN_IF_ERROR(MatchFeatureCounts(pass("first counts"), tuning));
   for (std::size_t turn = 0; turn < terms.size(); ++turn)

@@ -64,11 +64,7 @@ absl::Status CrossValidate(const FitSplit& fit, const PenaltyTerm& term, Tuning&
                              RepeatsFor(training.size()), tuning.warnings));
   const auto score = [&](const std::string& name, const Fold& fold, const std::vector<double>& path,
                          std::vector<double>& captured) {
-    RowSplit split{training, {}};
-    for (const std::int64_t place : fold)
-      split.held_out.push_back(std::exchange(split.training[place], -1));
-    std::erase(split.training, -1);
-    return ScorePath(fit.Nested(name, std::move(split)), term, path, tuning, captured);
+    return ScorePath(fit.Nested(name, SplitOff(training, fold)), term, path, tuning, captured);
   };
   FoldScores scores(fit, folds, std::string(term.name));
   RETURN_IF_ERROR(scores.Add(term.selects ? SelectionPath() : RidgePath(), score));

@@ -17,7 +17,9 @@ absl::Status CountErrors(const FitSplit& trial, const Tuning& tuning, std::vecto
   errors.assign(views.size(), NAN);
   for (std::size_t i = 0; i < views.size(); ++i) {
     const std::int64_t wanted = trial.problem.penalties[i].features;
-    if (wanted == 0 || wanted >= group.links[i]->info().varying_features) continue;
+    if (wanted == 0 || trial.problem.penalties[i].panel != Penalty::kNoPanel ||
+        wanted >= group.links[i]->info().varying_features)
+      continue;
     errors[i] =
         static_cast<double>(views[i].selected_features - wanted) / static_cast<double>(wanted);
   }
@@ -38,7 +40,7 @@ absl::Status MatchFeatureCounts(const FitSplit& fit, Tuning& tuning) {
   const std::vector<Penalty> before = tuning.shares;
   const auto set = [&](std::size_t i, double odds) {
     const Penalty& asked = fit.problem.penalties[i];
-    if (asked.features == 0) return;
+    if (asked.features == 0 || asked.panel != Penalty::kNoPanel) return;
     Penalty& share = tuning.shares[i];
     (Tunes(asked, kL1Term) ? share.l1 : share.l21) = 0.95 * odds / (1 + odds);
     share.ridge = before[i].ridge / (1 + 4 * odds * odds);

@@ -7,13 +7,8 @@
 
 namespace sumcor {
 
-// The outcome's rows of the held-out samples that have it, which must be fetched before the last
-// Prepare. Nothing without an outcome or such samples.
-absl::StatusOr<std::optional<View>> FetchOutcome(const FitSplit& fit);
-
-// Sets the summary's `holdout`, if the split has such samples.
-absl::Status AssessHeldOut(const FitSplit& main, const ViewGroup& group,
-                           const std::optional<View>& truth, FitResult& fit);
+// Sets the summary's `holdout`, if the split has enough such samples.
+absl::Status AssessHeldOut(const FitSplit& main, const ViewGroup& group, FitResult& fit);
 
 }  // namespace sumcor
 

@@ -3,6 +3,7 @@
 #ifndef SUMCOR_CORE_BASE_TUNING_H_
 #define SUMCOR_CORE_BASE_TUNING_H_
 
+#include <array>
 #include <cstdint>
 
 namespace sumcor::tuning {
@@ -227,6 +228,38 @@ inline constexpr std::int64_t kRowsToExchange = 12;
 // than this, it gets no weight either.
 inline constexpr double kMostlyMissing = 0.8;
 inline constexpr std::int64_t kFewestMeasured = 10;
+
+// The stacked predictor. bench/prediction.py measures it.
+
+// A view is the target as it is up to so many features, and beyond that by this many of its leading
+// directions, or by K if that is more.
+inline constexpr std::int64_t kMostTargetColumns = 100;
+inline constexpr std::int64_t kTargetDirections = 10;
+// The ridges, in thirds, as shares of ‖X‖² / √rows.
+inline constexpr int kRegressionRidges = 11;
+inline constexpr double kStrongestRegressionRidge = 9;
+// Beside that on all its features, a view offers regressions on so many that correlate best, for
+// targets of up to this many columns.
+inline constexpr std::array<std::int64_t, 5> kBestFeatures = {5, 10, 20, 40, 80};
+inline constexpr std::int64_t kMostColumnsToSelectFor = 20;
+// Larger views offer only their scores.
+inline constexpr std::int64_t kMostRegressionSide = 2000;
+inline constexpr double kMostRegressionWork = 5e10;
+// How hard the weights are pulled toward equal ones: of a view's candidates, and of the views.
+inline constexpr double kPullWithinView = 0.3;
+inline constexpr double kPullAcrossViews = 0.1;
+// The folds end once they have predicted this many rows, and so many of each class.
+inline constexpr std::int64_t kEnoughStackedRows = 1500;
+inline constexpr std::int64_t kEnoughOfClass = 30;
+// A direction is shrunk by 1 − this / F. Ridges and weights were chosen on the same rows, so noise
+// would otherwise be called with 60% confidence.
+inline constexpr double kDoubtOfClasses = 4;
+inline constexpr double kDoubtOfNumbers = 2;
+// A panel grows by the feature that best explains what a ridge of this / √rows leaves. Without a
+// ridge, the choice is unstable; with a strong one, it takes copies.
+inline constexpr double kPanelRidge = 2;
+inline constexpr std::array<std::int64_t, 9> kPanelSizes = {2, 3, 5, 8, 12, 20, 30, 50, 80};
+inline constexpr double kMostPanelCells = 1e8;
 
 // Intervals.
 

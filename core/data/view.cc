@@ -1,6 +1,8 @@
 #include "core/data/view.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <variant>
 
 #include <fmt/format.h>
@@ -75,6 +77,27 @@ std::vector<FileColumn> FileColumns(const std::vector<std::string>& feature_name
     c += std::max<std::int64_t>(1, std::ssize(column.levels));
     columns.push_back(std::move(column));
   }
+  return columns;
+}
+
+std::vector<std::int32_t> BinaryColumns(const View& view) {
+  constexpr std::size_t kMostEntries = 1'000'000;
+  const auto is_other = [](double x) { return x != 0 && x != 1 && !std::isnan(x); };
+  std::vector<std::int32_t> columns;
+  if (const auto* dense = std::get_if<DenseMatrix>(&view.data);
+      dense != nullptr && dense->rows > 0) {
+    columns.resize(dense->cols);
+    std::iota(columns.begin(), columns.end(), 0);
+    for (std::int64_t r = 0; r < dense->rows && !columns.empty(); ++r)
+      std::erase_if(columns, [&](std::int32_t c) { return is_other((*dense)(r, c)); });
+  }
+  const auto* sparse = std::get_if<SparseMatrix>(&view.data);
+  if (sparse == nullptr || sparse->values.size() > kMostEntries ||
+      std::ranges::any_of(sparse->values, is_other))
+    return columns;
+  columns.assign(sparse->columns.begin(), sparse->columns.end());
+  std::ranges::sort(columns);
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   return columns;
 }
 

@@ -39,6 +39,9 @@ struct FileColumn {
 std::vector<FileColumn> FileColumns(const std::vector<std::string>& feature_names,
                                     std::int64_t features, const std::vector<Category>& categories);
 
+// Those that hold only 0, 1 and NaN. None of a view that is text, or very large and sparse.
+std::vector<std::int32_t> BinaryColumns(const View& view);
+
 std::vector<std::string> NamesOf(const std::vector<View>& views);
 
 }  // namespace sumcor

@@ -65,11 +65,7 @@ std::string Describe(Fate fate, const SampleRule& rule, const std::vector<std::s
                          rule.keep == SampleRule::kAll ? "no view has" : "no two linked views have",
                          names);
     default:
-      return fmt::format("{} {} whose {} missing: {}", verb, count,
-                         !rule.groups      ? "covariates are"
-                         : rule.tables > 1 ? "group or covariates are"
-                                           : "group is",
-                         names);
+      return fmt::format("{} {} whose {} missing: {}", verb, count, rule.held, names);
   }
 }
 

@@ -48,7 +48,8 @@ struct SampleRule {
   std::size_t tables =
       0;  // The last so many views hold covariates or groups, which a sample needs.
   Links links = {};
-  bool groups = false;  // They are one of the tables.
+  // What the tables hold, for a message about the samples that they lack.
+  std::string_view held = "covariates are";
 };
 
 // By ID if views have them, in the order of their first appearance; otherwise by position.

@@ -10,12 +10,13 @@
 
 namespace sumcor {
 
-// `truth` has the same rows and features. Cells that either lacks are passed over.
+// `truth` has the same rows and features. Cells that either lacks are passed over. With `curves`,
+// the result has the ROC curves.
 Accuracy Assess(const FeatureMap& target, absl::FunctionRef<Matrix(const RowList& rows)> predict,
-                const View& truth);
+                const View& truth, bool curves = false);
 
-// The level that a row's indicators mark, or −1 if they are missing.
-std::int64_t LevelIn(const double* row, const FileColumn& column);
+// The level to which a row gives the largest share, or −1 if they are missing.
+std::int64_t LikeliestLevel(const double* row, const FileColumn& column);
 
 }  // namespace sumcor
 

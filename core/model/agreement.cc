@@ -126,6 +126,14 @@ HeldOut MeasurePairs(ThreadPool& pool, const std::vector<MatrixView>& scores,
   return result;
 }
 
+double CanonicalCaptured(ThreadPool& pool, const std::vector<MatrixView>& scores,
+                         const MatrixView& to_canonical, const Pairing& pairing) {
+  std::vector<Matrix> turned;
+  turned.reserve(scores.size());
+  for (const MatrixView& view : scores) turned.push_back(Product(pool, view, to_canonical));
+  return MeasurePairs(pool, {turned.begin(), turned.end()}, pairing).captured;
+}
+
 void LimitCorrelations(std::vector<PairSummary>& pairs) {
   constexpr std::size_t kMostNumbers = 25'000;
   constexpr std::size_t kMostPairs = 5'000;

@@ -34,6 +34,10 @@ Matrix TransformedSum(ThreadPool& pool, const std::vector<MatrixView>& scores,
 HeldOut MeasurePairs(ThreadPool& pool, const std::vector<MatrixView>& scores,
                      const Pairing& pairing, bool center = true);
 
+// The `captured` of those scores on the canonical axes.
+double CanonicalCaptured(ThreadPool& pool, const std::vector<MatrixView>& scores,
+                         const MatrixView& to_canonical, const Pairing& pairing);
+
 // Keeps a summary of many views and components small enough to send.
 void LimitCorrelations(std::vector<PairSummary>& pairs);
 

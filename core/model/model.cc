@@ -1,5 +1,6 @@
 #include "core/model/model.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <unordered_map>
@@ -9,12 +10,29 @@
 
 namespace sumcor {
 
-std::vector<double> InterceptOf(const ViewModel& view) {
+const Stack* ModelData::StackFor(int view) const {
+  const auto found = std::ranges::find(stacks, view, &Stack::target);
+  return found == stacks.end() ? nullptr : &*found;
+}
+
+int ModelData::OutcomeIndex() const {
+  const auto found = std::ranges::find(summary.views, summary.outcome, &ViewSummary::name);
+  return found == summary.views.end() ? -1 : static_cast<int>(found - summary.views.begin());
+}
+
+std::vector<int> ModelData::MeasuredViews() const {
+  std::vector<int> measured;
+  for (int i = 0; i < std::ssize(summary.views); ++i) {
+    if (summary.views[i].name != summary.outcome) measured.push_back(i);
+  }
+  return measured;
+}
+
+std::vector<double> InterceptOf(const ViewModel& view, const ModelMatrix& weights) {
   if (!view.intercept.empty()) return view.intercept;
-  std::vector<double> intercept(view.weights.cols());
-  for (std::int64_t j = 0; j < view.weights.rows(); ++j) {
-    for (std::int64_t k = 0; k < view.weights.cols(); ++k)
-      intercept[k] -= view.means[j] * view.weights(j, k);
+  std::vector<double> intercept(weights.cols());
+  for (std::int64_t j = 0; j < weights.rows(); ++j) {
+    for (std::int64_t k = 0; k < weights.cols(); ++k) intercept[k] -= view.means[j] * weights(j, k);
   }
   return intercept;
 }

@@ -36,6 +36,7 @@ struct ViewModel : FeatureMap {
 
   // A slim model's text keeps −means · weights, and zeros for the means.
   std::vector<double> intercept;
+  std::vector<std::int32_t> binary;  // Features of only 0 and 1, whose predictions stay between.
   Lazy<Scorer> scorer;
 };
 
@@ -53,6 +54,30 @@ struct Diagnostics {
   Matrix pair_correlations;       // K for each pair of views: (0, 1), (0, 2), ..., (1, 2), ...
   ScoreSample sample;
   Matrix score_covariance = {};  // Of all views' training scores side by side. It may be empty.
+  ScoreSample held_out = {};     // It may have no scores at all.
+  // Turns scores back to the canonical axes, if they are on those of the variance. `captured`
+  // depends a little on the axes, and is measured there.
+  Matrix to_canonical = {};
+  // Of a validation: samples × the outcome's features, as the mean over the repeats.
+  Matrix out_of_fold = {};
+  std::vector<std::string> out_of_fold_ids = {};
+};
+
+// Regressions of one view on each other one, and their predictions in cross-validation, from which
+// the weights of any of those views follow. T is the target's features, or some directions of them.
+struct Stack {
+  struct Source {
+    Matrix coefficients;  // The view's `columns` × T, in the file's units.
+    Matrix correlations;  // Likewise, with the target, if that has categories.
+    Matrix guesses;       // rows × T. NaN where the view lacks the sample.
+  };
+
+  int target = 0;
+  double samples = 0;         // Each may have several rows.
+  Matrix truth;               // rows × T: what the means and the covariates leave.
+  Matrix explained;           // rows × T: by the covariates.
+  Matrix back;                // features × T, if those are directions.
+  std::vector<Source> views;  // The target's own is empty.
 };
 
 struct ModelData {
@@ -65,10 +90,22 @@ struct ModelData {
   bool slim = false;               // It has only what scoring needs.
   // If its matrices lie in a file: fails once that has been changed.
   std::function<absl::Status()> check_file = nullptr;
+  std::vector<Stack> stacks = {};
+
+  absl::Status CheckFile() const { return check_file ? check_file() : absl::OkStatus(); }
+  // Null if the view is predicted from the components.
+  const Stack* StackFor(int view) const;
+  // −1 if there is none.
+  int OutcomeIndex() const;
+  // All views but that one.
+  std::vector<int> MeasuredViews() const;
 };
 
 // The scores of a row of zeros.
-std::vector<double> InterceptOf(const ViewModel& view);
+std::vector<double> InterceptOf(const ViewModel& view, const ModelMatrix& weights);
+inline std::vector<double> InterceptOf(const ViewModel& view) {
+  return InterceptOf(view, view.weights);
+}
 
 // Spreads rows that follow view.columns out to one for every feature.
 DenseMatrix ForEveryFeature(const ViewModel& view, const MatrixView& rows);

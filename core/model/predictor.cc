@@ -132,8 +132,8 @@ void ChooseLevels(ThreadPool& pool, const Regression& regression, const OwnScore
         likelihoods[c] -=
             std::pow(place - between * axes.vectors(c, m) * scales[c], 2) / (2 * within);
     }
-    std::fill_n(cells, levels, 0);
-    cells[std::max_element(likelihoods.begin(), likelihoods.end()) - likelihoods.begin()] = 1;
+    Softmax(likelihoods);
+    std::ranges::copy(likelihoods, cells);
   }
 }
 
@@ -153,6 +153,36 @@ SharedScores MeanScores(ThreadPool& pool, const std::vector<MatrixView>& scores,
   }
   ScaleRows(shared.scores, factors);
   return shared;
+}
+
+Matrix ExpectedOf(ThreadPool& pool, const ViewModel& view, const MatrixView& covariates,
+                  std::int64_t samples) {
+  const Regression regression(view);
+  Matrix expected(samples, view.features);
+  Combine(expected, {{1, regression.means}});
+  if (regression.on_covariates.cols() > 0)
+    AddProduct(pool, expected, view.Centered(covariates, samples),
+               Transposed(regression.on_covariates));
+  return expected;
+}
+
+void KeepInRange(const ViewModel& view, const MatrixView& predicted) {
+  for (std::int64_t r = 0; r < predicted.rows(); ++r) {
+    for (const std::int32_t c : view.binary)
+      predicted.at(r, c) = std::clamp(predicted(r, c), 0.0, 1.0);
+  }
+}
+
+void Softmax(std::span<double> likelihoods) {
+  const double best = std::ranges::max(likelihoods);
+  double total = 0;
+  for (double& likelihood : likelihoods) total += likelihood = std::exp(likelihood - best);
+  for (double& likelihood : likelihoods) likelihood /= total;
+}
+
+Matrix Predictor::Slopes(ThreadPool& pool, const std::vector<int>& given) const {
+  return Product(pool, RegressOwnScores(pool, diagnostics, index, given).slopes,
+                 Transposed(Regression(target).on_scores));
 }
 
 absl::Status Predictor::Check(std::int64_t samples) const {
@@ -181,7 +211,7 @@ Matrix Predictor::Predict(ThreadPool& pool, const SharedScores& shared,
   for (std::int64_t s = 0; s < samples; ++s) patterns[ViewsOf(shared, s)].push_back(s);
 
   const Regression regression(target);
-  const Matrix centred = target.Centered(covariates, samples);
+  const Matrix expected = ExpectedOf(pool, target, covariates, samples);
   Matrix predicted(samples, target.features);
   for (const auto& [given, rows] : patterns) {
     if (given.empty() && !shared.views.empty()) {
@@ -191,9 +221,7 @@ Matrix Predictor::Predict(ThreadPool& pool, const SharedScores& shared,
     const OwnScores own = RegressOwnScores(pool, diagnostics, index, given);
     const Matrix part = Product(pool, Product(pool, PickRows(shared.scores, rows), own.slopes),
                                 Transposed(regression.on_scores));
-    if (centred.cols() > 0)
-      AddProduct(pool, part, PickRows(centred, rows), Transposed(regression.on_covariates));
-    Assign(pool, part, {{1, part}, {1, regression.means}});
+    Assign(pool, part, {{1, part}, {1, PickRows(expected, rows)}});
     for (const FileColumn& column :
          FileColumns(target.feature_names, target.features, target.reading.categories)) {
       if (!column.levels.empty())
@@ -202,6 +230,7 @@ Matrix Predictor::Predict(ThreadPool& pool, const SharedScores& shared,
     for (std::int64_t r = 0; r < part.rows(); ++r)
       Copy(predicted.Rows(rows[r], rows[r] + 1), part.Rows(r, r + 1));
   }
+  KeepInRange(target, predicted);
   return predicted;
 }
 

@@ -12,10 +12,11 @@
 
 namespace sumcor {
 
-Scorer::Scorer(ThreadPool& pool, const ViewModel& view) : view_(view) {
+Scorer::Scorer(ThreadPool& pool, const ViewModel& view, const ModelMatrix& weights)
+    : view_(view), weights_(weights) {
   const MatrixView effects = view.covariates.effects;
   if (effects.empty() && view.normalization.kind != Normalization::kClr) return;
-  const Matrix wide = Cast(view.weights, Precision::kDouble);
+  const Matrix wide = Cast(weights, Precision::kDouble);
   sums_ = Matrix(1, wide.cols());
   AddColumnSums(wide, sums_.row<double>(0));
   if (effects.empty()) return;
@@ -34,8 +35,8 @@ absl::StatusOr<NormalizedView> Scorer::Apply(View rows) const {
 
 const Scorer::ForSparseRows& Scorer::Sparse() const {
   return sparse_.Get([&] {
-    ForSparseRows made{Buffer<std::int32_t>(view_.features), InterceptOf(view_)};
-    for (std::int32_t j = 0; j < view_.weights.rows(); ++j) made.rows[view_.columns[j]] = j + 1;
+    ForSparseRows made{Buffer<std::int32_t>(view_.features), InterceptOf(view_, weights_)};
+    for (std::int32_t j = 0; j < weights_.rows(); ++j) made.rows[view_.columns[j]] = j + 1;
     return made;
   });
 }
@@ -45,7 +46,7 @@ double Scorer::usual_size() const {
 }
 
 Matrix Scorer::CenteredTimes(ThreadPool& pool, const DenseMatrix& raw) const {
-  const Matrix weights = Cast(view_.weights, Precision::kDouble);
+  const Matrix weights = Cast(weights_, Precision::kDouble);
   const double* const means = view_.means.data();
   const bool in_order =
       weights.rows() == raw.cols && std::is_sorted(view_.columns.begin(), view_.columns.end());
@@ -74,7 +75,7 @@ Matrix Scorer::CenteredTimes(ThreadPool& pool, const DenseMatrix& raw) const {
 }
 
 Matrix Scorer::CenteredTimes(ThreadPool& pool, const SparseMatrix& raw) const {
-  const ModelMatrix& weights = view_.weights;
+  const ModelMatrix& weights = weights_;
   const ForSparseRows& known = Sparse();
   Matrix scores(raw.rows, weights.cols());
   WithType(weights.precision(), [&]<typename T>(T) {
@@ -115,8 +116,7 @@ Matrix Scorer::Project(ThreadPool& pool, const NormalizedView& rows,
     const double expected =
         (rows.offsets.empty() ? 0 : rows.offsets[r]) +
         (effects.empty() ? 0 : Dot(centred.Rows(r, r + 1), effects.Rows(j, j + 1)));
-    for (std::int64_t k = 0; k < scores.cols(); ++k)
-      scores.at(r, k) += expected * view_.weights(j, k);
+    for (std::int64_t k = 0; k < scores.cols(); ++k) scores.at(r, k) += expected * weights_(j, k);
   });
   return scores;
 }
@@ -124,7 +124,7 @@ Matrix Scorer::Project(ThreadPool& pool, const NormalizedView& rows,
 Matrix Scorer::Project(ThreadPool& pool, const NormalizedView& rows, const DenseMatrix& known,
                        CodedLevels coded) const {
   constexpr std::int64_t kRun = 256;
-  Matrix scores(rows.view.rows(), view_.weights.cols());
+  Matrix scores(rows.view.rows(), weights_.cols());
   if (coded.levels == 0 && scores.rows() > 0) return Project(pool, rows, ToMatrix(known));
   for (std::int64_t first = 0; first < scores.rows(); first += kRun) {
     RowList run(std::min(kRun, scores.rows() - first));

@@ -13,7 +13,9 @@ namespace sumcor {
 // Thread-safe. The view must outlive it, and not change.
 class Scorer {
  public:
-  Scorer(ThreadPool& pool, const ViewModel& view);
+  Scorer(ThreadPool& pool, const ViewModel& view) : Scorer(pool, view, view.weights) {}
+  // By other weights for the view's columns, which must outlive it too.
+  Scorer(ThreadPool& pool, const ViewModel& view, const ModelMatrix& weights);
   // The one that a finished model keeps for this view.
   static const Scorer& Of(ThreadPool& pool, const ViewModel& view);
 
@@ -44,6 +46,7 @@ class Scorer {
   Matrix CenteredTimes(ThreadPool& pool, const SparseMatrix& raw) const;
 
   const ViewModel& view_;
+  const ModelMatrix& weights_;
   Matrix explained_;  // −effectsᵀ · weights
   Matrix sums_;       // Of the weights' columns, under clr.
   Lazy<WordIndex> words_;

@@ -104,8 +104,16 @@ absl::StatusOr<Design> DesignOf(const FitOptions& options, std::vector<std::stri
   ASSIGN_OR_RETURN(design.groups, FindNamed("groups", options.groups, names));
   if (design.groups >= 0 && design.groups == design.covariates)
     return BadInput("‹--groups› and ‹--covariates› name one table. Give each its own");
+  ASSIGN_OR_RETURN(design.split, FindNamed("split", options.split, names));
+  if (design.split >= 0 && (design.split == design.groups || design.split == design.covariates))
+    return BadInput(
+        "‹--split› needs a table with a name of its own. Give it one, as in ‹NAME=FILE›");
+  if (design.split >= 0 && options.repeats > 1)
+    return BadInput("‹--split› gives one set of folds. Leave out ‹--repeats›");
+  if (options.within_groups && design.groups < 0)
+    return BadInput("‹--within-groups› needs each row's group. Give ‹--groups›");
   std::erase_if(names, [&](const std::string& name) {
-    return name == options.covariates || name == options.groups;
+    return name == options.covariates || name == options.groups || name == options.split;
   });
   RETURN_IF_ERROR(CheckViewNames(names));
   design.views = std::move(names);

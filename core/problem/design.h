@@ -18,6 +18,7 @@ namespace sumcor {
 struct Design {
   int groups = -1;                 // Among the names that were given, or −1.
   int covariates = -1;             // Likewise.
+  int split = -1;                  // Likewise.
   std::vector<std::string> views;  // The others.
   int outcome = -1;                // Among `views`, or −1.
   Links links;

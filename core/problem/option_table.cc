@@ -80,8 +80,8 @@ OptionSpec ViewName(OptionSpec spec, std::string FitOptions::*field) {
 }
 
 absl::Status CheckFeatureCount(std::string_view text) {
-  if (ParseNumber<std::int32_t>(text).value_or(0) > 0) return absl::OkStatus();
-  return BadInput("‹--features› is {}, but must be a positive whole number", Quote(text));
+  if (text == "cv" || ParseNumber<std::int32_t>(text).value_or(0) > 0) return absl::OkStatus();
+  return BadInput("‹--features› is {}, but must be a positive whole number, or cv", Quote(text));
 }
 
 absl::Status CheckRank(std::string_view text) {
@@ -127,7 +127,9 @@ std::vector<OptionSpec> MakeTable() {
            "auto (default), none, or terms joined by +: ridge:λ, l1:λ, l21:λ,\nsmooth:λ, nonneg. λ "
            "is a number, or cv to cross-validate it.\nRepeatable; NAME= limits it to one view"},
           &O::penalties, [](std::string_view spec) { return ParsePenalty(spec).status(); }),
-      PerView({"features", "Model", "[NAME=]N", "Keep about N features in each view, or in one"},
+      PerView({"features", "Model", "[NAME=]N|cv",
+               "Keep about N features in each view, or in one. With an outcome they\nare picked to "
+               "predict it together, and cv chooses how many"},
               &O::features, CheckFeatureCount),
       Choice({"scale", "Model", "auto|std|pareto|none",
               "Divide numeric columns by their standard deviation, by its root, or not.\nauto: "
@@ -137,6 +139,10 @@ std::vector<OptionSpec> MakeTable() {
                "Keep a view's weights within its N leading directions. Repeatable\n(default: auto, "
                "which does so for large count views)"},
               &O::ranks, CheckRank),
+      Choice({"axes", "Model", "canonical|variance",
+              "Sort the components by their correlation, or turn them to sort by the\nvariance "
+              "that they explain, which makes them easier to name"},
+             &O::axes, {"canonical", "variance"}),
       Align(),
       Choice({"no-center", "Model", "", "Do not subtract the columns' means"}, &O::center,
              {"true", "false"}),
@@ -152,10 +158,17 @@ std::vector<OptionSpec> MakeTable() {
                 "A table with each row's subject or family, which every split and\nshuffle keeps "
                 "together"},
                &O::groups),
+      Choice({"within-groups", "Study", "",
+              "Take out each group's own mean, as for before and after in one subject"},
+             &O::within_groups, {"false", "true"}),
       Choice({"ordered", "Study", "", "Rows follow time or position, so that neighbours are alike"},
              &O::ordered, {"false", "true"}),
       ViewName({"outcome", "Study", "NAME", "The view to predict; its text columns are categories"},
                &O::outcome),
+      Choice({"predictor", "Study", "stacked|components",
+              "Predict by regressions on each view, weighted by cross-validation, or\nmore quickly "
+              "from the components alone"},
+             &O::predictor, {"stacked", "components"}),
       PerView({"link", "Study", "A:B=WEIGHT",
                "How much two views' correlation counts; 0 for not at all. Repeatable\n(default: 1, "
                "or 0.1 between the other views if there is an outcome)"},
@@ -168,6 +181,11 @@ std::vector<OptionSpec> MakeTable() {
               "Keep this share of rows out of the fit, and report on them"},
              &O::holdout, 0.0, 0.9),
       Number({"folds", "Checks", "N", "Folds of the cross-validation"}, &O::folds, 2, 100),
+      Number({"repeats", "Checks", "N", "Validate: make the whole fit again on N sets of folds"},
+             &O::repeats, 0, 1000),
+      ViewName({"split", "Checks", "[NAME=]FILE",
+                "Validate on the folds that this table gives, such as each row's study"},
+               &O::split),
       Number({"permutations", "Checks", "N", "Shuffle N times, for a p-value per component"},
              &O::permutations, 0, 1'000'000),
       Number({"bootstrap", "Checks", "N",

@@ -26,6 +26,8 @@ bool Penalty::IsOnlyRidge() const {
   return !selects() && smooth == 0 && (tuned & ~kRidgeTerm.bit) == 0;
 }
 
+bool Penalty::StaysRotatable() const { return rotatable() && (tuned & kL1Term.bit) == 0; }
+
 bool Penalty::mergeable() const {
   return smooth == 0 && (tuned & kSmoothTerm.bit) == 0 && negatable();
 }

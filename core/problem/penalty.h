@@ -29,6 +29,8 @@ struct Penalty {
   bool automatic = false;     // The view chooses the strengths.
   unsigned tuned = 0;         // The PenaltyTerm::bit of each strength that is yet to be chosen.
   std::int64_t features = 0;  // If positive, about this many are to be selected.
+  // Whether those are picked to predict the outcome, and no term selects; and who says how many.
+  enum Panel { kNoPanel, kGivenPanel, kChosenPanel } panel = kNoPanel;
   std::shared_ptr<const Graph> graph = {};              // With `smooth`, once the view is prepared.
   std::shared_ptr<const ProximalOperator> custom = {};  // The members below leave its value out.
 
@@ -39,6 +41,8 @@ struct Penalty {
   bool IsOnlyRidge() const;
   // Its value, and Q's zeros, survive Q ← Q R for an orthogonal R.
   bool rotatable() const { return l1 == 0 && negatable(); }
+  // That, also once its strengths are chosen.
+  bool StaysRotatable() const;
   bool negatable() const { return !nonneg && !custom; }
   // It has no reason to tell repeated columns apart.
   bool mergeable() const;

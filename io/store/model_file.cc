@@ -12,6 +12,8 @@
 #include "core/linalg/dense_kernels.h"
 #include "core/problem/stored_options.h"
 #include "io/base/held_file.h"
+#include "io/store/finite.h"
+#include "io/store/study_sections.h"
 #include "io/store/view_file.h"
 #include "sumcor/json.h"
 
@@ -28,7 +30,7 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
       "components penalty features scale no-center groups outcome link holdout folds permutations "
       "bootstrap solver init max-iterations tolerance target-captured seed rho rho-factor eta "
       "epsilon sweeps weight-passes mvlsa-rank hash-bits text-weighting min-lines plan-version "
-      "ordered rank align";
+      "ordered rank align predictor repeats split";
   constexpr std::string_view kInVersion2 = "covariates absent subwords normalize";
   const OptionList usual = EarlierDefaults(2);
   std::uint32_t version = model.summary.options.empty()           ? model.file_version
@@ -42,7 +44,7 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
                        !option.second.ends_with("log1p");
     version = std::max(version, known ? 2 : kModelFormat.version);
   }
-  if (version == 0 || new_reading || model.slim ||
+  if (version == 0 || new_reading || model.slim || !model.stacks.empty() ||
       (model.covariates && (model.covariates->reading.ChangesValuesOrNames() ||
                             model.covariates->features >= kManyLevels)))
     version = kModelFormat.version;
@@ -50,20 +52,6 @@ ArchiveFormat FormatFor(const ModelData& model, bool new_reading) {
 }
 
 std::string PrefixOf(std::size_t view) { return fmt::format("view{}/", view); }
-
-bool AllFinite(const std::vector<double>& values) {
-  return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
-}
-
-bool AllFinite(const MatrixView& matrix, bool or_nan = false) {
-  if (std::isfinite(Dot(matrix, matrix))) return true;
-  for (std::int64_t r = 0; r < matrix.rows(); ++r) {
-    for (std::int64_t c = 0; c < matrix.cols(); ++c) {
-      if (or_nan ? std::isinf(matrix(r, c)) : !std::isfinite(matrix(r, c))) return false;
-    }
-  }
-  return true;
-}
 
 bool HasFiniteEntries(const ModelMatrix& matrix) {
   if (matrix.packed() == nullptr) return AllFinite(matrix);
@@ -118,14 +106,6 @@ absl::StatusOr<TextModel> GetText(const Archive& archive, const std::string& pre
                  std::vector<double>(view.features), archive.Has(prefix + "subwords")};
   for (std::size_t i = 0; i < idf.size(); ++i) text.idf[features[i]] = idf[i];
   return text;
-}
-
-absl::StatusOr<Matrix> GetFinite(const Archive& archive, const std::string& name, std::int64_t rows,
-                                 std::int64_t cols) {
-  ASSIGN_OR_RETURN(Matrix matrix,
-                   archive.GetMatrixLike(name, {nullptr, rows, cols, Precision::kDouble}));
-  if (!AllFinite(matrix)) return archive.Damaged(name);
-  return matrix;
 }
 
 // What a view has in common with the table of covariates.
@@ -210,50 +190,6 @@ bool FitsTogether(const ModelData& model) {
          2 * summary.pairs.size() == model.views.size() * (model.views.size() - 1);
 }
 
-void AddDiagnostics(ArchiveWriter& writer, const Diagnostics& diagnostics) {
-  const ScoreSample& sample = diagnostics.sample;
-  AddHistory(writer, diagnostics.history);
-  writer.AddMatrix("pair_correlations", diagnostics.pair_correlations);
-  if (!diagnostics.score_covariance.empty())
-    writer.AddMatrix("score_covariance", diagnostics.score_covariance);
-  writer.AddVector("sample_rows", sample.rows);
-  writer.AddStrings("sample_ids", sample.ids);
-  writer.AddVector("file_rows", std::vector{sample.file_rows});
-  for (std::size_t i = 0; i < sample.scores.size(); ++i)
-    writer.AddMatrix(PrefixOf(i) + "sample_scores", sample.scores[i]);
-}
-
-absl::StatusOr<Diagnostics> GetDiagnostics(const Archive& archive, const ModelData& model) {
-  Diagnostics diagnostics;
-  ScoreSample& sample = diagnostics.sample;
-  const std::int64_t views = std::ssize(model.views);
-  ASSIGN_OR_RETURN(diagnostics.history, GetHistory(archive));
-  ASSIGN_OR_RETURN(diagnostics.pair_correlations,
-                   archive.GetMatrixLike("pair_correlations",
-                                         {nullptr, views * (views - 1) / 2,
-                                          model.views[0].weights.cols(), Precision::kDouble}));
-  if (archive.Has("score_covariance")) {
-    const std::int64_t size = views * model.views[0].weights.cols();
-    ASSIGN_OR_RETURN(diagnostics.score_covariance,
-                     GetFinite(archive, "score_covariance", size, size));
-  }
-  ASSIGN_OR_RETURN(sample.rows, archive.GetVector<std::int64_t>("sample_rows"));
-  ASSIGN_OR_RETURN(sample.ids, archive.GetStrings("sample_ids"));
-  ASSIGN_OR_RETURN(sample.file_rows, archive.GetNumber<std::int64_t>("file_rows"));
-  bool sound = (sample.ids.empty() || sample.ids.size() == sample.rows.size()) &&
-               std::all_of(sample.rows.begin(), sample.rows.end(),
-                           [&](std::int64_t row) { return row >= -1 && row < sample.file_rows; });
-  for (std::int64_t i = 0; i < views; ++i) {
-    ASSIGN_OR_RETURN(sample.scores.emplace_back(),
-                     archive.GetMatrix(PrefixOf(i) + "sample_scores"));
-    sound = sound && sample.scores[i].rows() == std::ssize(sample.rows) &&
-            SameShape(sample.scores[i], sample.scores[0]) &&
-            AllFinite(sample.scores[i], model.summary.absent_kept);
-  }
-  if (!sound) return archive.Damaged("sample_rows");
-  return diagnostics;
-}
-
 }  // namespace
 
 void AddHistory(ArchiveWriter& writer, const std::vector<Progress>& history) {
@@ -289,6 +225,7 @@ void AddViewModel(ArchiveWriter& writer, const std::string& prefix, const ViewMo
     writer.AddModelMatrix(prefix + "loadings", view.loadings);
     if (!view.selection.empty()) writer.AddMatrix(prefix + "selection", view.selection);
     if (!view.margins.empty()) writer.AddMatrix(prefix + "margins", view.margins);
+    if (!view.binary.empty()) writer.AddVector(prefix + "binary", view.binary);
   }
   if (!view.spreads.empty()) writer.AddVector(prefix + "spreads", view.spreads);
   AddAdjustments(writer, prefix, view);
@@ -329,6 +266,10 @@ absl::StatusOr<ViewModel> GetViewModel(const Archive& archive, const std::string
     ASSIGN_OR_RETURN(*matrix, archive.GetMatrix(name));
     if (!suits(*matrix) || !AllFinite(*matrix)) return archive.Damaged(name);
   }
+  if (archive.Has(prefix + "binary")) {
+    ASSIGN_OR_RETURN(view.binary, archive.GetVector<std::int32_t>(prefix + "binary"));
+    if (!DistinctAndBelow(view.binary, view.features)) return archive.Damaged(prefix + "binary");
+  }
   RETURN_IF_ERROR(GetAdjustments(archive, prefix, view));
   return view;
 }
@@ -356,7 +297,7 @@ void ModelWriter::Finish() {
     AddColumns(writer_, kCovariatesPrefix, *model_.covariates, model_.covariates->means);
   for (std::size_t i = 0; i < model_.links.size(); ++i)
     writer_.AddVector(PrefixOf(i) + "links", model_.links[i]);
-  if (!model_.slim) AddDiagnostics(writer_, model_.diagnostics);
+  if (!model_.slim) AddStudy(writer_, model_);
   writer_.Finish();
 }
 
@@ -398,7 +339,7 @@ absl::StatusOr<ModelData> ParseModel(std::string_view bytes,
       !FitsTogether(model))
     return archive.Damaged("summary");
   if (model.slim) return model;
-  ASSIGN_OR_RETURN(model.diagnostics, GetDiagnostics(archive, model));
+  RETURN_IF_ERROR(GetStudy(archive, model));
   return model;
 }
 

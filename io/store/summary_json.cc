@@ -23,7 +23,7 @@ NLOHMANN_JSON_SERIALIZE_ENUM(
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(ViewSummary, name, kind, features,
                                                 selected_features, penalty, ids, matched_by, rows,
                                                 samples, components, normalize, variance_explained,
-                                                tuning, subwords, rank, scale)
+                                                tuning, subwords, rank, scale, contribution)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Category, column, levels)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(InspectedView, name, source, format, kind, layout,
                                                 rows, features, missing_cells, ids, matched_by,
@@ -32,8 +32,16 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Inspection, views, rows, warning
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PairSummary, a, b, link, rows, correlations,
                                                 intervals)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ComponentTest, statistic, chance, p_value)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Confusion, column, levels, counts, errors, balanced_error)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Accuracy, rows, r_squared, categories)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Confusion, column, levels, counts, errors,
+                                                balanced_error, recalls, auc, roc)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ColumnAccuracy, column, r_squared)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Accuracy, rows, r_squared, categories, columns)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Spread, column, r_squared, balanced_error, auc, recalls)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ChosenFeature, view, feature, share)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Validation, folds, repeats, captured, captured_spread,
+                                   correlations, correlation_spreads, outcome, outcome_spreads,
+                                   outcome_from_views, outcome_from_components,
+                                   outcome_from_covariates, features)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Retrieval, aroc, nearest_neighbour)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HeldOutRetrieval, rows, euclidean, cosine, csls)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(AlignmentSummary, agreement, views)
@@ -45,7 +53,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(
     Summary, rows, views, captured, correlations, holdout, p_values, permutations,
     bootstrap_resamples, cross_validation, termination, iterations, tolerance, primal_residual,
     stationarity, solve_seconds, warnings, pairs, absent_kept, outcome, covariates, groups,
-    component_tests, supported_components, outcome_p_value, axes, alignment)
+    component_tests, supported_components, outcome_p_value, axes, alignment, tied_components,
+    predictor, outcome_from_components, within_groups, validation)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, seconds, captured,
                                                 objective, primal_residual, stationarity, rho, eta,
                                                 dual_steps, penalty_steps)
@@ -53,7 +62,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Progress, iteration, starting, s
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairEvaluation, from, to, euclidean, cosine, rows, correlations,
                                    csls)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Evaluation, rows, captured, correlations, euclidean, cosine,
-                                   pairs, warnings, csls)
+                                   pairs, warnings, csls, outcome)
 // NOLINTEND
 
 namespace {
@@ -115,6 +124,13 @@ std::string ToJson(const Summary& summary) {
 }
 
 std::string ToJson(const Evaluation& evaluation) { return Dump(WithCodes(evaluation)); }
+
+std::string ToJson(const Validation& validation, const Warnings& warnings) {
+  nlohmann::json json = validation;
+  json["warnings"] = warnings;
+  json["warning_codes"] = warnings.codes();
+  return Dump(json);
+}
 
 std::string ToJson(const OptionList& options) { return Dump(JsonOfOptions(options)); }
 

@@ -4,6 +4,8 @@
 
 #include "core/base/size_limits.h"
 #include "core/base/status.h"
+#include "core/base/tuning.h"
+#include "core/linalg/matrix_list.h"
 #include "core/problem/penalty_spec.h"
 #include "io/base/file.h"
 #include "io/store/slim_model.h"
@@ -64,6 +66,9 @@ std::optional<absl::Status> ViewLink::Answer(std::string_view call) {
   if (call == "set_fold") return SetFold({}).status();
   if (call == "smooth") return Smooth({}, 0).status();
   if (call == "condense") return Condense(0).status();
+  if (call == "as_target") return AsTarget().status();
+  if (call == "regress") return Regress({}).status();
+  if (call == "get_explained") return Explained().status();
   if (call == "save_state") return SaveState({});
   if (call == "load_state") return LoadState({});
   if (call == "finish") return Finish({}, {}).status();
@@ -251,6 +256,60 @@ absl::StatusOr<Condensed> ViewLink::Condense(std::int64_t width) {
                                              : absl::OkStatus();
                });
   return End(std::move(view));
+}
+
+absl::Status ViewLink::EndWith(const std::vector<Matrix*>& matrices) {
+  wire_->Bytes(
+      [&](int member, int /*shards*/) {
+        std::vector<MatrixView> all;
+        for (std::size_t i = 0; member == 0 && i < matrices.size(); ++i)
+          all.push_back(*matrices[i]);
+        return std::string(BytesOf(PackMatrices(all)));
+      },
+      [&](std::string_view bytes) -> absl::Status {
+        ASSIGN_OR_RETURN(std::vector<Matrix> all, UnpackMatrices(NumbersIn<double>(bytes)));
+        for (std::size_t i = 0; i < std::min(all.size(), matrices.size()); ++i)
+          *matrices[i] = std::move(all[i]);
+        return absl::OkStatus();
+      });
+  return wire_->End();
+}
+
+absl::StatusOr<Target> ViewLink::AsTarget() {
+  wire_->Call("as_target", Phase::kLoad, {});
+  ASSIGN_OR_RETURN(Target target, Run<Target>(&ViewSolver::AsTarget));
+  RETURN_IF_ERROR(EndWith({&target.training, &target.held_out, &target.explained, &target.back}));
+  return target;
+}
+
+absl::StatusOr<Regressed> ViewLink::Regress(RegressionRequest request) {
+  constexpr std::int64_t kMostMixed = 1000;
+  const std::vector<double> sent =
+      solver_ ? std::vector<double>() : PackMatrices({request.target, request.mix});
+  std::string_view bytes = BytesOf(sent);
+  wire_->Call("regress", Phase::kWeights, {&request.candidates, &request.panels});
+  wire_->Given(bytes, sizeof(double) * (info().rows + kMostMixed) *
+                          (tuning::kMostTargetColumns + components_));
+  RETURN_IF_ERROR(wire_->Turn());
+  std::vector<Matrix> received;
+  if (wire_->serves()) {
+    ASSIGN_OR_RETURN(received, UnpackMatrices(NumbersIn<double>(bytes)));
+    received.resize(2);
+    request.target = received[0];
+    request.mix = received[1];
+  }
+  ASSIGN_OR_RETURN(Regressed found, solver_ ? solver_->Regress(request) : Regressed());
+  RETURN_IF_ERROR(
+      EndWith({&found.held_out, &found.columns, &found.coefficients, &found.correlations}));
+  return found;
+}
+
+absl::StatusOr<Matrix> ViewLink::Explained() {
+  wire_->Call("get_explained", Phase::kFinish, {});
+  RETURN_IF_ERROR(wire_->Turn());
+  Matrix explained = solver_ ? solver_->Explained() : Matrix(components_, components_);
+  wire_->Whole(explained);
+  return End(std::move(explained));
 }
 
 absl::Status ViewLink::SaveState(const PieceSink& sink) {

@@ -57,6 +57,13 @@ class ViewLink {
   // To at most `width` columns. If X has no more than that, it is X itself. A shard gets nothing.
   absl::StatusOr<Condensed> Condense(std::int64_t width);
 
+  // For the regressions of a Stack. Only a leader gives or gets a matrix, and the steps see no
+  // change.
+  absl::StatusOr<Target> AsTarget();
+  absl::StatusOr<Regressed> Regress(RegressionRequest request);
+  // K × K: the mean product of the features' loadings on scores(), by their shares of the variance.
+  absl::StatusOr<Matrix> Explained();
+
   // All that the steps so far have changed, as an archive. Only a team's leader has it.
   absl::Status SaveState(const PieceSink& sink);
   absl::Status LoadState(std::string_view state);
@@ -80,6 +87,8 @@ class ViewLink {
   absl::StatusOr<Result> End(Result result);
   // Ends a call whose payload is `old`. At a worker, that then points to `received`.
   absl::Status TurnWithModel(const ViewModel*& old, ViewModel& received);
+  // Ends a call whose answer is these matrices, for the leader.
+  absl::Status EndWith(const std::vector<Matrix*>& matrices);
   MatrixView Shape(Precision precision) const;
   // `own` if the view is here; or else `copy`, with room for what is to arrive.
   MatrixView Thin(const MatrixView& own, Matrix& copy, Precision precision);

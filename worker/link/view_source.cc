@@ -7,9 +7,12 @@
 #include <fmt/ranges.h>
 
 #include "core/base/size_limits.h"
+#include "core/base/tuning.h"
 #include "core/data/doubts.h"
 #include "core/data/packed.h"
+#include "core/data/view.h"
 #include "core/data/view_checks.h"
+#include "core/linalg/matrix_list.h"
 #include "core/problem/penalty_spec.h"
 #include "core/problem/stored_options.h"
 #include "io/base/hash.h"
@@ -17,6 +20,38 @@
 #include "worker/link/view_link.h"
 
 namespace sumcor {
+
+namespace {
+
+// The end of a Prepare's payload, as worker.proto describes it.
+std::string TailOf(const PrepareRequest& request) {
+  const Matrix groups(1, std::ssize(request.groups));
+  for (std::int64_t s = 0; s < groups.cols(); ++s)
+    groups.at(0, s) = static_cast<double>(request.groups[s]);
+  std::vector<double> numbers = PackMatrices({ToMatrix(request.target), groups});
+  numbers.push_back(static_cast<double>(sizeof(double) * numbers.size()));
+  return std::string(BytesOf(numbers));
+}
+
+absl::Status TakeTail(std::string_view& payload, PrepareRequest& request) {
+  const auto take = [&](std::size_t bytes) {
+    const std::size_t rest = payload.size() - std::min(bytes, payload.size());
+    return NumbersIn<double>(std::exchange(payload, payload.substr(0, rest)).substr(rest));
+  };
+  const std::vector<double> size = take(sizeof(double));
+  if (size.empty() || !(size[0] >= 0 && size[0] <= static_cast<double>(payload.size())))
+    return BadInput("the payload lacks its target or its groups");
+  ASSIGN_OR_RETURN(std::vector<Matrix> tail,
+                   UnpackMatrices(take(static_cast<std::size_t>(size[0]))));
+  tail.resize(2);
+  request.target = ToDense(tail[0]);
+  for (const DenseMatrix groups = ToDense(tail[1]); const double group : groups.values)
+    request.groups.push_back(group >= 0 && group < kMaxRows ? static_cast<std::int64_t>(group)
+                                                            : -1);
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 ViewSource::ViewSource(ThreadPool& pool, View view, std::uint64_t fingerprint,
                        MemoryCheck check_memory, std::shared_ptr<Wire> wire)
@@ -105,10 +140,12 @@ absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
   std::int64_t fitted = std::ssize(request.rows);
   std::int64_t held_out = std::ssize(request.held_out);
   std::int64_t covariates = request.covariates.cols;
+  bool within_groups = !request.groups.empty();
   wire_->Call("prepare", Phase::kLoad,
               {&options, &penalty, &views, &automatic, &fitted, &request.last, &request.link_total,
                &held_out, &covariates, &normalize, &request.coded.first, &request.coded.levels,
-               &request.count_unit});
+               &request.count_unit, &request.penalty.features, &request.panel, &within_groups});
+  const std::int64_t features = request.penalty.features;
   if (request.link_total == 0 && views < 2) return BadInput("a fit has at least two views");
   if (!(request.link_total >= 0 && request.link_total < 1e9) || covariates > kMaxCovariates ||
       !std::isfinite(request.count_unit) || request.coded.levels < 0 ||
@@ -118,9 +155,13 @@ absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
       std::max(fitted, held_out) > kMaxRows)
     return BadInput("the links, or the number of rows or covariates, are out of range");
   std::string joined(BytesOf(request.rows));
-  std::string_view payload =
-      joined.append(BytesOf(request.held_out)).append(BytesOf(request.covariates.values));
-  wire_->Given(payload, sizeof(double) * (2 * info_.rows + fitted + held_out) * (1 + covariates));
+  joined.append(BytesOf(request.held_out)).append(BytesOf(request.covariates.values));
+  const bool has_tail = request.panel || within_groups;
+  if (has_tail && !wire_->serves()) joined += TailOf(request);
+  std::string_view payload = joined;
+  const std::int64_t width =
+      1 + covariates + (has_tail ? tuning::kMostTargetColumns + kMaxComponents : 0);
+  wire_->Given(payload, sizeof(double) * (2 * info_.rows + fitted + held_out) * width);
   RETURN_IF_ERROR(wire_->Turn());
   if (!wire_->serves()) return absl::OkStatus();
 
@@ -131,6 +172,8 @@ absl::Status ViewSource::CallPrepare(PrepareRequest& request) {
   ASSIGN_OR_RETURN(request.normalization,
                    ParseNormalization(normalize.empty() ? "none" : normalize));
   request.penalty.automatic = automatic;
+  request.penalty.features = features;
+  if (has_tail) RETURN_IF_ERROR(TakeTail(payload, request));
   if ((fitted + held_out) * sizeof(double) > payload.size())
     return BadInput("the payload has too few rows");
   request.rows = NumbersIn<std::int64_t>(payload.substr(0, fitted * sizeof(double)));
@@ -162,12 +205,21 @@ absl::StatusOr<std::unique_ptr<ViewSolver>> ViewSource::PrepareHere(const Prepar
   if (request.covariates.cols > 0 &&
       request.covariates.rows != fitted + std::ssize(request.held_out))
     return BadInput("the covariates are not those of the rows");
+  const auto is_group = [&](std::int64_t group) { return group >= 0 && group < kMaxRows; };
+  if ((request.panel && (request.target.rows != fitted || request.target.cols < 1 ||
+                         request.penalty.features < 1)) ||
+      (!request.groups.empty() &&
+       (std::ssize(request.groups) != fitted + std::ssize(request.held_out) ||
+        info_.kind != ViewKind::kDense || !std::ranges::all_of(request.groups, is_group))))
+    return BadInput("the target or the groups are not those of the rows");
+  std::vector<std::int32_t> binary = BinaryColumns(*view_);
   std::optional<OwnRows> held_out;
   if (!request.held_out.empty())
     held_out = OwnRowsOf(*view_, request.held_out, request.covariates, fitted);
   OwnRows training = request.last
                          ? OwnRowsOf(*std::exchange(view_, {}), request.rows, request.covariates, 0)
                          : OwnRowsOf(*view_, request.rows, request.covariates, 0);
+  training.binary = std::move(binary);
   ASSIGN_OR_RETURN(PreparedView prepared, PrepareView(*pool_, std::move(training),
                                                       std::move(held_out), request, check_memory_));
   return std::make_unique<ViewSolver>(*pool_, std::move(prepared), request.options);

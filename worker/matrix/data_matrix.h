@@ -36,6 +36,17 @@ class DataMatrix {
   virtual void MultiplyTransposed(ThreadPool& pool, const MatrixView& thin,
                                   const MatrixView& out) = 0;
 
+  // Those two, from any precision to double.
+  Matrix Times(ThreadPool& pool, const MatrixView& weights) {
+    Matrix scores(rows_, weights.cols(), precision());
+    Multiply(pool, Cast(weights, precision()), scores);
+    return precision() == Precision::kDouble ? std::move(scores) : Cast(scores, Precision::kDouble);
+  }
+  Matrix TransposedTimes(ThreadPool& pool, const MatrixView& thin) {
+    Matrix out(columns_.size(), thin.cols(), precision());
+    MultiplyTransposed(pool, Cast(thin, precision()), out);
+    return precision() == Precision::kDouble ? std::move(out) : Cast(out, Precision::kDouble);
+  }
   // out = X Xᵀ · thin.
   virtual void MultiplyByRowProducts(ThreadPool& pool, const MatrixView& thin,
                                      const MatrixView& out) {

@@ -40,6 +40,21 @@ std::vector<double> SpreadsOf(const Columns& columns) {
   return spreads;
 }
 
+// For each column that varies, the root of its share of the view's variance.
+std::vector<double> RootsOfShares(const ViewModel& model, const Columns& columns,
+                                  bool standardized) {
+  std::vector<double> roots(model.spreads.begin(), model.spreads.begin() + columns.size() +
+                                                       std::ssize(columns.duplicates));
+  const double largest = std::ranges::max(roots);
+  double total = 0;
+  for (double& root : roots) {
+    root = standardized ? 1 : root / largest;
+    total += root * root;
+  }
+  for (double& root : roots) root /= std::sqrt(total);
+  return roots;
+}
+
 // For each column, Σ_j (factor_of(j) · row j)^power, where that is 2 or 3.
 template <typename FactorOf>
 std::vector<double> PowerSums(const MatrixView& rows, int power, FactorOf factor_of) {
@@ -129,17 +144,17 @@ void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scor
 
 std::vector<double> VarianceExplained(const ViewModel& model, const Columns& columns,
                                       bool standardized) {
-  const MatrixView loadings =
-      MatrixView(model.loadings).Rows(0, columns.size() + std::ssize(columns.duplicates));
-  const double largest = *std::max_element(model.spreads.begin(), model.spreads.end());
-  double total = 0;
-  std::vector<double> shares = PowerSums(loadings, 2, [&](std::int64_t j) {
-    const double spread = standardized ? 1 : model.spreads[j] / largest;
-    total += spread * spread;
-    return spread;
-  });
-  for (double& share : shares) share /= total;
-  return shares;
+  const std::vector<double> roots = RootsOfShares(model, columns, standardized);
+  return PowerSums(MatrixView(model.loadings).Rows(0, std::ssize(roots)), 2,
+                   [&](std::int64_t j) { return roots[j]; });
+}
+
+Matrix ExplainedCovariance(ThreadPool& pool, const ViewModel& model, const Columns& columns,
+                           bool standardized) {
+  const std::vector<double> roots = RootsOfShares(model, columns, standardized);
+  const Matrix loadings = Clone(MatrixView(model.loadings).Rows(0, std::ssize(roots)));
+  ScaleRows(loadings, roots);
+  return Gram(pool, loadings);
 }
 
 std::vector<double> CorrelationsWithDepth(ThreadPool& pool, const std::vector<double>& totals,

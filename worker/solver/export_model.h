@@ -28,6 +28,10 @@ void ExportLoadings(ThreadPool& pool, DataMatrix& matrix, const MatrixView& scor
 std::vector<double> VarianceExplained(const ViewModel& model, const Columns& columns,
                                       bool standardized);
 
+// The K × K matrix whose diagonal that is.
+Matrix ExplainedCovariance(ThreadPool& pool, const ViewModel& model, const Columns& columns,
+                           bool standardized);
+
 // The correlation of each column of orthonormal `scores` with its best smooth function of the rows'
 // totals. None if there are no totals.
 std::vector<double> CorrelationsWithDepth(ThreadPool& pool, const std::vector<double>& totals,

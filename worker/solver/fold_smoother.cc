@@ -4,6 +4,7 @@
 
 #include "core/linalg/large_product.h"
 #include "core/linalg/pivoted_cholesky.h"
+#include "worker/matrix/gram.h"
 #include "worker/matrix/sketch.h"
 
 namespace sumcor {
@@ -27,6 +28,10 @@ FoldSmoother::FoldSmoother(ThreadPool& pool, DataMatrix& matrix, RowList rows, b
           matrix.rows(), [&](const MatrixView& units) { return Times(TransposedTimes(units)); });
     across_ = Transposed(Restrict(kept.empty() ? whole : kept));
     gram_ = Restrict(across_);
+  } else if (const auto storage = matrix.storage();
+             !center && covariates.empty() && std::ssize(rows_) == matrix.rows() &&
+             storage.index() == 0 && std::get<0>(storage) != nullptr) {
+    gram_ = Clone(std::get<0>(storage)->gram(pool));
   } else {
     gram_ = GramByProducts(matrix.columns().size(), [&](const MatrixView& units) {
       return TransposedTimes(PlaceRows(Restrict(Times(units)), rows_, matrix.rows()));
@@ -41,15 +46,23 @@ int FoldSmoother::Rank(int most) const {
       RankWithin(pool_, gram_, most, matrix_.precision() == Precision::kFloat ? 1e-6 : 1e-12));
 }
 
-Matrix FoldSmoother::Smooth(const MatrixView& target, double ridge) {
+Matrix FoldSmoother::Solve(const MatrixView& right, double ridge) {
   // A Gram matrix from float32 may have eigenvalues a little below zero.
   const double least = matrix_.precision() == Precision::kFloat ? 1e-6 * Trace(gram_) : 0;
-  const double shift = std::max(2 * ridge, least);
-  const Matrix own = Restrict(target);
-  Matrix scores = matrix_.wide()
-                      ? Product(pool_, across_, solver_->Solve(pool_, own, shift))
-                      : Times(solver_->Solve(
-                            pool_, TransposedTimes(PlaceRows(own, rows_, matrix_.rows())), shift));
+  return solver_->Solve(pool_, right, std::max(2 * ridge, least));
+}
+
+Matrix FoldSmoother::Weights(const MatrixView& target, double ridge) {
+  const auto across = [&](const MatrixView& own) {
+    return TransposedTimes(PlaceRows(own, rows_, matrix_.rows()));
+  };
+  return matrix_.wide() ? across(Solve(Restrict(target), ridge))
+                        : Solve(across(Restrict(target)), ridge);
+}
+
+Matrix FoldSmoother::Smooth(const MatrixView& target, double ridge) {
+  Matrix scores = matrix_.wide() ? Product(pool_, across_, Solve(Restrict(target), ridge))
+                                 : Times(Weights(target, ridge));
   CenterOnFold(scores);
   if (!covariates_.empty())
     SubtractProduct(pool_, scores, covariates_,
@@ -70,19 +83,6 @@ Matrix FoldSmoother::Restrict(const MatrixView& all) const {
   if (!covariates_.empty())
     SubtractProduct(pool_, own, own_covariates_, CrossProduct(pool_, own_covariates_, own));
   return own;
-}
-
-Matrix FoldSmoother::Times(const MatrixView& weights) const {
-  Matrix scores(matrix_.rows(), weights.cols(), matrix_.precision());
-  matrix_.Multiply(pool_, Cast(weights, matrix_.precision()), scores);
-  return scores.precision() == Precision::kDouble ? std::move(scores)
-                                                  : Cast(scores, Precision::kDouble);
-}
-
-Matrix FoldSmoother::TransposedTimes(const MatrixView& thin) const {
-  Matrix out(matrix_.columns().size(), thin.cols(), matrix_.precision());
-  matrix_.MultiplyTransposed(pool_, Cast(thin, matrix_.precision()), out);
-  return out.precision() == Precision::kDouble ? std::move(out) : Cast(out, Precision::kDouble);
 }
 
 Matrix FoldSmoother::GramByProducts(std::int64_t size,

@@ -26,13 +26,19 @@ class FoldSmoother {
 
   // X (argmin ½‖X Q − target‖² + ridge ‖Q‖² on the fold's rows), for all rows, in double precision.
   Matrix Smooth(const MatrixView& target, double ridge);
+  // That Q.
+  Matrix Weights(const MatrixView& target, double ridge);
 
  private:
   // The fold's rows, less their means and what the covariates explain of them.
   Matrix Restrict(const MatrixView& all) const;
   void CenterOnFold(const MatrixView& all) const;
-  Matrix Times(const MatrixView& weights) const;
-  Matrix TransposedTimes(const MatrixView& thin) const;
+  Matrix Times(const MatrixView& weights) const { return matrix_.Times(pool_, weights); }
+  Matrix TransposedTimes(const MatrixView& thin) const {
+    return matrix_.TransposedTimes(pool_, thin);
+  }
+  // With the Gram matrix, plus the ridge.
+  Matrix Solve(const MatrixView& right, double ridge);
   // A Gram matrix of this size, from its products with the identity's columns.
   Matrix GramByProducts(std::int64_t size,
                         absl::FunctionRef<Matrix(const MatrixView&)> product) const;

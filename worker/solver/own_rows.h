@@ -21,6 +21,7 @@ struct OwnRows {
   RowPlaces where;
   DenseMatrix covariates;
   std::int64_t stand_for = 0;  // If the rows are made up, to have the covariance of so many.
+  std::vector<std::int32_t> binary = {};  // As BinaryColumns gives them, of the real rows.
 };
 
 // `rows` are as in PrepareRequest, and their covariates start at row `first` of `covariates`.

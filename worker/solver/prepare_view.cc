@@ -3,14 +3,17 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <set>
 #include <variant>
 
 #include "core/base/message_text.h"
 #include "core/base/status.h"
 #include "core/base/tuning.h"
+#include "core/data/group_means.h"
 #include "core/data/missing_values.h"
 #include "core/data/packed.h"
 #include "core/data/view.h"
+#include "core/model/scorer.h"
 #include "core/problem/feature_graph.h"
 #include "core/text/text_features.h"
 #include "worker/counts/count_matrix.h"
@@ -19,7 +22,9 @@
 #include "worker/matrix/nuisance.h"
 #include "worker/matrix/sketch.h"
 #include "worker/matrix/sparse.h"
+#include "worker/solver/export_model.h"
 #include "worker/solver/limited_rank.h"
+#include "worker/solver/panel.h"
 #include "worker/solver/penalty_scale.h"
 #include "worker/solver/view_notes.h"
 
@@ -109,8 +114,8 @@ Preprocessing PreprocessingFor(const PrepareRequest& request, bool limited, bool
   info.scale = scale == Scale::kStd ? "std" : scale == Scale::kPareto ? "pareto" : "none";
   if (limited) return {options.center, scale};
   // Where the strength is ours to choose, a repeated column must not weaken it.
-  const bool merge =
-      (penalty.automatic || penalty.tuned != 0 || penalty.merged) && penalty.mergeable();
+  const bool merge = (penalty.automatic || penalty.tuned != 0 || penalty.merged) &&
+                     penalty.mergeable() && !(penalty.features > 0 && penalty.IsOnlyRidge());
   // Without a penalty, scale cannot change the scores, and equal columns are kinder to rounding.
   const bool has_plenty =
       info.samples - info.covariate_rank >= tuning::kPlentyOfRows * info.features;
@@ -155,7 +160,8 @@ absl::StatusOr<Nuisance> NuisanceFor(ThreadPool& pool, const PrepareRequest& req
 absl::StatusOr<bool> MakeFromCounts(ThreadPool& pool, const PrepareRequest& request,
                                     const RankRule& rule, const OwnRows& own,
                                     PreparedView& prepared) {
-  if (!rule.may_limit() || prepared.model.text || MissingCells(own.view) > 0 ||
+  if (!rule.may_limit() || prepared.model.text || !request.groups.empty() ||
+      MissingCells(own.view) > 0 ||
       (own.view.kind() == ViewKind::kDense && request.normalization == Normalization::kNone))
     return false;
   std::unique_ptr<CountRows> rows = CountRows::Of(own.view);
@@ -177,6 +183,24 @@ absl::StatusOr<bool> MakeFromCounts(ThreadPool& pool, const PrepareRequest& requ
   return LimitRank(pool, rule, request.options, prepared);
 }
 
+// The groups of a view's own rows, among the samples from `first` on.
+RowList OwnGroups(const RowList& groups, const RowPlaces& where, std::int64_t rows,
+                  std::int64_t first) {
+  RowList own(rows);
+  for (std::int64_t r = 0; r < rows; ++r)
+    own[r] = groups[first + (where.has_gaps() ? where.places[r] : r)];
+  return own;
+}
+
+void KeepPanel(ThreadPool& pool, const PrepareRequest& request, PreparedView& prepared) {
+  DataMatrix& all = *prepared.matrix;
+  if (!request.panel || request.penalty.features >= all.columns().size()) return;
+  const OwnTarget target(ToMatrix(request.target), prepared.where);
+  prepared.panel = PanelColumns(pool, all, target, request.penalty.features, prepared.info.samples);
+  prepared.whole =
+      std::exchange(prepared.matrix, MakeDataMatrix(pool, ColumnsOf(pool, all, prepared.panel)));
+}
+
 // Normalises the view, fills its gaps and takes the covariates out. It frees the view's data.
 absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, const RankRule& rule,
                         OwnRows& own, PreparedView& prepared) {
@@ -188,7 +212,21 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, const R
     HandleRareFeatures(model, own.view, info.notes);
   if (!model.text && (request.normalization != Normalization::kNone || MayHoldRawCounts(own.view)))
     LearnFromSurvey(request, CountSurvey::Of(pool, own.view, request.normalization), prepared);
-  auto [view, offsets] = Normalize(std::move(own.view), model.normalization);
+  NormalizedView normalized = Normalize(std::move(own.view), model.normalization);
+  std::int64_t group_rank = 0;
+  if (!request.groups.empty()) {
+    const RowList groups = OwnGroups(request.groups, own.where, info.own_rows, 0);
+    group_rank = std::ssize(std::set(groups.begin(), groups.end())) - 1;
+    if (group_rank + request.options.components + 2 > info.own_rows)
+      return BadInput(
+          "under ‹--within-groups›, its {} in {} leave too little for {}. Each group needs several "
+          "rows",
+          Count(info.own_rows, "row"), Count(group_rank + 1, "group"),
+          Count(request.options.components, "component"));
+    TakeOutGroupMeans(normalized, groups);
+    TakeOutGroupMeans(own.covariates, groups);
+  }
+  auto& [view, offsets] = normalized;
   std::optional<LevelMeans> levels;
   if (request.coded.levels > 0 && request.options.center && offsets.empty() &&
       view.kind() == ViewKind::kDense)
@@ -196,7 +234,7 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, const R
   ASSIGN_OR_RETURN(
       const Nuisance nuisance,
       NuisanceFor(pool, request, levels ? levels->others : request.coded.Expand(own.covariates),
-                  levels ? levels->rank : 0, std::move(offsets), prepared));
+                  levels ? levels->rank : group_rank, std::move(offsets), prepared));
   if (view.missing == Missing::kMean) {
     if (request.options.permutations > 0 || request.options.choose_components)
       prepared.gaps = HashesOfGaps(view);
@@ -222,7 +260,7 @@ absl::Status MakeMatrix(ThreadPool& pool, const PrepareRequest& request, const R
 absl::Status SettlePenalty(const PrepareRequest& request, const std::vector<Edge>& edges,
                            PreparedView& prepared) {
   ViewInfo& info = prepared.info;
-  const DataMatrix& matrix = prepared.features();
+  const DataMatrix& matrix = prepared.panel.empty() ? prepared.features() : *prepared.matrix;
   Penalty& penalty = info.penalty = request.penalty;
   penalty.merged = !matrix.columns().duplicates.empty();
   info.strongest_selection = StrongestSelection(matrix, request.link_total);
@@ -263,6 +301,8 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
   info.samples = own.stand_for > 0 ? own.stand_for : info.own_rows;
   info.notes = std::move(view.notes);
   prepared.where = own.where;
+  if (options.predictor == PredictorKind::kStacked && request.normalization == Normalization::kNone)
+    prepared.model.binary = std::move(own.binary);
   prepared.model.missing = view.missing;
   prepared.model.reading = view.reading;
   prepared.model.normalization.kind = info.normalization = request.normalization;
@@ -285,13 +325,20 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
         prepared.model.Apply(
             std::move(held_out->view),
             prepared.model.text ? WordIndex(prepared.model.feature_names) : WordIndex()));
+    if (!request.groups.empty()) {
+      const RowList groups =
+          OwnGroups(request.groups, held_out->where, rows.view.rows(), info.rows);
+      TakeOutGroupMeans(rows, groups);
+      TakeOutGroupMeans(held_out->covariates, groups);
+    }
     prepared.held_out = {std::move(rows), held_out->where, held_out->covariates, request.coded};
   }
+  KeepPanel(pool, request, prepared);
 
   DataMatrix& matrix = *prepared.matrix;
   Sketch sketch = SketchOf(pool, matrix, options.components, options.seed + 1);
   info.rank = static_cast<int>(sketch.rank);
-  info.varying_features = matrix.columns().size();
+  info.varying_features = (prepared.panel.empty() ? matrix : *prepared.whole).columns().size();
   info.stored_entries = matrix.stored_entries();
   info.precision = matrix.precision();
   RETURN_IF_ERROR(CheckRank(info, request));
@@ -305,6 +352,34 @@ absl::StatusOr<PreparedView> Prepare(ThreadPool& pool, OwnRows own, std::optiona
 }
 
 }  // namespace
+
+Matrix PreparedView::OfFeatures(ThreadPool& pool, Matrix weights) const {
+  if (!whole) return weights;
+  if (!panel.empty()) return PlaceRows(weights, panel, whole->columns().size());
+  Matrix all(whole->columns().size(), weights.cols(), whole->precision());
+  whole->MultiplyTransposed(pool, Product(pool, coefficients, weights), all);
+  return all;
+}
+
+ViewModel PreparedView::Exported(Matrix weights) const {
+  ViewModel exported;
+  exported.features = model.features;
+  exported.covariates.means = model.covariates.means;
+  exported.normalization.kind = model.normalization.kind;
+  ExportWeights(features().columns(), std::move(weights), exported);
+  return exported;
+}
+
+Matrix PreparedView::HeldOutScores(ThreadPool& pool, const ViewModel& by) const {
+  if (!held_out) return {};
+  return AmongHeldOut(
+      Scorer(pool, by).Project(pool, held_out->rows, held_out->covariates, held_out->coded));
+}
+
+Matrix PreparedView::AmongHeldOut(Matrix own) const {
+  if (!held_out || own.rows() == held_out->where.samples) return own;
+  return PlaceRows(own, held_out->where.places, held_out->where.samples);
+}
 
 absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,
                                          std::optional<OwnRows> held_out,

@@ -29,6 +29,7 @@ struct PreparedView {
   // If the rank is limited, `matrix` is `whole` · V, for V = wholeᵀ · coefficients.
   std::unique_ptr<DataMatrix> whole;
   Matrix coefficients;
+  RowList panel;  // If it has one, `matrix` is these columns of `whole` instead.
   RowPlaces where;
   Sketch sketch;    // Empty, unless the spectral start will begin from it.
   ViewModel model;  // All that is known before the weights.
@@ -38,6 +39,14 @@ struct PreparedView {
   std::vector<double> totals;       // Of the rows, if they look like raw counts.
 
   DataMatrix& features() const { return whole ? *whole : *matrix; }
+  // From weights for the columns of `matrix` to those for features().
+  Matrix OfFeatures(ThreadPool& pool, Matrix weights) const;
+  // Enough of a model to score by such weights.
+  ViewModel Exported(Matrix weights) const;
+  // Empty if no rows are held out. Zero for a sample that the view lacks.
+  Matrix HeldOutScores(ThreadPool& pool, const ViewModel& by) const;
+  // From the view's own held-out rows to all such samples.
+  Matrix AmongHeldOut(Matrix own) const;
 };
 
 absl::StatusOr<PreparedView> PrepareView(ThreadPool& pool, OwnRows training,

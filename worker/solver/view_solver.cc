@@ -14,6 +14,7 @@
 #include "io/store/archive.h"
 #include "worker/matrix/condense.h"
 #include "worker/solver/export_model.h"
+#include "worker/solver/regression.h"
 
 namespace sumcor {
 namespace {
@@ -100,7 +101,9 @@ absl::Status ViewSolver::StartFrom(const ViewModel* old, Precision precision) {
   ASSIGN_OR_RETURN(Matrix weights, old == nullptr ? Matrix(columns.size(), scores_.cols())
                                                   : ImportWeights(*old, view_.model, columns,
                                                                   scores_.cols(), nullptr));
-  if (view_.whole) {
+  if (!view_.panel.empty()) {
+    weights = PickRows(weights, view_.panel);
+  } else if (view_.whole) {
     const Matrix scores(matrix_.rows(), weights.cols(), view_.whole->precision());
     view_.whole->Multiply(pool_, Cast(weights, scores.precision()), scores);
     weights = CrossProduct(pool_, view_.coefficients, scores);
@@ -123,13 +126,6 @@ absl::StatusOr<Matrix> ViewSolver::ScoreBy(const ViewModel& old, Precision preci
             {1, RowOf(shift, 1 / std::sqrt(static_cast<double>(scores.rows())), scores)}});
   if (view_.where.has_gaps()) scores = PlaceRows(scores, view_.where.places, view_.where.samples);
   return Cast(scores, precision);
-}
-
-Matrix ViewSolver::OfFeatures(Matrix weights) const {
-  if (!view_.whole) return weights;
-  Matrix all(view_.whole->columns().size(), weights.cols(), view_.whole->precision());
-  view_.whole->MultiplyTransposed(pool_, Product(pool_, view_.coefficients, weights), all);
-  return all;
 }
 
 absl::StatusOr<WeightsReport> ViewSolver::StepWeights(const WeightsStep& step, Sum target) {
@@ -318,22 +314,28 @@ WeightsSummary ViewSolver::SummaryOf(const ViewModel& model) const {
   const MatrixView weights = model.weights;
   for (std::int64_t j = 0; j < weights.rows(); ++j)
     summary.selected_features += IsZeroRow(weights, j) ? 0 : 1;
-  if (!view_.held_out) return summary;
-  const auto& [rows, where, covariates, coded] = *view_.held_out;
-  Matrix scores = Scorer(pool_, model).Project(pool_, rows, covariates, coded);
-  summary.held_out_scores = scores.rows() < where.samples
-                                ? PlaceRows(scores, where.places, where.samples)
-                                : std::move(scores);
+  summary.held_out_scores = view_.HeldOutScores(pool_, model);
   return summary;
 }
 
 WeightsSummary ViewSolver::Inspect() {
+  return SummaryOf(view_.Exported(view_.OfFeatures(pool_, Clone(q_->weights()))));
+}
+
+absl::StatusOr<Target> ViewSolver::AsTarget() const {
+  if (view_.model.text) return BadInput("text cannot be predicted");
+  return TargetOf(pool_, view_, scores_.cols());
+}
+
+absl::StatusOr<Regressed> ViewSolver::Regress(const RegressionRequest& request) const {
+  return sumcor::Regress(pool_, view_, request);
+}
+
+Matrix ViewSolver::Explained() const {
+  DataMatrix& features = view_.features();
   ViewModel model;
-  model.features = view_.model.features;
-  model.covariates.means = view_.model.covariates.means;
-  model.normalization.kind = view_.model.normalization.kind;
-  ExportWeights(view_.features().columns(), OfFeatures(Clone(q_->weights())), model);
-  return SummaryOf(model);
+  ExportLoadings(pool_, features, Cast(scores_, features.precision()), model);
+  return ExplainedCovariance(pool_, model, features.columns(), view_.info.scale == "std");
 }
 
 // <q, ∇r> is twice a quadratic term, and once a norm.
@@ -364,7 +366,7 @@ ViewResult ViewSolver::Finish(const MatrixView& transform, ViewModel& model) {
     for (std::int64_t k = 0; k < weights.cols(); ++k) finished.rivals[k] = squares[k] * total;
   }
   DataMatrix& features = view_.features();
-  weights = OfFeatures(std::move(weights));
+  weights = view_.OfFeatures(pool_, std::move(weights));
   finished.third_moments = ThirdMoments(weights, features.columns());
   if (view_.whole) scores_ = Cast(scores_, features.precision());
   ExportLoadings(pool_, features, scores_, model);

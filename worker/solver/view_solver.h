@@ -33,6 +33,9 @@ class ViewSolver {
   absl::StatusOr<int> SetFold(const RowList& held_out);
   absl::StatusOr<Matrix> Smooth(const MatrixView& target, double ridge);
   Condensed Condense(std::int64_t width);
+  absl::StatusOr<Target> AsTarget() const;
+  absl::StatusOr<Regressed> Regress(const RegressionRequest& request) const;
+  Matrix Explained() const;
   void SaveState(const PieceSink& sink);
   absl::Status LoadState(std::string_view state);
   ViewResult Finish(const MatrixView& transform, ViewModel& model);
@@ -50,8 +53,7 @@ class ViewSolver {
   void CountStep();
   void Extrapolate(double momentum);
   void Transform(const MatrixView& factor);
-  // Q, with a row for each column of view_.features().
-  Matrix OfFeatures(Matrix weights) const;
+
   WeightsSummary SummaryOf(const ViewModel& model) const;
   std::vector<double> PenaltyShares(const MatrixView& weights) const;
   double TotalVariance() const;

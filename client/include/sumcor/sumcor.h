@@ -6,6 +6,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,8 +35,12 @@ struct ReportOptions {
   // contents.
   std::string labels_file = {};
   std::string labels = {};
-  std::string label_column = {};  // By default the first beside the IDs.
-  int top = 10;                   // The features to list for each view and component.
+  std::string label_column = {};                // By default the first beside the IDs.
+  int top = 10;                                 // The features to list for each view and component.
+  std::vector<std::string> label_columns = {};  // Further ones, each with score plots of its own.
+  std::vector<View> views = {};  // With them, the report has a heat map of samples by top features.
+  std::optional<View> annotations = {};  // With these too, it has what Associate gives.
+  std::string figures = {};  // A folder, in which each figure is also written as an SVG file.
 };
 
 // A fitted model. It never changes, so copies are cheap and every method is thread-safe.
@@ -64,6 +69,9 @@ class Model {
   absl::StatusOr<std::vector<View>> ReadFiles(const std::vector<InputFile>& files) const;
   // Fails if the model has no covariates.
   absl::StatusOr<std::string> CovariatesName() const;
+  // The name under which a table of the new samples' groups goes among their views. A model that
+  // was fitted within groups needs it, and so does Associate for any with groups.
+  std::string GroupsName() const;
   // Of a view or of the covariates. Empty for any other name.
   std::vector<Category> Categories(std::string_view view) const;
   // Likewise, the names of the columns that new samples need, if they have names.
@@ -90,10 +98,39 @@ class Model {
   absl::StatusOr<Table> Predict(const std::vector<View>& views, std::string_view view = {},
                                 const Control& control = {}) const;
 
+  // That, and then a column COLUMN=LEVEL for each level, with its probability if all levels are
+  // equally common. It needs the stacked predictor.
+  absl::StatusOr<Table> Probabilities(const std::vector<View>& views, std::string_view view = {},
+                                      const Control& control = {}) const;
+  // Likewise, the predictions that the validation made of the fit's own samples, averaged over its
+  // repeats.
+  absl::StatusOr<Table> OutOfFold() const;
+  // The features that the stacked predictor uses, the most important first: the class in which each
+  // is highest, and its coefficients in the data's units.
+  absl::StatusOr<Table> Markers(std::string_view view) const;
+
+  // Tests each component against each column of `annotations`. The rows are named by component and
+  // sorted by p, and have annotation, test, effect, p and q. In these four, the outcome's view is
+  // passed over.
+  absl::StatusOr<Table> Associate(const std::vector<View>& views, const View& annotations,
+                                  const Control& control = {}) const;
+  // For each of the first ten components, the `top` strongest correlations between its features in
+  // different views. The rows are named by their source, as VIEW:FEATURE.
+  absl::StatusOr<Table> Edges(const std::vector<View>& views, int top = 50,
+                              const Control& control = {}) const;
+  // samples × each view's `top` features of the first three components, adjusted and standardised.
+  absl::StatusOr<Table> TopFeatures(const std::vector<View>& views, int top = 10,
+                                    const Control& control = {}) const;
+  // The shared scores that the model holds: of up to 2,000 training and 2,000 held-out samples, in
+  // up to six components. The last column is 1 for those held out.
+  Table SampleScores() const;
+
   // features × K, in the units and column order of the training data.
   absl::StatusOr<DenseMatrix> Weights(std::string_view view) const;
   // features × K: the correlation of each feature with its own view's training scores.
   absl::StatusOr<DenseMatrix> Loadings(std::string_view view) const;
+  // One component's, counted from 1, from the highest to the lowest, as gene-set tools take them.
+  absl::StatusOr<Table> RankedLoadings(std::string_view view, int component) const;
   // features × K: the lower and the upper ends of the bootstrap's 95% intervals for those.
   absl::StatusOr<std::array<DenseMatrix, 2>> LoadingIntervals(std::string_view view) const;
   // features × K: the share of bootstrap resamples in which each weight was nonzero.

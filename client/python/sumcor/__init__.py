@@ -16,6 +16,7 @@ from sumcor._client import Client, Job
 from sumcor._estimator import GCCA
 from sumcor._moments import Moments
 from sumcor._multiview import MultiView
+from sumcor._supervised import GCCAClassifier, GCCARegressor
 from sumcor._views import File, WorkerFile, inspect
 from sumcor._warnings import ConvergenceWarning, NotFittedError, SumcorWarning
 
@@ -24,6 +25,8 @@ __all__ = [
     "Client",
     "ConvergenceWarning",
     "File",
+    "GCCAClassifier",
+    "GCCARegressor",
     "Job",
     "Moments",
     "MultiView",

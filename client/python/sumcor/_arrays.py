@@ -21,7 +21,7 @@ def from_array(data: Any) -> _core.View:
         raise ValueError("it is one string. Give a list of sentences, or a pathlib.Path to read")
     if hasattr(data, "codes") and hasattr(data, "categories"):  # pandas.Categorical
         codes = from_array(np.where(data.codes < 0, np.nan, data.codes))
-        return codes.with_categories({0: [_level(level) for level in data.categories]})
+        return codes.with_categories({0: [level_of(level) for level in data.categories]})
     if hasattr(data, "tocsr"):
         matrix = (data if data.ndim == 2 else data.reshape(-1, 1)).tocsr()
         arrays = (
@@ -48,7 +48,7 @@ def is_missing(cell: Any) -> bool:
     return cell is None or type(cell).__name__ == "NAType" or bool(cell != cell)
 
 
-def _level(label: Any) -> str:
+def level_of(label: Any) -> str:
     """As the label would be read from a file."""
     whole = isinstance(label, bool | np.bool_) or (isinstance(label, float) and label.is_integer())
     return str(int(label)) if whole else str(label).strip()
@@ -102,7 +102,7 @@ def _from_frame(frame: Any, known: Collection[str]) -> _core.View:
             frame.isetitem(c, _as_numbers(frame.iloc[:, c]))
         for c in _label_columns(frame, known):
             codes, levels = frame.iloc[:, c].factorize()
-            labels[c] = [_level(level) for level in levels]
+            labels[c] = [level_of(level) for level in levels]
             frame.isetitem(c, np.where(codes < 0, np.nan, codes))
     sparse = all(getattr(kind, "fill_value", None) == 0 for kind in frame.dtypes)
     view = from_array(frame.sparse.to_coo() if sparse else frame.to_numpy(float, na_value=np.nan))
@@ -128,7 +128,7 @@ def _from_cells(cells: Any, known: Collection[str]) -> _core.View:
         codes: dict[str, int] = {}
         for r, cell in enumerate(column):
             missing = is_missing(cell) or cell == ""
-            numbers[r, c] = np.nan if missing else codes.setdefault(_level(cell), len(codes))
+            numbers[r, c] = np.nan if missing else codes.setdefault(level_of(cell), len(codes))
         labels[c] = list(codes)
     view = from_array(numbers)
     if labels and cells.shape[1] == len(known) == 1:

@@ -11,6 +11,7 @@ from typing import Any
 from sumcor import _core
 from sumcor._connection import Connection, as_text
 from sumcor._estimator import GCCA
+from sumcor._new_samples import those_given
 from sumcor._views import Views, named, to_job_views
 from sumcor._warnings import warn
 
@@ -80,6 +81,7 @@ class Client(Connection):
         *,
         covariates: Any = None,
         groups: Any = None,
+        split: Any = None,
         name: str = "",
         labels: Mapping[str, object] | None = None,
         priority: int | None = None,
@@ -89,7 +91,12 @@ class Client(Connection):
         """Queues a fit with the estimator's parameters, and returns at once."""
         settings = self._settings(name, labels=labels, priority=priority, timeout=timeout, ttl=ttl)
         values = estimator._submit(
-            self._connect(), views, None, covariates, groups, idempotency_key, settings
+            self._connect(),
+            views,
+            None,
+            those_given(covariates=covariates, groups=groups, split=split),
+            idempotency_key,
+            settings,
         )
         job = _job(values)
         if values.get("joined") and job.state in ("cancelled", "failed"):

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from sumcor import _chunks, _core, _dask, _moments, _single_cell
+from sumcor._components import Components
 from sumcor._connection import Connection, Settings
 from sumcor._containers import is_lazy, is_mudata, unwrap
 from sumcor._moments import Moments
 from sumcor._multiview import MultiView
-from sumcor._new_samples import NewSamples, table_of
+from sumcor._new_samples import table_of, those_given
 from sumcor._progress import progress_bar
-from sumcor._tables import with_ids
+from sumcor._tables import as_classes, to_result, with_ids
 from sumcor._views import (
     Views,
     as_groups,
@@ -26,7 +29,7 @@ from sumcor._views import (
 from sumcor._warnings import warn
 
 
-class GCCA(NewSamples):
+class GCCA(Components):
     """Finds the components that several views of the same samples share.
 
     A view is a NumPy array, a SciPy sparse matrix, a pandas, Polars or Arrow table, an AnnData, a
@@ -43,24 +46,35 @@ class GCCA(NewSamples):
     `warm_start` starts from a model file, or with True from the last fit. `align` does so and keeps
     that model's space, so that scores stored from it still serve. A fit with a `checkpoint`
     saves its state in that file, goes on from it after an interruption, and deletes it at the end.
+    `repeats` also validates the fit on so many sets of folds, for its summary and its report.
     `layers` names the layer to read in place of X: of every AnnData, or in a dict by view.
     """
 
+    _expected_warnings: tuple[str, ...] = ()
+
+    def _as_outcome(self, y: Any) -> Any:
+        """Also keeps the labels of categories, for predictions of their own type."""
+        if str(getattr(y, "dtype", "")) == "category" and not is_lazy(y):
+            y, self._labels = as_classes(y)
+        return y
+
     def _study(
-        self, views: Views, y: object, covariates: Any, groups: Any
+        self, views: Views, y: object, tables: Mapping[str, Any]
     ) -> tuple[dict[str, Any], list[tuple[str, str]], list[str]]:
         """All inputs by name, the options, and the inputs whose text is categories."""
         if self.layers and isinstance(views, MultiView):
             raise ValueError("a MultiView holds only X. Make it of AnnData whose X is the layer")
         data = named(views, layers=_single_cell.layers_of(views, self.layers, True))
-        if isinstance(self.outcome, str) and self.outcome not in data and y is not None:
-            data[self.outcome] = with_ids(unwrap(self.outcome, y), views)
-        elif isinstance(self.outcome, str) and self.outcome not in data and is_mudata(views):
-            data[self.outcome] = _single_cell.from_obs(views, self.outcome)
+        outcome = self._outcome()
+        self._labels: dict[str, Any] = {}
+        if isinstance(outcome, str) and outcome not in data and y is not None:
+            data[outcome] = with_ids(self._as_outcome(unwrap(outcome, y)), views)
+        elif isinstance(outcome, str) and outcome not in data and is_mudata(views):
+            data[outcome] = _single_cell.from_obs(views, outcome)
         options = self._options(list(data))
-        covariates = table_of(views, covariates, "covariates")
-        groups = as_groups(with_ids(table_of(views, groups, "groups"), views))
-        for role, table in (("covariates", covariates), ("groups", groups)):
+        for role in ("covariates", "groups", "split"):
+            table = table_of(views, tables.get(role), role)
+            table = table if role == "covariates" else as_groups(with_ids(table, views))
             if table is None:
                 continue
             if role in data:
@@ -78,14 +92,13 @@ class GCCA(NewSamples):
         client: _core.Client,
         views: Views,
         y: object,
-        covariates: Any,
-        groups: Any,
+        tables: Mapping[str, Any],
         key: str,
         settings: Settings,
     ) -> dict[str, Any]:
         if self.checkpoint:
             raise ValueError("a cluster keeps its own checkpoints. Leave out checkpoint")
-        data, options, labelled = self._study(views, y, covariates, groups)
+        data, options, labelled = self._study(views, y, tables)
         native = to_job_views(data, self.missing, labelled)
         how = _core.Running(0, None, "", None, self._start())
         return dict(json.loads(client.submit(native, options, how, key, *settings)))
@@ -101,7 +114,7 @@ class GCCA(NewSamples):
         return getattr(self, "_model", None) if self.warm_start else None
 
     def _fit_here(
-        self, views: Views | Moments, y: object, covariates: Any, groups: Any
+        self, views: Views | Moments, y: object, tables: Mapping[str, Any]
     ) -> _core.Model:
         start = self._start()
         with progress_bar(self.progress) as show:
@@ -109,10 +122,10 @@ class GCCA(NewSamples):
                 0, show, os.fspath(self.checkpoint or ""), self.checkpoint_seconds, start
             )
             if isinstance(views, Moments):
-                if any(table is not None for table in (y, covariates, groups)):
+                if y is not None or tables:
                     raise ValueError("moments have no rows to match more to. Give all to Moments")
                 return _moments.fit(views, self._options(views.view_names), how)
-            data, options, labelled = self._study(views, y, covariates, groups)
+            data, options, labelled = self._study(views, y, tables)
             if _chunks.are_needed(data, options):
                 return _chunks.fit(data, options, labelled, self.missing, how)
             if any(map(is_lazy, data.values())):
@@ -126,13 +139,16 @@ class GCCA(NewSamples):
         *,
         covariates: Any = None,
         groups: Any = None,
+        split: Any = None,
     ) -> Self:
         """`y` is used only if `outcome` is a name that no view has. It is then that view.
 
         `groups` has each row's subject or family, which every split and shuffle keeps together.
+        `split` has its fold, for a validation.
         """
+        tables = those_given(covariates=covariates, groups=groups, split=split)
         if self.coordinator is None:
-            model = self._fit_here(views, y, covariates, groups)
+            model = self._fit_here(views, y, tables)
         elif isinstance(views, Moments):
             raise ValueError("moments are fitted in this process. Leave out the coordinator")
         else:
@@ -140,19 +156,46 @@ class GCCA(NewSamples):
             connection = Connection(given) if isinstance(given, str) else given
             client = connection._connect()
             model = client.collect(
-                self._submit(client, views, y, covariates, groups, "", connection._settings())["id"]
+                self._submit(client, views, y, tables, "", connection._settings())["id"]
             )
         self._adopt(model)
         self._marks = _single_cell.marks_of(views)
         if self.checkpoint:
             Path(self.checkpoint).unlink(missing_ok=True)
-        warn(model.warnings())
+        warn(note for note in model.warnings() if note[0] not in self._expected_warnings)
         return self
 
     def fit_transform(
         self, views: Views, y: object = None, *, covariates: Any = None, groups: Any = None
     ) -> Any:
-        # A subclass's methods need not take what is not given.
-        given = {} if covariates is None else {"covariates": covariates}
-        self.fit(views, y, **given, **({} if groups is None else {"groups": groups}))
-        return self.transform(views, **given)
+        self.fit(views, y, **those_given(covariates=covariates, groups=groups))
+        within = groups if self.within_groups else None
+        return self.transform(views, **those_given(covariates=covariates, groups=within))
+
+    def validate(
+        self,
+        views: Views,
+        y: object = None,
+        *,
+        covariates: Any = None,
+        groups: Any = None,
+        split: Any = None,
+        repeats: int = 5,
+    ) -> dict[str, Any]:
+        """Makes the whole fit again on folds, and gives the dict of `sumcor validate --json`.
+
+        With an outcome, its "predictions" are each sample's, out of fold. `split` has each row's
+        fold, as for leaving one study out. This estimator stays as it is.
+        """
+        if repeats < 1:
+            raise ValueError(f"repeats is {repeats}, but must be at least 1")
+        trial = copy.copy(self).set_params(
+            repeats=repeats if split is None else 0, warm_start=False
+        )
+        trial.fit(views, y, **those_given(covariates=covariates, groups=groups, split=split))
+        found = trial.summary_["validation"] | {
+            key: trial.summary_[key] for key in ("warnings", "warning_codes")
+        }
+        if found["outcome"]:
+            found["predictions"] = to_result(trial._model.out_of_fold(), [], trial._labels)
+        return dict(found)

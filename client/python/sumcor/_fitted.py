@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import json
 import os
 from collections.abc import Callable, Sequence
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from sumcor import _core
 from sumcor._parameters import Parameters, view_name
-from sumcor._tables import labels_as_text
+from sumcor._tables import to_records
 from sumcor._warnings import not_fitted
 
 Scores = NDArray[np.float64]
@@ -45,16 +46,57 @@ class Fitted(Parameters):
             raise not_fitted()
         return self._model
 
-    def report(
-        self,
-        path: str | os.PathLike[str],
-        labels: Any = None,
-        *,
-        label_column: str = "",
-        top: int = 10,
-    ) -> None:
-        """Writes the page of `sumcor report`. `labels` is a series, a frame, a list or a file."""
-        self._fitted().report(os.fspath(path), labels_as_text(labels), label_column, top)
+    @property
+    def classes_(self) -> NDArray[Any]:
+        """The labels of a categorical outcome, sorted, and of the type that `y` had."""
+        model = self._fitted()
+        columns = model.levels(self.summary_.get("outcome", ""))
+        if len(columns) != 1:
+            raise AttributeError("there are no classes. Fit with one categorical outcome")
+        return np.array(sorted(self._own_labels().get(level, level) for level in columns[0]))
+
+    def _own_labels(self) -> dict[str, Any]:
+        return dict(getattr(self, "_labels", {}))
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import ClassifierTags
+
+        tags = super().__sklearn_tags__()
+        if hasattr(self, "classes_"):
+            tags.estimator_type, tags.classifier_tags = "classifier", ClassifierTags()
+        return tags
+
+    def markers(self, view: int | str) -> Any:
+        """The features that predict the outcome, and the class in which each is highest."""
+        table = self._fitted().markers(view_name(view, self.view_names_))
+        return to_records(table, "feature")
+
+    def ranked_loadings(self, view: int | str, component: int = 1) -> Any:
+        """From the highest to the lowest, for a gene-set tool. Components count from 1."""
+        table = self._fitted().ranked_loadings(view_name(view, self.view_names_), component)
+        return to_records(table, "feature")
+
+    def _named(self, values: Scores, rows: list[str]) -> Any:
+        columns = [f"component{k + 1}" for k in range(self.n_components_)]
+        return importlib.import_module("pandas").DataFrame(values, rows or None, columns)
+
+    def _by_name(self, matrices: list[Scores]) -> dict[str, Any]:
+        return dict(
+            zip(self.view_names_, map(self._named, matrices, self.feature_names_), strict=True)
+        )
+
+    @property
+    def named_weights_(self) -> dict[str, Any]:
+        """`weights_` as frames, by the views' names."""
+        return self._by_name(self.weights_)
+
+    @property
+    def named_loadings_(self) -> dict[str, Any]:
+        return self._by_name(self.loadings_)
+
+    @property
+    def named_variance_explained_(self) -> Any:
+        return self._named(self.variance_explained_, self.view_names_)
 
     def _repr_html_(self) -> str | None:
         return self._model.summary_html() if hasattr(self, "_model") else None

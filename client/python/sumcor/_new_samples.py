@@ -17,9 +17,10 @@ from sumcor._fitted import Fitted, Scores
 from sumcor._multiview import MultiView
 from sumcor._parameters import view_name
 from sumcor._progress import Show, progress_bar
-from sumcor._tables import as_frame, in_order, to_result, with_ids
+from sumcor._tables import as_classes, as_frame, in_order, to_result, with_ids
 from sumcor._views import (
     Views,
+    as_groups,
     in_one_zone,
     indexes_differ,
     named,
@@ -37,8 +38,15 @@ def table_of(views: Any, table: Any, role: str, features: Sequence[str] = ()) ->
     )
 
 
+def those_given(**tables: Any) -> dict[str, Any]:
+    """A subclass's methods need not take what is not given."""
+    return {name: table for name, table in tables.items() if table is not None}
+
+
 class NewSamples(Fitted):
-    def _new(self, views: Views, covariates: Any, without: str = "") -> dict[str, Any]:
+    def _new(
+        self, views: Views, covariates: Any, groups: Any = None, without: str = ""
+    ) -> dict[str, Any]:
         """New data by name. A list may leave out the outcome, or the view named `without`."""
         model = self._fitted()
         without = without or self.summary_.get("outcome", "")
@@ -55,6 +63,10 @@ class NewSamples(Fitted):
         covariates = self._covariates(views, covariates)
         if covariates is not None:
             data[self._fitted().covariates_name()] = covariates
+        if groups is not None:
+            data[model.groups_name()] = as_groups(
+                with_ids(table_of(views, groups, "groups"), views)
+            )
         return in_one_zone(data)
 
     def _covariates(self, views: Any, table: Any) -> Any:
@@ -70,19 +82,33 @@ class NewSamples(Fitted):
         return to_views(data, self.missing, self._fitted())
 
     @overload
-    def transform(self, views: MultiView, view: None = None, *, covariates: Any = None) -> Any: ...
-    @overload
-    def transform(self, views: Any, view: int | str, *, covariates: Any = None) -> Scores: ...
+    def transform(
+        self, views: MultiView, view: None = None, *, covariates: Any = None, groups: Any = None
+    ) -> Any: ...
     @overload
     def transform(
-        self, views: Mapping[str, Any], view: None = None, *, covariates: Any = None
+        self, views: Any, view: int | str, *, covariates: Any = None, groups: Any = None
+    ) -> Scores: ...
+    @overload
+    def transform(
+        self,
+        views: Mapping[str, Any],
+        view: None = None,
+        *,
+        covariates: Any = None,
+        groups: Any = None,
     ) -> dict[str, Scores]: ...
     @overload
     def transform(
-        self, views: Sequence[Any], view: None = None, *, covariates: Any = None
+        self, views: Sequence[Any], view: None = None, *, covariates: Any = None, groups: Any = None
     ) -> list[Scores]: ...
     def transform(
-        self, views: Any, view: int | str | None = None, *, covariates: Any = None
+        self,
+        views: Any,
+        view: int | str | None = None,
+        *,
+        covariates: Any = None,
+        groups: Any = None,
     ) -> Any:
         """Scores for a list or dict of views; or, with `view`, for the data of that one view.
 
@@ -91,9 +117,9 @@ class NewSamples(Fitted):
         self._fitted()
         if view is not None:
             name = view_name(view, self.view_names_)
-            return self._scores_of(name, views, self._covariates(None, covariates))
+            return self._scores_of(name, views, self._covariates(None, covariates), groups)
         if isinstance(views, MultiView):
-            shared = self.shared_scores(views, covariates=covariates)
+            shared = self.shared_scores(views, **those_given(covariates=covariates, groups=groups))
             return self._output(shared, shared)
         if not isinstance(views, list | tuple | Mapping) and not is_mudata(views):
             raise TypeError("give a list or a dict of views, or name this one with view=")
@@ -102,10 +128,15 @@ class NewSamples(Fitted):
             text = "the frames' indexes differ, and each view's scores keep its own order of rows"
             warn([("doubtful_matching", text)])
         covariates = self._covariates(views, covariates)
-        scores = {name: self._scores_of(name, rows, covariates) for name, rows in data.items()}
+        scores = {
+            name: self._scores_of(name, rows, covariates, groups) for name, rows in data.items()
+        }
         return list(scores.values()) if isinstance(views, list | tuple) else scores
 
-    def _scores_of(self, name: str, rows: Any, covariates: Any) -> Any:
+    def _scores_of(self, name: str, rows: Any, covariates: Any, groups: Any) -> Any:
+        if groups is not None and self.summary_.get("within_groups"):
+            shared = self.shared_scores({name: rows}, covariates=covariates, groups=groups)
+            return self._output(np.asarray(shared), rows)
         given = self._new({name: rows}, covariates)
         if any(map(is_lazy, given.values())):
             return _dask.scores(self._model, given, self.missing, shared=False)
@@ -136,9 +167,9 @@ class NewSamples(Fitted):
             return scores
         return as_frame(kind, scores, source, list(self.get_feature_names_out()))
 
-    def shared_scores(self, views: Views, *, covariates: Any = None) -> Any:
+    def shared_scores(self, views: Views, *, covariates: Any = None, groups: Any = None) -> Any:
         """Each sample's mean score over the views that have it. A frame if they have an index."""
-        model, data = self._fitted(), self._new(views, covariates)
+        model, data = self._fitted(), self._new(views, covariates, groups)
         if any(map(is_lazy, data.values())):
             return _dask.scores(model, data, self.missing, shared=True)
         table = model.shared_scores(self._native(data), self._running())
@@ -146,26 +177,47 @@ class NewSamples(Fitted):
         return in_order(to_result(table, data.values()), views)
 
     def predict(
-        self, views: Views, view: int | str | None = None, *, covariates: Any = None
+        self,
+        views: Views,
+        view: int | str | None = None,
+        *,
+        covariates: Any = None,
+        groups: Any = None,
+        probabilities: bool = False,
     ) -> Any:
-        """The columns of `view`, by default the outcome, in their own units and levels."""
+        """The columns of `view`, by default the outcome, in their own units and levels.
+
+        `probabilities` adds a column COLUMN=LEVEL for each level, as if all were equally common.
+        """
         model = self._fitted()
         name = "" if view is None else view_name(view, self.view_names_)
-        data = self._new(views, covariates, name)
-        if any(map(is_lazy, data.values())):
+        data = self._new(views, covariates, groups, name)
+        if any(map(is_lazy, data.values())) and not probabilities:
             return _dask.predictions(model, data, self.missing, name)
-        table = model.predict(self._native(data), name, self._running())
+        predict = model.probabilities if probabilities else model.predict
+        table = predict(self._native(data), name, self._running())
         warn(table.warnings)
-        result = in_order(to_result(table, data.values()), views)
+        own = self._own_labels() if name in ("", self.summary_.get("outcome")) else None
+        result = in_order(to_result(table, data.values(), own), views)
         if isinstance(views, MultiView) and len(table.columns) == 1:  # As scorers expect.
             return result.iloc[:, 0] if hasattr(result, "iloc") else np.array(result[:, 0].tolist())
         return result
 
+    def predict_proba(self, views: Views, *, covariates: Any = None, groups: Any = None) -> Scores:
+        """samples × `classes_`: the probabilities, as if all classes were equally common."""
+        table = NewSamples.predict(
+            self, views, covariates=covariates, groups=groups, probabilities=True
+        )
+        (levels,) = self._model.levels(self.summary_["outcome"])
+        places = {self._own_labels().get(level, level): c for c, level in enumerate(levels)}
+        shares = np.asarray(table, object)[:, -len(levels) :].astype(float)
+        return shares[:, [places[label] for label in self.classes_]]
+
     def evaluate(
-        self, views: Views, retrieval: bool = True, *, covariates: Any = None
+        self, views: Views, retrieval: bool = True, *, covariates: Any = None, groups: Any = None
     ) -> dict[str, Any]:
         """As `sumcor evaluate --json`. Retrieval takes time in the square of the rows."""
-        model, data = self._fitted(), self._new(views, covariates)
+        model, data = self._fitted(), self._new(views, covariates, groups)
         if any(map(is_lazy, data.values())) and not retrieval:
             text, notes = _dask.evaluate(model, data, self.missing)
         else:
@@ -204,12 +256,14 @@ class NewSamples(Fitted):
         warn(notes)
         return np.reshape(rows, (-1, top)), np.reshape(distances, (-1, top))
 
-    def score(self, views: Views, y: object = None, *, covariates: Any = None) -> float:
+    def score(
+        self, views: Views, y: object = None, *, covariates: Any = None, groups: Any = None
+    ) -> float:
         """The captured share of the largest possible correlation; 1 is perfect."""
         outcome = self._fitted() and self.summary_.get("outcome")
-        data = self._new(views, covariates)
+        data = self._new(views, covariates, groups)
         if outcome and y is not None:
-            data.setdefault(outcome, with_ids(y, views))
+            data.setdefault(outcome, with_ids(as_classes(y)[0] if self._own_labels() else y, views))
         return float(self.evaluate(data, False)["captured"] / 100)
 
     def annotate(self, data: Any, key: str = "sumcor", *, covariates: Any = None) -> None:

@@ -54,7 +54,7 @@ class Parameters(Routing):
         penalty: str | Sequence[str | None] | Mapping[str, str] = "auto",
         coordinator: str | Connection | None = None,
         *,
-        n_features: int | Sequence[int | None] | Mapping[str, int] | None = None,
+        n_features: int | str | Sequence[int | str | None] | Mapping[str, int | str] | None = None,
         scale: bool | Literal["auto", "std", "pareto", "none"] = "auto",
         center: bool = True,
         missing: Literal["mean", "drop"] | None = None,
@@ -80,6 +80,10 @@ class Parameters(Routing):
         ordered: bool = False,
         rank: int | str | Sequence[int | str | None] | Mapping[str, int | str] | None = None,
         align: str | os.PathLike[str] | None = None,
+        predictor: Literal["stacked", "components"] | None = None,
+        within_groups: bool = False,
+        axes: Literal["canonical", "variance"] = "canonical",
+        repeats: int = 0,
     ) -> None:
         self.n_components = n_components
         self.penalty = penalty
@@ -110,6 +114,10 @@ class Parameters(Routing):
         self.ordered = ordered
         self.rank = rank
         self.align = align
+        self.predictor = predictor
+        self.within_groups = within_groups
+        self.axes = axes
+        self.repeats = repeats
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
@@ -134,6 +142,9 @@ class Parameters(Routing):
             None, TargetTags(required=False), TransformerTags(), input_tags=InputTags(sparse=True)
         )
 
+    def _outcome(self) -> int | str | None:
+        return self.outcome
+
     def _threads(self) -> int:
         """As joblib counts them: -1 is every core, and -2 all but one."""
         jobs = self.n_jobs or -1
@@ -146,6 +157,7 @@ class Parameters(Routing):
             raise ValueError(
                 f'scale is {self.scale!r}, but must be True, False, "auto" or "pareto"'
             )
+        outcome = self._outcome()
         flags: dict[str, object] = {
             "components": self.n_components,
             "scale": self.scale if isinstance(self.scale, str) else "std" if self.scale else "none",
@@ -153,9 +165,13 @@ class Parameters(Routing):
             "no-center": not self.center,
             "align": None if self.align is None else True,
             "absent": self.absent,
-            "outcome": None if self.outcome is None else view_name(self.outcome, names),
+            "outcome": None if outcome is None else view_name(outcome, names),
             "subwords": bool(self.subwords),
             "ordered": bool(self.ordered),
+            "predictor": self.predictor,
+            "within-groups": bool(self.within_groups),
+            "axes": self.axes,
+            "repeats": self.repeats,
             "solver": self.solver,
             "max-iterations": self.max_iter,
             "tolerance": self.tol,

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 _METADATA = {
     "fit": ("covariates", "groups"),
-    **dict.fromkeys(("transform", "predict", "score"), ("covariates",)),
+    **dict.fromkeys(("transform", "predict", "score"), ("covariates", "groups")),
 }
 
 

@@ -19,8 +19,8 @@ namespace sumcor {
 namespace {
 
 bool WantsFeatures(const Penalty& asked, const ViewInfo& view) {
-  const bool selects =
-      asked.l1 > 0 || asked.l21 > 0 || (asked.tuned & (kL1Term.bit | kL21Term.bit)) != 0;
+  const bool selects = asked.features > 0 || asked.l1 > 0 || asked.l21 > 0 ||
+                       (asked.tuned & (kL1Term.bit | kL21Term.bit)) != 0;
   return selects && view.kind == ViewKind::kDense &&
          view.varying_features > 2 * tuning::kTestedFeatures;
 }

@@ -14,8 +14,8 @@ namespace sumcor {
 
 // How far the work has come.
 struct Step {
-  // "permutations", "cross_validation", "feature_count", "fit", "bootstrap", "retrieval", "search"
-  // or "write".
+  // "permutations", "cross_validation", "feature_count", "fit", "predictor", "bootstrap",
+  // "validation", "retrieval", "search" or "write".
   std::string name;
   std::string text;  // For people, with the counts. Empty for "fit", which has Progress.
   std::int64_t done = 0;

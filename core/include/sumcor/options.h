@@ -26,6 +26,11 @@ enum class TextWeighting { kTfIdf, kCounts };
 // What becomes of a sample that some views lack: its ID is not there, all its cells are missing, or
 // its line is blank. kKeep uses it wherever two linked views have it.
 enum class Absent { kDrop, kKeep };
+// kStacked combines regressions on each view by how well they do in cross-validation. kComponents
+// regresses on the mean of the views' scores.
+enum class PredictorKind { kStacked, kComponents };
+// What the components are sorted by: their correlation, or the variance that they explain.
+enum class AxesKind { kCanonical, kVariance };
 
 // An unset optional is chosen from the solver and the data.
 struct FitOptions {
@@ -34,7 +39,7 @@ struct FitOptions {
   // A strength of "cv" is chosen by cross-validation.
   std::vector<std::string> penalties = {};
   // Each is "N" or "NAME=N": choose the strength of l21, or of a term marked cv, to keep about N
-  // features.
+  // features. With an outcome they are picked to predict it together, and N may be "cv".
   std::vector<std::string> features = {};
   // By view name. Each adds to that view's ridge and smooth terms, if it has any.
   std::map<std::string, std::shared_ptr<const ProximalOperator>> custom_penalties = {};
@@ -95,6 +100,15 @@ struct FitOptions {
   // Keeps the space of `warm_start`, so that scores stored from it still serve: the fit ends on the
   // axes that are nearest to that model's.
   bool align = false;
+
+  PredictorKind predictor = PredictorKind::kStacked;
+  // Takes each group's own mean out of every view but the outcome, also for new groups.
+  bool within_groups = false;
+  // For Summary::validation: the whole fit is made again on so many sets of `folds`.
+  int repeats = 0;
+  // In place of those folds: the name of one of the given views, whose one column has each row's.
+  std::string split = {};
+  AxesKind axes = AxesKind::kCanonical;
 };
 
 }  // namespace sumcor

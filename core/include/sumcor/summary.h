@@ -58,6 +58,8 @@ struct ViewSummary {
   bool subwords = false;
   int rank = 0;  // The leading directions that its weights were kept within, or 0 for all.
   std::string scale = {};  // "std", "pareto" or "none". Earlier releases' models have none.
+  // Its share of the outcome's prediction, if the predictor is stacked.
+  std::optional<double> contribution = {};
 };
 
 // The ends of a 95% confidence interval.
@@ -83,12 +85,25 @@ struct Confusion {
       counts;  // By the true level, then the predicted one. None beyond 1,000 levels.
   std::int64_t errors = 0;
   double balanced_error = 0;  // The mean share of errors, over the true levels that occur.
+  // For each level that occurs, the share of its samples that were found.
+  std::vector<std::optional<double>> recalls = {};
+  // The area under the ROC curve of each level against the rest, as their mean. Up to 32 levels.
+  std::optional<double> auc = {};
+  // Of a validation or an evaluation: each level's sensitivity at 0%, 2%, ... of false positives.
+  std::map<std::string, std::vector<double>> roc = {};
+};
+
+// How well one column of numbers was predicted.
+struct ColumnAccuracy {
+  std::string column;
+  std::optional<double> r_squared;  // None if the column is constant.
 };
 
 struct Accuracy {
   std::int64_t rows = 0;
   std::optional<double> r_squared;  // Over all columns of numbers, in their own units.
   std::vector<Confusion> categories;
+  std::vector<ColumnAccuracy> columns = {};  // The first 1,000.
 };
 
 // In percent. Ties count as if broken at random.
@@ -139,6 +154,40 @@ struct AlignmentSummary {
   std::map<std::string, double> views = {};  // Those that both models have.
 };
 
+// The standard deviations of one column's figures, from fold to fold.
+struct Spread {
+  std::string column;
+  std::optional<double> r_squared = {};
+  std::optional<double> balanced_error = {};
+  std::optional<double> auc = {};
+  std::vector<std::optional<double>> recalls = {};
+};
+
+struct ChosenFeature {
+  std::string view;
+  std::string feature;
+  double share = 0;  // Of the folds.
+};
+
+// The whole fit, made again on each fold and judged on the rows that it left out.
+struct Validation {
+  int folds = 0;  // That were fitted, over all repeats.
+  int repeats = 0;
+  // Means over the folds that are large enough, and standard deviations.
+  std::optional<double> captured = {};
+  std::optional<double> captured_spread = {};
+  std::vector<double> correlations = {};
+  std::vector<double> correlation_spreads = {};
+  // Over all predictions, of which a sample has one for each repeat.
+  std::optional<Accuracy> outcome = {};
+  std::vector<Spread> outcome_spreads = {};
+  std::map<std::string, Accuracy> outcome_from_views = {};  // Each on its own.
+  std::optional<Accuracy> outcome_from_components = {};
+  std::optional<Accuracy> outcome_from_covariates = {};
+  std::vector<ChosenFeature> features =
+      {};  // The 500 most often chosen, of each view that selects.
+};
+
 struct Summary {
   std::int64_t rows = 0;
   std::vector<ViewSummary> views;
@@ -170,8 +219,16 @@ struct Summary {
   // Whether the other views predict the outcome, if there were permutations. `p_values` only tell
   // whether the views share anything.
   std::optional<double> outcome_p_value = {};
-  std::string axes = "canonical";  // Or "aligned".
+  std::string axes = "canonical";  // Or "variance" or "aligned".
   std::optional<AlignmentSummary> alignment = {};
+  // Canonical components, from 1, whose correlation is within noise of a neighbour's. The data do
+  // not settle how these mix.
+  std::vector<int> tied_components = {};
+  std::string predictor = {};  // Of the outcome: "stacked" or "components".
+  // How well the components alone predict it, in the stacked predictor's folds.
+  std::optional<Accuracy> outcome_from_components = {};
+  bool within_groups = false;
+  std::optional<Validation> validation = {};
 };
 
 struct PairEvaluation {
@@ -193,6 +250,7 @@ struct Evaluation {
   std::vector<PairEvaluation> pairs;  // Every ordered pair that shares enough samples.
   Warnings warnings;
   Retrieval csls = {};
+  std::optional<Accuracy> outcome = {};  // If it is among the views.
 };
 
 }  // namespace sumcor

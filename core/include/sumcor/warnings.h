@@ -37,12 +37,14 @@ inline constexpr Code kFollowsDepth = "follows_depth";
 inline constexpr Code kIdleView = "idle_view";
 inline constexpr Code kDependentRows = "dependent_rows";
 inline constexpr Code kUnevenSplit = "uneven_split";
+inline constexpr Code kNumberedClasses = "numbered_classes";
 // Of new samples.
 inline constexpr Code kIncompleteScores = "incomplete_scores";
 inline constexpr Code kOtherUnits = "other_units";
 inline constexpr Code kFewQueries = "few_queries";
 inline constexpr Code kUnknownWords = "unknown_words";
 inline constexpr Code kStaleScores = "stale_scores";
+inline constexpr Code kPartOfFit = "part_of_fit";
 // Of a text that a caller or an earlier release gave without one.
 inline constexpr Code kOther = "other";
 }  // namespace code

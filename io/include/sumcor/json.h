@@ -17,6 +17,7 @@ std::string ToJson(const Inspection& inspection);
 std::string ToJson(const Summary& summary);
 std::string ToJson(const Evaluation& evaluation);
 
+std::string ToJson(const Validation& validation, const Warnings& warnings);
 std::string ToJson(const OptionList& options);
 std::string JsonString(const std::string& text);
 

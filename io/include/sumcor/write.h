@@ -16,7 +16,8 @@ namespace sumcor {
 absl::Status CheckWritable(const std::string& path);
 // As scipy.sparse.save_npz writes it, uncompressed.
 absl::Status WriteNpz(const std::string& path, const SparseMatrix& matrix);
-// Checks the extension: .npy, .csv or .tsv. The path "-" means CSV on standard output.
+// Checks the extension: .npy, .csv, .tsv, or .rnk for a ranked list with no header.
+// The path "-" means CSV on standard output.
 absl::Status CheckMatrixPath(const std::string& path);
 
 // CSV and TSV have a header, and a first column `row_title` that holds the IDs, or row numbers from
