@@ -27,7 +27,8 @@ std::vector<Flag> WithReadFlags(std::vector<Flag> flags);
 // and
 // --covariates.
 // For new samples, their model gives those tables their names.
-absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments, const Model* model = nullptr);
+absl::StatusOr<std::vector<Input>> ParseInputs(const Arguments& arguments,
+                                               const Model* model = nullptr);
 
 // Reads views as the model's own were read, where no flag says otherwise. Covariates come last.
 absl::StatusOr<std::vector<View>> ReadInputsFor(const Model& model, const Arguments& arguments);

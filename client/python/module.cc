@@ -179,11 +179,14 @@ void DefineModel(py::module_& module) {
                columns.push_back(category.column);
              return columns;
            })
-      .def("levels", [](const Model& model, Name view) {
-  std::vector<std::vector<std::string>> levels;
-  for (const Category& category : model.Categories(view)) levels.push_back(category.levels);
-  return levels; })
-.def("needed", [](const Model& model, Name view) { return model.Columns(view); })
+      .def("levels",
+           [](const Model& model, Name view) {
+             std::vector<std::vector<std::string>> levels;
+             for (const Category& category : model.Categories(view))
+               levels.push_back(category.levels);
+             return levels;
+           })
+      .def("needed", [](const Model& model, Name view) { return model.Columns(view); })
       .def("is_text",
            [](const Model& model, Name name) {
              return std::ranges::any_of(model.summary().views, [&](const ViewSummary& view) {

@@ -137,8 +137,8 @@ std::vector<double> SquaredErrors(const MatrixView& guesses, const MatrixView& t
   return RowSquares(errors);
 }
 
-std::pair<int, Matrix> OutOfFold::BestRidge(int view, int candidate, const TargetPart& part) const {
-  const Matrix known = PickColumns(truth, part.first, part.width);
+std::pair<int, Matrix> OutOfFold::BestRidge(int view, int candidate, const TargetPart& part,
+                                            const MatrixView& known) const {
   std::pair<int, Matrix> best;
   double least = INFINITY;
   for (int ridge = 0; ridge < tuning::kRegressionRidges; ++ridge) {

@@ -26,8 +26,10 @@ struct OutOfFold {
   std::vector<Matrix> views;
   Matrix components;  // What Predictor gives, if the folds were fitted.
 
-  // For one part of the target, a candidate's ridge of least error, and its guesses.
-  std::pair<int, Matrix> BestRidge(int view, int candidate, const TargetPart& part) const;
+  // For one part of the target, a candidate's ridge of least error against what is `known`, and its
+  // guesses.
+  std::pair<int, Matrix> BestRidge(int view, int candidate, const TargetPart& part,
+                                   const MatrixView& known) const;
 };
 
 // One for each of `wanted`, of which only a leader gets the matrices. INVALID_ARGUMENT if most

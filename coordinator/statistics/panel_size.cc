@@ -23,7 +23,7 @@ std::vector<double> PanelErrors(const OutOfFold& found, int view, int candidate,
     for (const double square : SquaredErrors(Matrix::Like(truth), truth))
       total += std::isnan(square) ? 0 : square;
     const std::vector<double> errors =
-        SquaredErrors(found.BestRidge(view, candidate, part).second, truth);
+        SquaredErrors(found.BestRidge(view, candidate, part, truth).second, truth);
     for (std::size_t r = 0; r < sums.size(); ++r)
       sums[r] += std::isnan(errors[r]) || total == 0 ? 0 : errors[r] / total;
   }

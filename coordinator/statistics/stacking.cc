@@ -18,17 +18,16 @@ namespace {
 // A view that selects or smooths keeps to its own weights, and so offers only its scores.
 int CandidatesOf(const Penalty& penalty, const ViewSummary& view, std::int64_t target_columns) {
   if (!penalty.IsOnlyRidge()) return 0;
-  if (penalty.features > 0 || view.rank > 0) return 1;
-  const auto side = static_cast<double>(std::min(view.samples, view.features));
-  const bool wide_and_dense =
-      view.features > view.samples && KindNamed(view.kind) == ViewKind::kDense;
+  if (view.rank > 0) return 1;
+  const std::int64_t features = penalty.features > 0 ? view.selected_features : view.features;
+  const auto side = static_cast<double>(std::min(view.samples, features));
+  const bool wide_and_dense = features > view.samples && KindNamed(view.kind) == ViewKind::kDense;
   if (side > tuning::kMostRegressionSide ||
-      (wide_and_dense &&
-       side * side * static_cast<double>(view.features) > tuning::kMostRegressionWork))
+      (wide_and_dense && side * side * static_cast<double>(features) > tuning::kMostRegressionWork))
     return 0;
   if (target_columns > tuning::kMostColumnsToSelectFor) return 1;
   return 1 + static_cast<int>(std::ranges::count_if(
-                 tuning::kBestFeatures, [&](std::int64_t size) { return size < view.features; }));
+                 tuning::kBestFeatures, [&](std::int64_t size) { return size < features; }));
 }
 
 std::vector<Candidates> CandidatesFor(const FitSplit& main, const Tuning& tuning,
@@ -55,7 +54,8 @@ struct Mix {
   std::vector<double> scores;  // For each column of the target.
 };
 
-Mix ChooseMix(const OutOfFold& found, const Candidates& wanted, int view,
+// By the rows of `truth` that are not NaN. `guesses` gets its predictions of all rows.
+Mix ChooseMix(const OutOfFold& found, const MatrixView& truth, const Candidates& wanted, int view,
               const std::vector<TargetPart>& parts, Matrix& guesses) {
   const int count = wanted.counts[view];
   const std::int64_t width = found.truth.cols();
@@ -63,10 +63,11 @@ Mix ChooseMix(const OutOfFold& found, const Candidates& wanted, int view,
           std::vector<double>(width)};
   guesses = Matrix::Like(found.truth);
   for (const TargetPart& part : parts) {
+    const Matrix known = PickColumns(truth, part.first, part.width);
     std::vector<double*> places;
     std::vector<Matrix> offers;
     for (int candidate = 0; candidate < count; ++candidate) {
-      auto [ridge, offer] = found.BestRidge(view, candidate, part);
+      auto [ridge, offer] = found.BestRidge(view, candidate, part, known);
       places.push_back(
           &mix.regressions.at(candidate * tuning::kRegressionRidges + ridge, part.first));
       offers.push_back(std::move(offer));
@@ -76,12 +77,35 @@ Mix ChooseMix(const OutOfFold& found, const Candidates& wanted, int view,
       offers.push_back(PickColumns(found.views[view], found.views[view].cols() - width + part.first,
                                    part.width));
     }
-    const Matrix truth = PickColumns(found.truth, part.first, part.width);
-    const std::vector<double> weights = BlendWeights(offers, truth, tuning::kPullWithinView);
+
+    const std::vector<double> weights = BlendWeights(offers, known, tuning::kPullWithinView);
     for (std::size_t c = 0; c < places.size(); ++c) std::fill_n(places[c], part.width, weights[c]);
-    PutColumns(guesses, part.first, Blend(offers, weights, truth));
+    PutColumns(guesses, part.first, Blend(offers, weights, known));
   }
   return mix;
+}
+
+// A mix flatters the rows that chose it, and would make the probabilities too sure. So each row's
+// guess is by one that other samples chose.
+Matrix UnflatteredGuesses(const OutOfFold& found, const Candidates& wanted, int view,
+                          const std::vector<TargetPart>& parts) {
+  constexpr std::int64_t kTurns = 5;
+  std::unordered_map<std::int64_t, std::int64_t> turns;
+  for (const std::int64_t sample : found.samples) turns.emplace(sample, std::ssize(turns) % kTurns);
+  Matrix all = Matrix::Like(found.truth);
+  for (std::int64_t turn = 0; turn < kTurns; ++turn) {
+    const Matrix truth = Clone(found.truth);
+    RowList rows;
+    for (std::int64_t r = 0; r < truth.rows(); ++r) {
+      if (turns[found.samples[r]] != turn) continue;
+      std::fill_n(truth.row<double>(r), truth.cols(), NAN);
+      rows.push_back(r);
+    }
+    Matrix guesses;
+    ChooseMix(found, truth, wanted, view, parts, guesses);
+    for (const std::int64_t r : rows) Copy(all.Rows(r, r + 1), guesses.Rows(r, r + 1));
+  }
+  return all;
 }
 
 // In the order of the view's columns, and with the share of its scores.
@@ -115,8 +139,9 @@ absl::Status AddStack(const FitSplit& main, const ViewGroup& group, const Candid
   RETURN_IF_ERROR(fit.views.Read(wanted.target, [&](const ViewModel& target) {
     classes = !target.reading.categories.empty();
     for (const int view : SourcesOf(stack)) {
-      mixes[view] = ChooseMix(found, wanted, view, PartsOf(target, found.truth.cols()),
-                              stack.views[view].guesses);
+      const std::vector<TargetPart> parts = PartsOf(target, found.truth.cols());
+      mixes[view] = ChooseMix(found, found.truth, wanted, view, parts, stack.views[view].guesses);
+      if (is_outcome) stack.views[view].guesses = UnflatteredGuesses(found, wanted, view, parts);
       MarkAbsent(main.problem, view, found.samples, stack.views[view].guesses);
       if (wanted.tuning == nullptr) continue;
       slopes[view] = Predictor{fit.model.diagnostics, wanted.target, target}.Slopes(pool, {view});

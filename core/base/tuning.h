@@ -234,7 +234,7 @@ inline constexpr std::int64_t kFewestMeasured = 10;
 // A view is the target as it is up to so many features, and beyond that by this many of its leading
 // directions, or by K if that is more.
 inline constexpr std::int64_t kMostTargetColumns = 100;
-inline constexpr std::int64_t kTargetDirections = 10;
+inline constexpr std::int64_t kTargetDirections = 25;
 // The ridges, in thirds, as shares of ‖X‖² / √rows.
 inline constexpr int kRegressionRidges = 11;
 inline constexpr double kStrongestRegressionRidge = 9;
@@ -251,13 +251,13 @@ inline constexpr double kPullAcrossViews = 0.1;
 // The folds end once they have predicted this many rows, and so many of each class.
 inline constexpr std::int64_t kEnoughStackedRows = 1500;
 inline constexpr std::int64_t kEnoughOfClass = 30;
-// A direction is shrunk by 1 − this / F. Ridges and weights were chosen on the same rows, so noise
-// would otherwise be called with 60% confidence.
-inline constexpr double kDoubtOfClasses = 4;
-inline constexpr double kDoubtOfNumbers = 2;
+// A direction is shrunk by 1 − this / F. Cross-validation on few samples is noisy, and
+// would otherwise make confident calls from a lucky run.
+inline constexpr double kDoubtOfClasses = 5;
+inline constexpr double kDoubtOfNumbers = 4;
 // A panel grows by the feature that best explains what a ridge of this / √rows leaves. Without a
 // ridge, the choice is unstable; with a strong one, it takes copies.
-inline constexpr double kPanelRidge = 2;
+inline constexpr double kPanelRidge = 10;
 inline constexpr std::array<std::int64_t, 9> kPanelSizes = {2, 3, 5, 8, 12, 20, 30, 50, 80};
 inline constexpr double kMostPanelCells = 1e8;
 

@@ -31,7 +31,9 @@ Matrix WithinClasses(ThreadPool& pool, const MatrixView& guesses, const RowList&
 
 Discriminant::Discriminant(ThreadPool& pool, const MatrixView& guesses, const RowList& classes,
                            double repeats)
-    : slopes_(guesses.cols(), guesses.cols()), intercepts_(guesses.cols()) {
+    : slopes_(guesses.cols(), guesses.cols()),
+      intercepts_(guesses.cols()),
+      samples_(static_cast<double>(classes.size()) / repeats) {
   // A class with fewer samples has no telling mean, and would draw the calls of all others.
   constexpr double kFewestOfClass = 4;
   constexpr double kLeastKept = 0.02;
@@ -73,7 +75,10 @@ void Discriminant::ToProbabilities(std::span<double> guesses) const {
       likelihoods[level] += slopes_(level, c) * guesses[c];
   }
   Softmax(likelihoods);
-  std::ranges::copy(likelihoods, guesses.begin());
+  // So many samples cannot show that a class is rarer than about one in as many.
+  const double floor = 1 / static_cast<double>(guesses.size());
+  std::ranges::transform(likelihoods, guesses.begin(),
+                         [&](double share) { return (samples_ * share + floor) / (samples_ + 1); });
 }
 
 }  // namespace sumcor

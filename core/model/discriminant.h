@@ -24,6 +24,7 @@ class Discriminant {
  private:
   Matrix slopes_;  // levels × levels
   std::vector<double> intercepts_;
+  double samples_;
 };
 
 }  // namespace sumcor
