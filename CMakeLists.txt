@@ -4,9 +4,11 @@ project(sumcor VERSION 0.1.0 LANGUAGES C CXX
 
 option(SUMCOR_BENCHMARKS "Build the benchmark of the sparse kernels" OFF)
 option(SUMCOR_MERGE_SOURCES "Compile each folder as one source: quicker cold, slower after an edit" ON)
+option(SUMCOR_PROGRAMS "Build the command and the servers" ON)
 option(SUMCOR_PYTHON "Build the Python package, into python/ of the build folder" OFF)
 option(SUMCOR_TESTS "Build the tests" OFF)
 option(SUMCOR_WHEEL "With pip: put the command in the package too, for scripts/wheel" OFF)
+set(SUMCOR_R "" CACHE PATH "The R package's src folder, to build its shared library")
 set(SUMCOR_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
@@ -22,8 +24,8 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # pip needs no server, and the command only for a wheel.
-set(with_servers ON)
-set(with_command ON)
+set(with_servers ${SUMCOR_PROGRAMS})
+set(with_command ${SUMCOR_PROGRAMS})
 if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
   set(with_servers OFF)
   set(with_command ${SUMCOR_WHEEL})
@@ -50,6 +52,6 @@ endif()
 if(NOT PROJECT_IS_TOP_LEVEL)
   # A project that fetches sumcor builds only what it links.
   set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL ON)
-elseif(NOT SKBUILD)
+elseif(with_servers)
   include(cmake/install.cmake)
 endif()

@@ -15,13 +15,13 @@ rpc
 worker/matrix worker/counts worker worker/solver worker/link worker/server
 coordinator/solver coordinator/result coordinator/plan coordinator/statistics
 coordinator coordinator/jobs coordinator/server
-client client/report client/dashboard client/cli client/python
+client client/report client/dashboard client/cli client/python client/r/src
 """
 # These serve one dispatcher in their parent folder, and are built from its parts.
 PARTS_OF_PARENT = {"coordinator/solver/baselines", "coordinator/statistics/permutation"}
 # Beside their own and the public headers, these may use only helpers that know nothing of a fit.
-BINDINGS = ("client/cli", "client/python")
-FOR_BINDINGS = ("sumcor/", "core/base/", "io/command_line.h", "client/dashboard/server.h")
+BINDINGS = ("client/cli", "client/python", "client/r/src")
+FOR_BINDINGS = ("sumcor/", "core/base/", "io/command_line.h", "client/dashboard/server.h", "bridge.h")
 MAX_UNITS = 20
 SMALL_FOLDERS = ("core", "io", "worker", "coordinator")
 OWN_HEADERS = ("core", "worker", "coordinator")

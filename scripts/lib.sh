@@ -25,6 +25,9 @@ can_use_apt() {
 PACKAGES=${SUMCOR_PACKAGES:-$(if ! can_use_apt && find_conda >/dev/null; then echo conda; else echo apt; fi)}
 
 VENV=$CACHE/venv${PACKAGES#apt}
+# What the R package needs, by their names in Debian.
+# shellcheck disable=SC2034
+R_PACKAGES=(r-base-core make r-cran-cpp11 r-cran-ggplot2 r-cran-jsonlite r-cran-matrix)
 
 # conda_install FOLDER PACKAGE...: adds them to that environment, from conda-forge alone.
 conda_install() {
@@ -122,8 +125,10 @@ configure() {
 
 # Turns on everything in build/ that tests, benchmarks and linters use. Call use_python first.
 configure_tests() {
+  local r=
+  if [ "$PACKAGES" = apt ] && Rscript -e 'library(cpp11)' &>/dev/null; then r=$ROOT/client/r/src; fi
   configure "$ROOT/build" -DSUMCOR_TESTS=ON -DSUMCOR_BENCHMARKS=ON -DSUMCOR_PYTHON=ON \
-    -DPython_EXECUTABLE="$VENV/bin/python"
+    -DPython_EXECUTABLE="$VENV/bin/python" -DSUMCOR_R="$r"
 }
 
 # build FOLDER [TARGET...]

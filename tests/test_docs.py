@@ -12,11 +12,14 @@ from support.studies import corpus
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/worked-study.md"])
-def test_the_examples_run(page):
+@pytest.mark.parametrize("page", ["../README", "worked-study", "prediction", "components", "studies", "trust", "jobs"])
+def test_the_examples_run(page, cluster):
+    text = (ROOT / f"docs/{page}.md").read_text()
+    if page == "jobs":
+        text = text.replace("127.0.0.1:7070", cluster.start().coordinator.address)
     subprocess.run([sys.executable, ROOT / "scripts/make_study.py", "build/study"], check=True)
     paths = {"PATH": f"{BIN}:{os.environ['PATH']}", "PYTHONPATH": str(ROOT / "build/python")}
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL)
     examples = [(kind, text) for kind, text in blocks if "scripts/" not in text]
     assert examples
     for kind, text in examples:

@@ -235,9 +235,10 @@ inline constexpr std::int64_t kFewestMeasured = 10;
 // directions, or by K if that is more.
 inline constexpr std::int64_t kMostTargetColumns = 100;
 inline constexpr std::int64_t kTargetDirections = 25;
-// The ridges, in thirds, as shares of ‖X‖² / √rows.
+// The ridges, in thirds, as shares of ‖X‖² / √rows. The last is next to none, as a share of ‖X‖².
 inline constexpr int kRegressionRidges = 11;
 inline constexpr double kStrongestRegressionRidge = 9;
+inline constexpr double kLeastRegressionRidge = 1e-9;
 // Beside that on all its features, a view offers regressions on so many that correlate best, for
 // targets of up to this many columns.
 inline constexpr std::array<std::int64_t, 5> kBestFeatures = {5, 10, 20, 40, 80};

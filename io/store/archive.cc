@@ -55,7 +55,7 @@ void ArchiveWriter::BeginSection(std::string_view name, std::uint64_t size) {
 }
 
 void ArchiveWriter::AddBytes(std::string_view name, std::string_view bytes) {
-  constexpr std::size_t kWorthDeflating = 1000;
+  constexpr std::size_t kWorthDeflating = 64;
   if (deflates_ && bytes.size() >= kWorthDeflating) {
     const std::unique_ptr<libdeflate_compressor, decltype(&libdeflate_free_compressor)> packer(
         libdeflate_alloc_compressor(6), libdeflate_free_compressor);

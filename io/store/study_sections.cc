@@ -105,6 +105,8 @@ void AddStudy(ArchiveWriter& writer, const ModelData& model) {
   writer.AddMatrix("pair_correlations", diagnostics.pair_correlations);
   AddUnlessEmpty(writer, "score_covariance", diagnostics.score_covariance);
   AddSample(writer, "", diagnostics.sample);
+  // No earlier release reads the rest.
+  writer.Deflate();
   if (!diagnostics.held_out.rows.empty()) AddSample(writer, kHeldOutPrefix, diagnostics.held_out);
   AddUnlessEmpty(writer, "to_canonical", diagnostics.to_canonical);
   AddUnlessEmpty(writer, "out_of_fold", diagnostics.out_of_fold);

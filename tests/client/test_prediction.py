@@ -34,7 +34,7 @@ def test_numbers_are_regressed_on_the_shared_scores(adjusted):
     y = np.column_stack([y * [1, 100] + 5 * design[:, -1:], np.full(220, 7.5)])
     adjust = ["--covariates", write_table("z", table)] if adjusted else []
     train, new = write_split(a=a, b=b, y=y)
-    fit(*train, "-k", 3, "--outcome", "y", *adjust)
+    fit(*train, "-k", 3, "--outcome", "y", "--predictor", "components", *adjust)
     for given in (1, 2):
         shared = [
             np.mean([scores(file, *adjust) for file in files[:given]], 0) for files in (train, new)
@@ -52,7 +52,7 @@ def test_a_category_gets_the_level_of_discriminant_analysis():
     # The middle level lies between the others, where the largest fitted indicator never is.
     dose = pd.qcut(y[:, 0], [0, 0.4, 0.65, 1], ["low", "mid, or so", "=high"]).astype(str)
     train, new = write_split(a=a, b=b, dose=frame_of("dose", dose))
-    fit(*train, "-k", 2, "--outcome", "dose")
+    fit(*train, "-k", 2, "--outcome", "dose", "--predictor", "components")
     shared = [output_of("transform", "m.sumcor", *files[:2]) for files in (train, new)]
     expected = LinearDiscriminantAnalysis().fit(shared[0], dose[TRAIN]).predict(shared[1])
     predicted = output_of("predict", "m.sumcor", *new[:2], "--view", "dose")["dose0"]

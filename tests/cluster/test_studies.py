@@ -39,6 +39,20 @@ def test_a_study_gives_the_embedded_model(cluster, shards):
     assert "cannot give 7 components" in too_many
 
 
+@pytest.mark.parametrize("shards", [0, 2])
+def test_panels_validation_and_other_axes_give_the_embedded_model(cluster, shards):
+    cluster.start(shards=shards)
+    study = [*write_study(60, 6), "-k", 2, *UNTIL_THE_LIMIT, 4, "--folds", 2]
+    summary = assert_as_embedded(cluster, [*study, "--features", "cv", "--repeats", 1, "--axes", "variance"])
+    assert summary["validation"]["folds"] == 2
+    groups = ["--groups", write_table("subject", np.arange(60) // 3), "--within-groups"]
+    write_table("b", make_views(60, [6])[0])
+    within = ["a.csv", "b.csv", *study[2:], *groups]
+    within.remove("--normalize")
+    within.remove("b=clr")
+    assert assert_as_embedded(cluster, [*within, "--holdout", 0.3])["predictor"] == "stacked"
+
+
 @pytest.mark.slow
 def test_shards_split_the_rows_of_a_study_and_it_resumes(cluster):
     cluster.start("--checkpoint-seconds", 0, shards=2)

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "client/prediction.h"
 #include "client/scoring.h"
 #include "core/base/strings.h"
 #include "core/data/view_checks.h"
@@ -123,7 +124,8 @@ void FuzzModel(std::string_view body) {
       given.push_back(zeros(*model->covariates));
     SharedScoresOf(pool, *model, given).IgnoreError();
     if (model->views[0].features <= 1000)
-      PredictFrom(pool, *model, given, model->views[0].name).IgnoreError();
+      PredictFrom(pool, *model, given, model->views[0].name, false).IgnoreError();
+    MarkersOf(*model, view.name).IgnoreError();
   }
   Model(std::make_shared<ModelData>(*std::move(model)))
       .Report("/dev/null", {.top = 3})

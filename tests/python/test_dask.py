@@ -57,7 +57,8 @@ def test_frames_with_covariates_and_an_outcome_whose_levels_some_chunks_lack():
     views = {"a": a + (site[["site0"]] == "y").to_numpy(), "b": b, "kind": kind}
     lazy = {name: dd.from_pandas(x, npartitions=3 + len(name)) for name, x in views.items()}
     model = GCCA(2, outcome="kind").fit(lazy, covariates=dd.from_pandas(site, npartitions=3))
-    expected = GCCA(2, outcome="kind").fit(views, covariates=site)
+    assert model.summary_["predictor"] == "components"
+    expected = GCCA(2, outcome="kind", predictor="components").fit(views, covariates=site)
     assert_same(model, expected)
     assert model.predict({"b": b}, covariates=site).equals(
         expected.predict({"b": b}, covariates=site)

@@ -75,15 +75,17 @@ Target TargetOfDirections(ThreadPool& pool, const PreparedView& view, std::int64
 void ForRidges(ThreadPool& pool, DataMatrix& matrix, const OwnTarget& target, std::int64_t samples,
                absl::FunctionRef<bool(int)> wanted, absl::FunctionRef<void(int, Matrix)> use) {
   const std::vector<double>& norms = matrix.columns().squared_norms;
-  const double unit =
-      std::reduce(norms.begin(), norms.end()) / std::sqrt(static_cast<double>(samples));
+  const double total = std::reduce(norms.begin(), norms.end());
   Matrix spare;
   std::optional<FoldSmoother> smoother;
   for (int ridge = 0; ridge < tuning::kRegressionRidges && !target.rows.empty(); ++ridge) {
     if (!wanted(ridge)) continue;
     if (!smoother) smoother.emplace(pool, matrix, target.rows, false, MatrixView(), spare);
-    use(ridge, smoother->Weights(target.values, tuning::kStrongestRegressionRidge *
-                                                    std::pow(3, -ridge) * unit / 2));
+    const double shift = ridge + 1 == tuning::kRegressionRidges
+                             ? tuning::kLeastRegressionRidge * total
+                             : tuning::kStrongestRegressionRidge * std::pow(3, -ridge) * total /
+                                   std::sqrt(static_cast<double>(samples));
+    use(ridge, smoother->Weights(target.values, shift / 2));
   }
 }
 

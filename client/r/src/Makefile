@@ -1,0 +1,7 @@
+all: sumcor.so
+
+sumcor.so:
+	bash ../tools/build.sh
+
+clean:
+	rm -f sumcor.so

@@ -1,0 +1,4 @@
+library(testthat)
+library(sumcor)
+
+test_check("sumcor")
