@@ -39,11 +39,20 @@ STUDIES: dict[str, tuple[dict[str, Callable[[Any], Any] | None], str]] = {
 }
 
 
+def study_views(folder: Path) -> Views:
+    steps = STUDIES[folder.name][0]
+    views = {name: pd.read_csv(folder / f"{name}.csv.gz", index_col=0) for name in steps}
+    return {name: step(views[name]) if step else views[name] for name, step in steps.items()}
+
+
+def cll_views(data: Path) -> Views:
+    files = ("methylation.csv.gz", "mrna.csv.gz", "mutations.csv", "drugs.csv.gz")
+    return {x.split(".")[0]: pd.read_csv(data / "cll" / x, index_col=0) for x in files}
+
+
 def splits(folder: Path) -> Iterator[tuple[Views, Views]]:
     """Three sets of quarters, as the peers had them: training and test views."""
-    steps, outcome = STUDIES[folder.name]
-    views = {name: pd.read_csv(folder / f"{name}.csv.gz", index_col=0) for name in steps}
-    views = {name: step(views[name]) if step else views[name] for name, step in steps.items()}
+    views, outcome = study_views(folder), STUDIES[folder.name][1]
     ids = sorted(set.intersection(*(set(view.index) for view in views.values())))
     labels = pd.read_csv(folder / "labels.csv.gz", index_col=0).loc[ids]
     views = {name: view.loc[ids] for name, view in views.items()} | {"y": labels[[outcome]]}
@@ -91,8 +100,7 @@ def studies(data: Path) -> None:
 
 
 def imputation(data: Path) -> None:
-    files = ("methylation.csv.gz", "mrna.csv.gz", "mutations.csv", "drugs.csv.gz")
-    views = {x.split(".")[0]: pd.read_csv(data / "cll" / x, index_col=0) for x in files}
+    views = cll_views(data)
     drugs = views.pop("drugs")
     ids = np.random.default_rng(FIRST).permutation(drugs.index.to_numpy(str))
     rows: list[list[object]] = [["R² of cll's drug responses", "new patients", "in the fit"]]

@@ -1,6 +1,8 @@
 """An outcome, prediction, and what the summary says of each view."""
 
 import json
+import re
+
 
 import numpy as np
 import pandas as pd
@@ -88,11 +90,11 @@ def test_the_held_out_accuracy_is_that_of_predict():
     assert [pair["link"] for pair in summary["pairs"]] == [0.1, 1, 1]
     assert summary["views"][2]["selected_features"] == 3
 
-    # The held-out rows are the ones that the model's report does not show.
+    # The report draws the held-out rows hollow.
     run("report", "m.sumcor", "-o", "m.html")
     with open("m.html") as page:
-        html = page.read()
-    truth = outcome.loc[[sample for sample in outcome.index if sample not in html]]
+        hollow = set(re.findall(r'fill="#fff" stroke[^<]*<title>([^<]*)', page.read()))
+    truth = outcome[outcome.index.isin(hollow)]
     predicted = output_of("predict", "m.sumcor", *files[:2]).loc[truth.index]
     accuracy = summary["holdout"]["outcome"]
     assert accuracy["rows"] == len(truth) == 60

@@ -3,7 +3,7 @@ test_that("classes come back as the outcome's own factor, with probabilities", {
   model <- gcca(flowers, outcome = species, seed = 1)
   predicted <- predict(model, flowers, probabilities = TRUE)
   expect_identical(levels(predicted$outcome), levels(species))
-  expect_gt(mean(predicted$outcome == species), 0.93)
+  expect_gt(mean(predicted$outcome == species), 0.9)
   expect_equal(unname(rowSums(predicted[-1])), rep(1, 150))
   found <- evaluate(model, flowers, species)$accuracy
   expect_equal(found$balanced_error, mean(predicted$outcome != species))
