@@ -37,10 +37,11 @@ STUDIES: dict[str, tuple[dict[str, Callable[[Any], Any] | None], str]] = {
     "gastrectomy": ({"genera": clr, "metabolites": np.log1p}, "group"),
     "infants": ({"genera": clr, "metabolites": np.log1p}, "months"),
 }
+NO_OUTCOME = {"multidrug": (dict.fromkeys(["abc", "compound"], lambda x: x.dropna(axis=1)), "")}
 
 
 def study_views(folder: Path) -> Views:
-    steps = STUDIES[folder.name][0]
+    steps = (STUDIES | NO_OUTCOME)[folder.name][0]
     views = {name: pd.read_csv(folder / f"{name}.csv.gz", index_col=0) for name in steps}
     return {name: step(views[name]) if step else views[name] for name, step in steps.items()}
 
@@ -141,7 +142,7 @@ def draw(seed: int, kind: tuple[int, int, int, float, int]) -> tuple[list[Any], 
     return views, y
 
 
-def honesty(_: Path, draws: int = 60) -> None:
+def honesty(_: Path, draws: int = 200) -> None:
     rows: list[list[object]] = [["", "error", "with a view of noise", "largest gap"]]
     for name, kind in KINDS.items():
         errors, stated, true = [], [], []

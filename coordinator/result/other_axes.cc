@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <numeric>
 #include <tuple>
 
 #include "coordinator/solver/warm_start.h"
@@ -113,7 +115,20 @@ absl::StatusOr<Matrix> VarianceAxes(const ViewGroup& group, const FitOptions& op
               {{1, sum},
                {1, CrossProduct(pool, axes.own[i], Product(pool, explained[i], axes.own[i]))}});
   }
-  Matrix turn = Decompose(Symmetrized(sum)).vectors;
+    // Variance that the views hardly share comes and goes with K, and would turn the other axes too.
+  constexpr double kLeastCorrelation = 0.2;
+  std::vector<double> trust = axes.correlations;
+  for (double& r : trust) r = std::pow(std::max(r, kLeastCorrelation), 4);
+  const Matrix trusted = Product(pool, axes.common, Diagonal(trust));
+  const auto in_basis = [&](const Matrix& basis) {
+    return Symmetrized(CrossProduct(pool, basis, Product(pool, sum, basis)));
+  };
+  const Matrix unsorted = Product(pool, axes.common, Decompose(in_basis(trusted)).vectors);
+  const Matrix variance = in_basis(unsorted);
+  RowList order(trust.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](std::int64_t k) { return variance(k, k); });
+  Matrix turn = Transposed(PickRows(Transposed(unsorted), order));
   Matrix back = CrossProduct(pool, turn, axes.common);
   TurnAxes(group, std::move(turn), options.center, axes);
   return back;

@@ -26,20 +26,22 @@ def associate(files, table, *flags):
 
 
 @pytest.mark.parametrize("flags", [[], ["--absent", "keep", "--link", "a:b=0.3"]])
-def test_axes_by_variance_diagonalise_the_loadings_and_change_no_captured(flags):
+def test_axes_by_variance_follow_their_formula_and_change_no_captured(flags):
     files = write_views()
     if flags:
         write_table("c", pd.read_csv("c.csv", index_col=0), slice(90))
     line = [*files, "-k", 4, "--holdout", 0.3, *flags]
     canonical, on_new = fit(*line), evaluate(*files)
+    before = [weights(name, "--loadings") for name in "abc"]
     turned = fit(*line, "--axes", "variance")
     assert (canonical["axes"], turned["axes"]) == ("canonical", "variance")
     assert canonical["tied_components"]
     assert turned["holdout"]["captured"] == pytest.approx(canonical["holdout"]["captured"], abs=1e-8)
     assert evaluate(*files)["captured"] == pytest.approx(on_new["captured"], abs=1e-8)
-    explained = sum(x.T @ x / len(x) for x in (weights(name, "--loadings") for name in "abc"))
+    explained, trust = sum(x.T @ x / len(x) for x in before), np.power(canonical["correlations"], 4)
+    turn = np.linalg.eigh(explained * np.outer(trust, trust))[1]
     shares = np.sum([view["variance_explained"] for view in turned["views"]], 0)
-    np.testing.assert_allclose(explained, np.diag(np.sort(shares)[::-1]), atol=1e-8)
+    np.testing.assert_allclose(shares, np.sort(np.diag(turn.T @ explained @ turn))[::-1], atol=1e-6)
     assert "undo l1" in refused("fit", *line, "--axes", "variance", "--penalty", "l1:cv", "-o", "m")
 
 
