@@ -35,6 +35,17 @@ std::set<std::string> FittedColumns(const ModelData& model, const std::vector<st
   return names;
 }
 
+// An outcome may have had another name, or none, as when it was a vector.
+bool HasLevelsOfOutcome(const ModelData& model, const FileColumn& column) {
+  if (model.OutcomeIndex() < 0 || column.levels.empty()) return false;
+  const ViewModel& outcome = model.views[model.OutcomeIndex()];
+  return std::ranges::any_of(
+      FileColumns(outcome.feature_names, outcome.features, outcome.reading.categories),
+      [&](const FileColumn& own) {
+        return std::ranges::is_permutation(own.levels, column.levels);
+      });
+}
+
 // On the samples that have it. `values` has its column, or its indicators, for every sample.
 AnnotatedScores WithAnnotation(const NewSamples& samples, const MatrixView& scores,
                                const MatrixView& values, bool categorical) {
@@ -115,7 +126,8 @@ absl::StatusOr<Table> AssociationsOf(ThreadPool& pool, const ModelData& model,
                                    std::max<std::int64_t>(1, std::ssize(column.levels)));
     const std::vector<Association> found =
         TestAssociations(pool, WithAnnotation(samples, scores, own, !column.levels.empty()));
-    const bool in_fit = fitted.contains(column.name);
+    const bool in_fit =
+        fitted.contains(column.name) || (!fitted.empty() && HasLevelsOfOutcome(model, column));
     if (found.empty() || in_fit) (found.empty() ? untested : took_part).push_back(column.name);
     for (std::int64_t k = 0; k < std::ssize(found); ++k) {
       tests.push_back({found[k], k, column.name});
@@ -141,6 +153,10 @@ absl::StatusOr<Table> AssociationsOf(ThreadPool& pool, const ModelData& model,
         table.warnings, code::kPartOfFit,
         "{} took part in the fit. On its samples, a small p may only show that, and is no evidence",
         QuoteSome(took_part));
+  if (!fitted.empty() && model.OutcomeIndex() >= 0)
+    Warn(table.warnings, code::kPartOfFit,
+         "the components were fitted to the outcome, so on these samples whatever goes with that "
+         "gets too small a p. Test on new samples, or fit without ‹--outcome›");
   if (std::ranges::count(model.summary.options,
                          std::pair<std::string, std::string>("ordered", "true")) > 0 &&
       samples.groups.empty())

@@ -58,9 +58,10 @@ absl::Status Client::Connection::Retry(
     if (code != grpc::UNAVAILABLE && code != grpc::CANCELLED && code != grpc::DEADLINE_EXCEEDED &&
         code != grpc::UNKNOWN) {
       Heard();
-      return code == grpc::UNIMPLEMENTED
-                 ? absl::UnimplementedError("the coordinator is too old for this. Upgrade it")
-                 : FromGrpc(status);
+      return code == grpc::UNIMPLEMENTED ? absl::UnimplementedError(
+                                               "the coordinator is too old for this. Upgrade it, "
+                                               "or check that the address is not a worker's")
+                                         : FromGrpc(status);
     }
     if (const std::int64_t now = answers_; std::exchange(heard, now) != now) away = {};
     if (!Pause(stop, 0.05)) return absl::CancelledError("interrupted");

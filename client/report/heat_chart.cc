@@ -56,7 +56,7 @@ std::string HeatChart(HeatCells cells) {
       const double x = left + width * static_cast<double>(c);
       const double y = top + height * static_cast<double>(r);
       const double depth = values(r, c) / cells.legend.high;
-      svg += Box(x, y, width + 0.1, height, std::isnan(depth) ? "#cccccc" : SignedColour(depth),
+      svg += Box(x, y, width + 0.1, height, std::isnan(depth) ? "#cccccc" : SignedColour(-depth),
                  named && !written ? fmt::format("{:+.2f}", values(r, c)) : "");
       if (written)
         svg += TextAt(x + width / 2, y + 14, cells.texts[r * values.cols() + c], "middle",
@@ -64,8 +64,8 @@ std::string HeatChart(HeatCells cells) {
     }
   }
   cells.legend.colour_at = cells.legend.low < 0
-                               ? +[](double share) { return SignedColour(2 * share - 1); }
-                               : SignedColour;
+                               ? +[](double share) { return SignedColour(1 - 2 * share); }
+                               : +[](double share) { return SignedColour(-share); };
   return Chart(std::max(kNarrowest, left + width * static_cast<double>(values.cols()) + 8),
                top + height * static_cast<double>(values.rows()) + 6, cells.label, svg + "</g>",
                cells.legend);

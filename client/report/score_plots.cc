@@ -194,13 +194,18 @@ Table Model::SampleScores() const {
     const std::vector<double> means = MeanScore(*data_, sample, k);
     for (std::int64_t s = 0; s < values.rows(); ++s) values.at(s, k) = means[s];
   }
-  Table table{sample.ids, ComponentNames(components), {}};
+  RowList order(sample.rows.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(
+      order, {}, [&](std::int64_t s) { return std::pair(sample.rows[s] < 0, sample.rows[s]); });
+  Table table{{}, ComponentNames(components), {}};
   table.columns.emplace_back("held_out");
-  for (std::int64_t s = 0; s < values.rows(); ++s) {
+  for (const std::int64_t s : order) {
     values.at(s, components) = s < std::ssize(data_->diagnostics.sample.rows) ? 0 : 1;
-    if (sample.ids.empty()) table.row_ids.push_back(std::to_string(sample.rows[s] + 1));
+    table.row_ids.push_back(sample.ids.empty() ? std::to_string(sample.rows[s] + 1)
+                                               : sample.ids[s]);
   }
-  table.values = ToDense(values);
+  table.values = ToDense(PickRows(values, order));
   return table;
 }
 

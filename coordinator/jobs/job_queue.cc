@@ -139,8 +139,9 @@ std::optional<v1::Job> JobQueue::FindLive(const std::string& id) {
 }
 
 absl::Status JobQueue::NoSuchJob(const std::string& id) {
-  return absl::NotFoundError(fmt::format(
-      "there is no job {}. `sumcor jobs list` shows those there are", Quote(id.substr(0, 16))));
+  return absl::NotFoundError(
+      fmt::format("there is no job {}. `sumcor jobs list` shows the IDs of those there are",
+                  Quote(id.substr(0, 16))));
 }
 
 absl::StatusOr<v1::Job> JobQueue::Get(const std::string& id) {

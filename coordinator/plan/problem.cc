@@ -67,10 +67,18 @@ void NoteCovariates(const Problem& problem, Warnings& warnings) {
   warnings.Add(notes, fmt::format("covariates {}: ", Quote(table.name)));
 }
 
-absl::Status NoteNumberedClasses(ViewSource& outcome, RowList rows, Warnings& warnings) {
+absl::Status NoteDoubtfulClasses(ViewSource& outcome, RowList rows, Warnings& warnings) {
   constexpr std::int64_t kMostColumns = 20;
   const SourceInfo& info = outcome.source_info();
+  constexpr std::size_t kManyLevels = 20;
   std::erase(rows, -1);
+  for (const Category& category : info.inspected.categories) {
+    if (category.levels.size() >= std::max(kManyLevels, rows.size() * 9 / 10))
+      Warn(warnings, code::kDoubtfulData,
+           "{}: column {} has a class for nearly every sample. If it names the samples, give "
+           "‹--id-column›",
+           Label(info.name, ""), Quote(category.column));
+  }
   if (info.kind != ViewKind::kDense || info.inspected.features > kMostColumns)
     return absl::OkStatus();
   ASSIGN_OR_RETURN(const View table, outcome.Fetch(rows));
@@ -196,7 +204,7 @@ absl::StatusOr<Problem> Problem::Of(const ViewSources& inputs, const FitOptions&
   if (design.outcome >= 0) {
     ASSIGN_OR_RETURN(problem.classes, FetchClasses(*all[design.outcome], rows(design.outcome)));
     RETURN_IF_ERROR(
-        NoteNumberedClasses(*all[design.outcome], rows(design.outcome), alignment.warnings));
+        NoteDoubtfulClasses(*all[design.outcome], rows(design.outcome), alignment.warnings));
   }
   if (design.covariates >= 0) {
     RETURN_IF_ERROR(FetchCovariates(*all[views], rows(views), problem));

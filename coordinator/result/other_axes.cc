@@ -115,7 +115,7 @@ absl::StatusOr<Matrix> VarianceAxes(const ViewGroup& group, const FitOptions& op
               {{1, sum},
                {1, CrossProduct(pool, axes.own[i], Product(pool, explained[i], axes.own[i]))}});
   }
-    // Variance that the views hardly share comes and goes with K, and would turn the other axes too.
+  // Variance that the views hardly share comes and goes with K, and would turn the other axes too.
   constexpr double kLeastCorrelation = 0.2;
   std::vector<double> trust = axes.correlations;
   for (double& r : trust) r = std::pow(std::max(r, kLeastCorrelation), 4);

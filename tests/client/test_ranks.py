@@ -192,3 +192,8 @@ def test_numbers_name_the_samples_beside_a_category_of_many_levels():
     assert expected["covariates"] == ["site"]
     found = fit(*line, write_table("z", sites.sample(frac=1, random_state=0)))
     assert found["correlations"] == pytest.approx(expected["correlations"])
+
+
+def test_raw_counts_are_warned_of_and_the_cure_works(counts):
+    assert "looks like raw counts" in " ".join(fit(*COUNTS[:2], "-k", 2)["warnings"])
+    assert "raw counts" not in " ".join(fit(*COUNTS, "-k", 2)["warnings"])

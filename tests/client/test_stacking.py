@@ -185,3 +185,11 @@ def test_numbered_classes_are_warned_of_until_they_are_categorical():
     line = [write_table("x", x), write_table("y", y + 1), "--outcome", "y", "-k", 1]
     assert "numbered_classes" in fit(*line)["warning_codes"]
     assert "numbered_classes" not in fit(*line, "--categorical", "y0")["warning_codes"]
+
+
+def test_an_outcome_that_only_names_the_samples_is_warned_of():
+    from sumcor import GCCA
+
+    names = pd.DataFrame({"patient": pd.Categorical([f"p{i}" for i in range(40)])})
+    with pytest.warns(UserWarning, match="a class for nearly every sample"):
+        GCCA(1, outcome=2).fit([*make_views(40, [4, 3]), names])

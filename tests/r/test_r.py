@@ -14,7 +14,7 @@ from support.studies import make_views, output_of, write_table
 
 ENV = os.environ | {"R_LIBS": str(ROOT / "build/r")}
 READ = """
-library(sumcor)
+library(sumcor, warn.conflicts = FALSE)
 read <- function(file) read.csv(file, row.names = 1, check.names = FALSE)
 """
 
@@ -85,7 +85,7 @@ def test_the_breast_study_of_the_manual(data):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/r.md", "docs/from-other-tools.md"])
 def test_the_examples_run(page):
-    blocks = [x for x in blocks_of(page) if not re.search("breast.TCGA|install_git|coordinator", x)]
+    blocks = [x for x in blocks_of(page) if not re.search("train|install_git|coordinator", x)]
     assert in_r("".join(blocks))
 
 

@@ -168,6 +168,11 @@ absl::StatusOr<bool> MakeFromCounts(ThreadPool& pool, const PrepareRequest& requ
   const CountSurvey survey = rows->Survey(pool, request.normalization);
   const bool counts = IsLargeCountView(survey);
   if (!counts && !rule.elsewhere) return false;
+  if (counts && request.normalization == Normalization::kNone && MayHoldRawCounts(own.view))
+    Warn(
+        prepared.info.notes, code::kDoubtfulData,
+        "it looks like raw counts, on which training correlations flatter. Give ‹--normalize log›, "
+        "or tfidf for chromatin, and judge the fit by ‹--holdout›");
   LearnFromSurvey(request, survey, prepared);
   const ColumnSums sums = rows->Normalize(pool, prepared.model.normalization);
   std::vector<double> offsets;

@@ -122,7 +122,7 @@ class Model {
   absl::StatusOr<Table> TopFeatures(const std::vector<View>& views, int top = 10,
                                     const Control& control = {}) const;
   // The shared scores that the model holds: of up to 2,000 training and 2,000 held-out samples, in
-  // up to six components. The last column is 1 for those held out.
+  // up to six components, in the order of the first view. The last column is 1 for those held out.
   Table SampleScores() const;
 
   // features × K, in the units and column order of the training data.

@@ -3,12 +3,16 @@
 gcca_options <- function() {
   table <- list2DF(native("options"))
   table$name <- chartr("-", "_", table$name)
+  table$name[table$name == "components"] <- "k"
   table$help <- chartr("\n", " ", table$help)
   table
 }
 
 # A named value is for one view, as in penalty = c(rna = "l1:0.1").
-option_texts <- function(value) {
+option_texts <- function(value, name) {
+  if (any(lengths(value) != 1) || (name == "features" && sum(!nzchar(methods::allNames(value))) > 1)) {
+    fail("`", name, "` takes one value, or one for each view by name, as in c(rna = 20, protein = 5)")
+  }
   texts <- vapply(value, function(one) {
     if (is.logical(one)) tolower(one) else format(one, scientific = FALSE, digits = 15)
   }, "", USE.NAMES = FALSE)
@@ -21,9 +25,15 @@ option_texts <- function(value) {
 list_options <- function(options) {
   unknown <- setdiff(names(options), gcca_options()$name)
   if (length(unknown) > 0) {
-    fail("gcca() has no argument '", unknown[1], "'. gcca_options() lists them all")
+    ours <- c(
+      Y = "outcome", ncomp = "k", components = "k", keepX = "features", design = "link",
+      multilevel = "groups", tau = "penalty"
+    )[unknown[1]]
+    cure <- if (is.na(ours)) "gcca_options() lists them all" else paste0("Here it is `", ours, "`")
+    fail("gcca() has no argument '", unknown[1], "'. ", cure)
   }
-  texts <- lapply(options, option_texts)
+  texts <- Map(option_texts, options, names(options))
+  names(texts)[names(texts) == "k"] <- "components"
   list(names = rep(chartr("_", "-", names(texts)), lengths(texts)), values = unname(unlist(texts)))
 }
 
@@ -44,7 +54,7 @@ study_of <- function(views, outcome, tables, missing, transpose) {
   is_name <- is.character(outcome) && length(outcome) == 1
   inside <- is_name && (outcome %in% names(views) || !is_experiment(views))
   measured <- as_views(views, missing, transpose, if (inside) outcome)
-  study <- list(views = measured, options = list())
+  study <- list(views = measured, options = list(), ids = common_ids(measured))
   if (inside) {
     study$options$outcome <- outcome
     if (!is_experiment(views) && outcome %in% names(views)) {
@@ -52,7 +62,7 @@ study_of <- function(views, outcome, tables, missing, transpose) {
     }
   } else if (!is.null(outcome)) {
     name <- if (is_name) outcome else "outcome"
-    known <- as_frame(table_of(outcome, views), name)
+    known <- as_frame(side_table(outcome, views, measured), name)
     known[] <- lapply(known, function(column) if (is.logical(column)) factor(column) else column)
     study$views <- c(study$views, list(as_table(known, name, views, measured, missing)))
     rownames(known) <- study$views[[length(study$views)]]$ids
@@ -64,7 +74,8 @@ study_of <- function(views, outcome, tables, missing, transpose) {
 
 with_tables <- function(study, tables, views, measured, missing) {
   for (role in names(Filter(Negate(is.null), tables))) {
-    table <- if (role == "covariates") tables[[role]] else as_codes(tables[[role]], views)
+    table <- tables[[role]]
+    if (role != "covariates") table <- as_codes(table, views, measured)
     rule <- if (role == "covariates") missing
     study$views <- c(study$views, list(as_table(table, role, views, measured, rule)))
     study$options[[role]] <- role
@@ -78,6 +89,7 @@ gcca <- function(views, k = 2, ..., outcome = NULL, covariates = NULL, groups = 
                  checkpoint = NULL, progress = interactive()) {
   options <- list(...)
   if (sum(nzchar(names(options))) < length(options)) fail("name every argument after `k`")
+  if (length(k) != 1) fail("`k` is the number of components. Give an outcome as `outcome = `")
   if (!is.null(align) && base::missing(k)) k <- length(align$correlations)
   if (!is.null(align) && !is.null(init)) fail("`align` starts from its model. Leave out `init`")
   if (!is.null(coordinator) && !is.null(checkpoint)) {
@@ -86,7 +98,7 @@ gcca <- function(views, k = 2, ..., outcome = NULL, covariates = NULL, groups = 
   tables <- list(covariates = covariates, groups = groups, split = split)
   study <- study_of(views, outcome, tables, missing, transpose)
   start <- start_of(init, align)
-  listed <- list_options(c(list(components = k, seed = seed), study$options, start$options, options))
+  listed <- list_options(c(list(k = k, seed = seed), study$options, start$options, options))
   bar <- progress_bar(progress)
   on.exit(bar$close())
   answer <- native("fit",
@@ -97,6 +109,7 @@ gcca <- function(views, k = 2, ..., outcome = NULL, covariates = NULL, groups = 
   unlink(checkpoint)
   model <- as_model(answer)
   model$known <- study$known
+  model$ids <- study$ids
   raise_warnings(answer$warnings)
   model
 }

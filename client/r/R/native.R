@@ -23,7 +23,8 @@ raise_warnings <- function(warnings) {
 phrase <- function(flag, value) {
   whole <- c(
     "--categorical" = "it as a factor()", "--drop-column" = "x[, columns]",
-    "--id-column" = "rownames()", "--ids" = "rownames(x) <- NULL", "--format" = "it as a factor()",
+    "--id-column" = "rownames()", "--row-ids" = "names()",
+    "--ids" = "rownames(x) <- NULL", "--format" = "it as a factor()",
     "--columns" = "x[, columns]", "--id-pattern" = "new rownames()", "--missing-value" = "NA for it",
     "--max-missing" = "the data without those columns", "NAME=FILE" = "list(NAME = x)",
     "`sumcor evaluate`" = "evaluate()", "--ordered" = "ordered = TRUE",
@@ -42,6 +43,7 @@ phrase <- function(flag, value) {
 
 # A pointer does not outlive its R process, so a model also holds its file's bytes.
 pointer_of <- function(model) {
+  if (inherits(model, "gcca_validation")) fail("this is a validation. Its fit is its `$model`")
   if (!inherits(model, "gcca")) fail("the model must be one that gcca() or read_model() gave")
   cache <- model$cache
   if (!native("is_alive", model = cache$pointer)) {

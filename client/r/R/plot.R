@@ -1,9 +1,22 @@
 # Figures, as ggplot2 objects.
 
-# The labels of these samples. Without names, they are in the order of the first view's rows.
-labels_for <- function(labels, ids) {
-  labels <- as_frame(labels, "label")
-  stats::setNames(list(labels[[1]][match(ids, rownames(labels))]), names(labels)[1])
+# The labels of these samples. Without names, they are for the rows that `rows` names.
+labels_for <- function(labels, ids, rows) {
+  labels <- as_frame(with_ids(labels, ids), "label")
+  by_position <- .row_names_info(labels) < 0 && length(rows) == nrow(labels)
+  places <- match(ids, if (by_position) rows else rownames(labels))
+  if (all(is.na(places))) fail("no label belongs to these samples. Name the labels by the samples")
+  stats::setNames(list(labels[[1]][places]), names(labels)[1])
+}
+
+rows_of <- function(model, views, ...) {
+  if (is.null(views)) model$ids else common_ids(new_samples(model, views, ...))
+}
+
+# Whether the training outcome belongs to these samples.
+has_labels <- function(model, samples) {
+  !is.null(model$known) && .row_names_info(model$known) > 0 &&
+    any(unlist(lapply(samples, `[[`, "ids")) %in% rownames(model$known))
 }
 
 colour_scale <- function(values) {
@@ -36,7 +49,10 @@ plot_samples <- function(model, views, labels, components, ...) {
       NULL, values = c(16, 1), guide = if (any(held[, "held_out"] == 1)) "legend" else "none"
     ) +
     ggplot2::labs(x = titles[1], y = titles[2])
-  if (is.null(labels)) plot else coloured(plot, labels_for(table_of(labels, views), ids), two)
+  if (is.null(labels)) {
+    return(plot)
+  }
+  coloured(plot, labels_for(table_of(labels, views), ids, rows_of(model, views, ...)), two)
 }
 
 coloured <- function(plot, labels, ellipses) {
@@ -104,11 +120,11 @@ plot_heatmap <- function(model, views, labels, top, ...) {
   values <- values[order(first), , drop = FALSE]
   cells <- tiles(pmin(pmax(values, -2.5), 2.5))
   ids <- if (is.null(rownames(values))) order(first) else rownames(values)
-  classes <- if (!is.null(labels)) labels_for(table_of(labels, views), ids)[[1]]
+  classes <- if (!is.null(labels)) labels_for(table_of(labels, views), ids, common_ids(samples))[[1]]
   if (!is.numeric(classes)) cells$class <- rep(classes, ncol(values))
   ggplot2::ggplot(cells, ggplot2::aes(.data$row, .data$column, fill = .data$value)) +
     ggplot2::geom_tile() +
-    ggplot2::scale_fill_gradient2("standard\ndeviations", low = "#c85000", high = "#005fa5") +
+    ggplot2::scale_fill_gradient2("standard\ndeviations", low = "#005fa5", high = "#c85000") +
     ggplot2::scale_x_discrete("samples, by component 1", breaks = NULL) +
     ggplot2::scale_y_discrete(NULL, labels = colnames(values)) +
     if (!is.null(cells$class)) {
@@ -144,7 +160,7 @@ plot_roc <- function(model) {
     ggplot2::coord_fixed() +
     ggplot2::labs(
       x = "1 - specificity", y = "sensitivity", colour = categories[[1]]$column,
-      subtitle = sprintf("Out of fold; the mean AUC is %.2f", categories[[1]]$auc)
+      subtitle = sprintf("Out of fold; the mean AUC is %.3f", categories[[1]]$auc)
     )
 }
 
@@ -154,6 +170,7 @@ plot.gcca <- function(x, type = c("samples", "circle", "loadings", "heatmap", "v
   if (!all(components %in% seq_along(x$correlations))) {
     fail("`components` must be from 1 to ", length(x$correlations))
   }
+  if (missing(labels) && !is.null(views) && !has_labels(x, new_samples(x, views, ...))) labels <- NULL
   switch(match.arg(type),
     samples = plot_samples(x, views, labels, utils::head(components, 2), ...),
     circle = plot_circle(x, utils::head(components, 2), top),

@@ -98,3 +98,9 @@ print.gcca_validation <- function(x, ...) {
   }
   invisible(x)
 }
+
+print.gcca_evaluation <- function(x, ...) {
+  cat(x$rows, "samples. Correlations:", sprintf("%.3f", unlist(x$correlations)), "\n")
+  if (!is.null(x$accuracy)) print(x$accuracy, digits = 3, row.names = FALSE)
+  invisible(x)
+}

@@ -1,11 +1,13 @@
 # What a model gives: for its features, and for samples.
 
+name_of <- function(model, view) if (is.numeric(view)) names(model$views)[view] else view
+
 # One view's, or a list of all views'.
 per_feature <- function(model, view, kind) {
   one <- function(name) {
     to_matrix(native("per_feature", model = pointer_of(model), view = name, kind = kind))
   }
-  if (is.null(view)) sapply(names(model$views), one, simplify = FALSE) else one(view)
+  if (is.null(view)) sapply(names(model$views), one, simplify = FALSE) else one(name_of(model, view))
 }
 
 loadings <- function(x, ...) UseMethod("loadings")
@@ -22,7 +24,7 @@ coef.gcca <- function(object, view = NULL, selection = FALSE, ...) {
 }
 
 markers <- function(model, view) {
-  to_frame(native("markers", model = pointer_of(model), view = view), "feature")
+  to_frame(native("markers", model = pointer_of(model), view = name_of(model, view)), "feature")
 }
 
 scores <- function(model, views = NULL, ...) {
@@ -47,18 +49,20 @@ as_predictions <- function(model, table) {
   frame
 }
 
-predict.gcca <- function(object, views, view = NULL, probabilities = FALSE, ...) {
+predict.gcca <- function(object, views = newdata, view = NULL, probabilities = FALSE, ..., newdata) {
   call <- if (probabilities) "probabilities" else "predict"
   samples <- new_samples(object, views, ...)
   as_predictions(object, native(call, model = pointer_of(object), views = samples, view = view))
 }
+
+predict.gcca_validation <- function(object, ...) predict(object$model, ...)
 
 evaluate <- function(model, views, outcome = NULL, ...) {
   samples <- new_samples(model, views, ...)
   if (!is.null(outcome)) {
     if (model$outcome == "") fail("the model was fitted without an outcome. Leave out `outcome`")
     column <- native("needed", model = pointer_of(model), view = model$outcome)
-    known <- as_frame(table_of(outcome, views), column[1])
+    known <- as_frame(side_table(outcome, views, samples), column[1])
     known[] <- lapply(known, function(one) if (is.logical(one)) factor(one) else one)
     samples <- c(samples, list(as_table(known, model$outcome, views, samples)))
   }
@@ -66,7 +70,8 @@ evaluate <- function(model, views, outcome = NULL, ...) {
   raise_warnings(answer$warnings)
   found <- from_json(answer$json)
   found$accuracy <- if (!is.null(found$outcome)) accuracy_table(found)
-  found[intersect(c("rows", "captured", "correlations", "accuracy", "outcome"), names(found))]
+  kept <- intersect(c("rows", "captured", "correlations", "accuracy", "outcome"), names(found))
+  structure(found[kept], class = "gcca_evaluation")
 }
 
 associate <- function(model, views, annotations, ...) {
@@ -86,7 +91,7 @@ report <- function(model, file, views = NULL, labels = model$known, annotations 
   samples <- if (!is.null(views)) new_samples(model, views, ...)
   text <- NULL
   if (!is.null(labels)) {
-    labels <- as_frame(table_of(labels, views), "label")
+    labels <- as_frame(side_table(labels, views, c(samples, list(model["ids"]))), "label")
     lines <- utils::capture.output(utils::write.csv(labels, row.names = .row_names_info(labels) > 0))
     text <- paste0(lines, "\n", collapse = "")
   }

@@ -117,24 +117,48 @@ table_of <- function(table, views) {
   if (all(table %in% names(known))) known[table] else table
 }
 
-# A table without row names follows the views' rows, if those all have the same.
-as_table <- function(table, name, views, described, missing = NULL) {
-  view <- as_view(table_of(table, views), name, missing, labelled = TRUE)
+# The views' row names, if they all have the same.
+common_ids <- function(described) {
   ids <- unique(lapply(described, `[[`, "ids"))
-  if (is.null(view$ids) && length(ids) == 1 && length(ids[[1]]) == view$rows) view$ids <- ids[[1]]
+  if (length(ids) == 1) ids[[1]]
+}
+
+# A tibble has no row names. Its first column that names mostly these samples stands for them.
+with_ids <- function(table, ids) {
+  if (!is.data.frame(table) || .row_names_info(table) > 0 || ncol(table) < 2) {
+    return(table)
+  }
+  names_them <- function(column) {
+    !is.numeric(column) && !anyNA(column) && anyDuplicated(column) == 0 &&
+      sum(column %in% ids) > max(1, min(length(column), length(ids)) / 2)
+  }
+  at <- Position(names_them, table)
+  if (is.na(at)) table else `rownames<-`(as.data.frame(table[-at]), as.character(table[[at]]))
+}
+
+side_table <- function(table, views, described) {
+  with_ids(table_of(table, views), unique(unlist(lapply(described, `[[`, "ids"))))
+}
+
+# A table without IDs follows the views' rows, if those all have the same.
+as_table <- function(table, name, views, described, missing = NULL) {
+  view <- as_view(side_table(table, views, described), name, missing, labelled = TRUE)
+  ids <- common_ids(described)
+  if (is.null(view$ids) && length(ids) == view$rows) view$ids <- ids
   view
 }
 
 # With a number for each label, however many there are.
-as_codes <- function(table, views) {
-  frame <- as_frame(table_of(table, views), "group")
+as_codes <- function(table, views, described) {
+  frame <- as_frame(side_table(table, views, described), "group")
   frame[] <- lapply(frame, function(column) as.numeric(factor(column)))
   stats::setNames(frame, paste("code of", names(frame)))
 }
 
 # The views of new samples, with their side tables. Columns that the model lacks may hold anything.
 new_samples <- function(model, views, covariates = NULL, groups = NULL, missing = NULL,
-                        transpose = NULL) {
+                        transpose = NULL, ...) {
+  if (...length() > 0) fail("there is no argument '", c(names(list(...)), "")[1], "' here")
   pointer <- pointer_of(model)
   needed <- function(x, name) {
     columns <- native("needed", model = pointer, view = name)
@@ -151,12 +175,12 @@ new_samples <- function(model, views, covariates = NULL, groups = NULL, missing 
   tables <- list()
   if (!is.null(covariates)) {
     name <- native("covariates_name", model = pointer)
-    table <- needed(table_of(covariates, views), name)
+    table <- needed(side_table(covariates, views, described), name)
     tables$covariates <- as_table(table, name, views, described, missing)
   }
   if (!is.null(groups)) {
     name <- native("groups_name", model = pointer)
-    tables$groups <- as_table(as_codes(groups, views), name, views, described)
+    tables$groups <- as_table(as_codes(groups, views, described), name, views, described)
   }
   c(described, tables)
 }

@@ -6,7 +6,7 @@
 \alias{markers}
 \title{The features behind a model}
 \description{
-A loading is a feature's correlation with a component: use it to read the component. A weight,
+A loading is a feature's correlation with its own view's score on a component: use it to read the component. A weight,
 from \code{coef}, is what the feature is multiplied by. \code{markers} lists the features that
 predict the outcome, and the class in which each is highest.
 }
@@ -28,7 +28,8 @@ markers(model, view)
 }
 \value{
 A matrix of features by components, or without \code{view} a list of them. \code{markers} gives a
-data frame, with the most important feature first.
+data frame, with the most important feature first. The last columns are its coefficients in the
+regression on the outcome, and \code{importance} is their size for a change of one standard deviation.
 }
 \examples{
 flowers <- list(sepal = iris[1:2], petal = iris[3:4])

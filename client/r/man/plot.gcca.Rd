@@ -19,7 +19,7 @@ report(model, file, views = NULL, labels = model$known, annotations = NULL,
   \item{type}{The figure. \code{"heatmap"} needs \code{views}, and \code{"roc"} a fit with \code{repeats}.}
   \item{views}{Some or all of the views, as in \code{\link{gcca}}, under the names that they had
     there. Columns are matched by name.}
-  \item{labels}{What to colour the samples by: a vector or a data frame. By default, the outcome.}
+  \item{labels}{What to colour the samples by: a vector or a data frame. By default, the outcome of the fit.}
   \item{components}{Which to draw.}
   \item{top}{How many features of each view to show.}
   \item{file}{The page to write.}

@@ -10,15 +10,15 @@ view. \code{evaluate} says how well the model does on samples that it has not se
 \usage{
 scores(model, views = NULL, ...)
 
-\method{predict}{gcca}(object, views, view = NULL, probabilities = FALSE, ...)
+\method{predict}{gcca}(object, views = newdata, view = NULL, probabilities = FALSE, ..., newdata)
 
 evaluate(model, views, outcome = NULL, ...)
 }
 \arguments{
   \item{model, object}{A model from \code{\link{gcca}} or \code{\link{read_model}}.}
-  \item{views}{Some or all of the views, as in \code{\link{gcca}}, under the names that they had
+  \item{views, newdata}{Some or all of the views, as in \code{\link{gcca}}, under the names that they had
     there. Columns are matched by name. Without them, \code{scores} gives the first six
-    components of up to 2,000 training and 2,000 held-out samples.}
+    components of up to 2,000 training and 2,000 held-out samples, in the order of the first view.}
   \item{view}{The view to predict; by default the outcome.}
   \item{probabilities}{Whether to add the probability of each class, as if all were equally common.}
   \item{outcome}{The samples' true outcome.}

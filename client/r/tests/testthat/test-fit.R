@@ -30,7 +30,7 @@ test_that("every container gives one model, with rows matched by name", {
     assay = factor(rep(c("a", "b"), each = 90)), primary = rownames(views$a),
     colname = unlist(lapply(assays, colnames))
   )
-  clinic <- data.frame(age = views$a[, 1] + views$b[, 1], row.names = rownames(views$a))
+  clinic <- data.frame(age = rnorm(90), row.names = rownames(views$a))
   experiment <- MultiAssayExperiment::MultiAssayExperiment(assays, clinic, map)
   expect_equal(fit(experiment), wanted)
   expect_equal(fit(experiment, covariates = "age"), fit(views, covariates = clinic))
@@ -41,7 +41,7 @@ test_that("NA is refused in R's words, and then filled", {
   views$a[3, 2] <- NA
   expect_error(gcca(views), 'missing = "mean"', class = "sumcor_bad_input")
   expect_warning(gcca(views, missing = "mean"), "filled 1", class = "sumcor_missing_cells")
-  expect_error(gcca(make_views(), keepX = 3), "gcca_options")
+  expect_error(gcca(make_views(), unknown = 3), "gcca_options")
   expect_error(gcca(list(a = data.frame(x = letters), b = 1:26)), "factor")
   expect_error(gcca(make_views(), holdout = 2), "`holdout`")
 })

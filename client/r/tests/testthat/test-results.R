@@ -49,3 +49,28 @@ test_that("every figure draws, and shows the model's numbers", {
   report(model, tempfile(), flowers, figures = folder)
   expect_true("roc-outcome.svg" %in% list.files(folder))
 })
+
+test_that("labels follow their samples, with names, without, or with a column of IDs", {
+  views <- make_views()
+  ids <- rownames(views$a)
+  kind <- ifelse(views$a[, 1] > 0, "up", "down")
+  table <- data.frame(id = ids, kind = unname(kind))[sample(90), ]
+  rownames(table) <- NULL
+  model <- gcca(views, holdout = 0.25)
+  expect_identical(rownames(scores(model)), ids)
+  for (labels in list(stats::setNames(kind, ids), unname(kind), table)) {
+    expect_identical(plot(model, labels = labels)$data$label, unname(kind))
+    expect_equal(associate(model, views, labels)$p, associate(model, views, unname(kind))$p)
+  }
+  expect_error(plot(model, labels = c(other = "up")), "no label belongs")
+
+  told <- gcca(views, outcome = table, k = 1)
+  expect_named(predict(told, newdata = views), "kind")
+  expect_match(suppressWarnings(associate(told, views, data.frame(x = kind)))$test, "in the fit")
+})
+
+test_that("mixOmics' habits are answered with ours", {
+  expect_error(gcca(flowers, keepX = 2), "Here it is `features`")
+  expect_error(gcca(flowers, iris$Species), "outcome = ")
+  expect_error(gcca(flowers, features = c(1, 2)), "by name")
+})
