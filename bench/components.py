@@ -15,17 +15,16 @@ from prediction import NO_OUTCOME, STUDIES, cll_views, study_views
 from sumcor import GCCA
 
 
-
-
-
-def scores(views: dict[str, Any], components: int, axes: str) -> Any:
+def scores(views: dict[str, Any], components: int, axes: Any) -> Any:
     model = GCCA(components, axes=axes, absent="keep", missing="mean")
     return pd.DataFrame(model.fit(views).shared_scores(views))
 
 
 def stability(data: Path) -> None:
     cll = cll_views(data)
-    studies = {name: study_views(data / "studies" / name) for name in STUDIES | NO_OUTCOME} | {"cll": cll}
+    studies = {name: study_views(data / "studies" / name) for name in STUDIES | NO_OUTCOME} | {
+        "cll": cll
+    }
     ighv = cll["mutations"]["IGHV"].dropna()
     rows: list[list[object]] = [["axes", *(f"IGHV, K = {k}" for k in (2, 3, 6, 10)), *studies]]
     for axes in ("canonical", "variance"):
@@ -49,9 +48,15 @@ def false_positives(annotations: int = 5000) -> None:
         drawn = rng.normal(size=(120, annotations))[groups]
         if grouped:
             drawn[:, ::2] += 0.5 * rng.normal(size=(120, annotations // 2))
-        kinds = [drawn, np.exp(drawn), *(np.array(list("abcd"))[np.digitize(drawn, cuts)] for cuts in ([0], [-0.7, 0, 0.7]))]
+        kinds = [
+            drawn,
+            np.exp(drawn),
+            *(np.array(list("abcd"))[np.digitize(drawn, cuts)] for cuts in ([0], [-0.7, 0, 0.7])),
+        ]
         found = [
-            model.associate(views, pd.DataFrame(x).add_prefix("a"), groups=groups if grouped else None)
+            model.associate(
+                views, pd.DataFrame(x).add_prefix("a"), groups=groups if grouped else None
+            )
             for x in kinds
         ]
         rows.append([name, *(f"{100 * (x['p'] <= 0.05).mean():.1f}" for x in found)])

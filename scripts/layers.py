@@ -21,7 +21,13 @@ client client/report client/dashboard client/cli client/python client/r/src
 PARTS_OF_PARENT = {"coordinator/solver/baselines", "coordinator/statistics/permutation"}
 # Beside their own and the public headers, these may use only helpers that know nothing of a fit.
 BINDINGS = ("client/cli", "client/python", "client/r/src")
-FOR_BINDINGS = ("sumcor/", "core/base/", "io/command_line.h", "client/dashboard/server.h", "bridge.h")
+FOR_BINDINGS = (
+    "sumcor/",
+    "core/base/",
+    "io/command_line.h",
+    "client/dashboard/server.h",
+    "bridge.h",
+)
 MAX_UNITS = 20
 SMALL_FOLDERS = ("core", "io", "worker", "coordinator")
 OWN_HEADERS = ("core", "worker", "coordinator")

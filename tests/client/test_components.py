@@ -36,7 +36,9 @@ def test_axes_by_variance_follow_their_formula_and_change_no_captured(flags):
     turned = fit(*line, "--axes", "variance")
     assert (canonical["axes"], turned["axes"]) == ("canonical", "variance")
     assert canonical["tied_components"]
-    assert turned["holdout"]["captured"] == pytest.approx(canonical["holdout"]["captured"], abs=1e-8)
+    assert turned["holdout"]["captured"] == pytest.approx(
+        canonical["holdout"]["captured"], abs=1e-8
+    )
     assert evaluate(*files)["captured"] == pytest.approx(on_new["captured"], abs=1e-8)
     explained, trust = sum(x.T @ x / len(x) for x in before), np.power(canonical["correlations"], 4)
     turn = np.linalg.eigh(explained * np.outer(trust, trust))[1]
@@ -82,8 +84,12 @@ def test_associations_respect_groups_and_covariates():
     own = output_of("transform", "m.sumcor", *files)["component1"].to_numpy().reshape(60, 2)
     _, first = associate(files, table, *groups)
     assert first["p"]["visit"] == pytest.approx(stats.ttest_rel(*own.T).pvalue)
-    assert first["p"]["height"] == pytest.approx(stats.pearsonr(own.mean(1), table["height"][::2]).pvalue)
-    assert "--groups" in refused("associate", "m.sumcor", *files, "--with", "clinic.csv", "-o", "o.csv")
+    assert first["p"]["height"] == pytest.approx(
+        stats.pearsonr(own.mean(1), table["height"][::2]).pvalue
+    )
+    assert "--groups" in refused(
+        "associate", "m.sumcor", *files, "--with", "clinic.csv", "-o", "o.csv"
+    )
 
     known = frame_of("z", rng.normal(size=(120, 2)))
     adjusted = ["--covariates", write_table("z", known)]
@@ -92,7 +98,9 @@ def test_associations_respect_groups_and_covariates():
     weight = known["z0"].to_numpy() + rng.normal(size=120)
     _, first = associate(files, pd.DataFrame({"weight": weight}), *adjusted)
     r = np.corrcoef(own, residuals(weight, design_of(known)))[0, 1]
-    assert first["p"]["weight"] == pytest.approx(2 * stats.t.sf(abs(r) * (116 / (1 - r * r)) ** 0.5, 116))
+    assert first["p"]["weight"] == pytest.approx(
+        2 * stats.t.sf(abs(r) * (116 / (1 - r * r)) ** 0.5, 116)
+    )
 
 
 def test_edges_and_ranked_lists_have_observed_correlations():
@@ -124,7 +132,16 @@ def test_figures_stand_alone_and_their_scores_leave_the_outcome_out():
     write_table("labels", labels)
     line = [*files, write_table("y", labels[["y0"]]), "--outcome", "y", "-k", 2]
     fit(*line, "--holdout", 0.2, "--repeats", 1)
-    flags = ["--labels", "labels.csv", "--label-column", "y0", "--label-column", "y1", "--with", "labels.csv"]
+    flags = [
+        "--labels",
+        "labels.csv",
+        "--label-column",
+        "y0",
+        "--label-column",
+        "y1",
+        "--with",
+        "labels.csv",
+    ]
     run("report", "m.sumcor", *files, *flags, "--figures", "figures", "-o", "r.html")
     figures = {path.stem: ElementTree.parse(path) for path in Path("figures").iterdir()}
     assert {"roc-y0", "associations", "samples-by-features", "variance-explained"} < {*figures}

@@ -118,7 +118,9 @@ def test_a_validation_is_the_whole_fit_on_each_fold():
         for rows in (slice(None), slice(50), slice(50, 100), slice(100, None))
     ]
     assert found["outcome"]["categories"][0]["balanced_error"] == pytest.approx(errors[0])
-    assert found["outcome_spreads"][0]["balanced_error"] == pytest.approx(np.std(errors[1:], ddof=1))
+    assert found["outcome_spreads"][0]["balanced_error"] == pytest.approx(
+        np.std(errors[1:], ddof=1)
+    )
     assert found["outcome_from_views"]["b"]["categories"][0]["auc"] < 0.6
     assert [x["share"] for x in found["features"]] == [1] * 4
 
@@ -141,7 +143,9 @@ def test_a_validation_of_noise_is_at_chance_though_it_chose_a_panel_and_rows_rep
 def test_without_an_outcome_a_validation_gives_held_out_correlations():
     rng = np.random.default_rng(0)
     shared = rng.normal(size=(600, 1))
-    files = [write_table(name, np.c_[shared, 0 * shared] + rng.normal(size=(600, 2))) for name in "ab"]
+    files = [
+        write_table(name, np.c_[shared, 0 * shared] + rng.normal(size=(600, 2))) for name in "ab"
+    ]
     assert validate(*files, "-k", 2)["correlations"] == pytest.approx([0.5, 0], abs=0.1)
 
 
@@ -150,8 +154,20 @@ def test_within_groups_is_centring_each_subject_by_hand():
     subjects, after = np.arange(250) // 2, np.arange(250) % 2
     x = 3 * rng.normal(size=(125, 12))[subjects] + rng.normal(size=(250, 12)) + after[:, None]
     centred = x - x.reshape(125, 2, 12).mean(1)[subjects]
-    write_parts(x=x, centred=frame_of("x", centred), subject=subjects, y=np.array(["b", "a"])[after])
-    flags = ["y.csv", "--outcome", "y", "-k", 1, "--groups", "subject.csv", "--penalty", "ridge:0.1"]
+    write_parts(
+        x=x, centred=frame_of("x", centred), subject=subjects, y=np.array(["b", "a"])[after]
+    )
+    flags = [
+        "y.csv",
+        "--outcome",
+        "y",
+        "-k",
+        1,
+        "--groups",
+        "subject.csv",
+        "--penalty",
+        "ridge:0.1",
+    ]
     fit("x=centred.csv", *flags)
     by_hand = output_of("predict", "m.sumcor", "x=new_centred.csv", "--probabilities")
     fit("x.csv", *flags, "--within-groups")
@@ -166,13 +182,21 @@ def test_within_groups_is_centring_each_subject_by_hand():
 def test_samples_of_the_fit_are_imputed_as_well_as_new_ones_and_within_range():
     rng = np.random.default_rng(0)
     shared = rng.normal(size=(450, 3))
-    a, b, c = (0.4 * shared @ rng.normal(size=(3, m)) + rng.normal(size=(450, m)) for m in (200, 200, 120))
+    a, b, c = (
+        0.4 * shared @ rng.normal(size=(3, m)) + rng.normal(size=(450, m)) for m in (200, 200, 120)
+    )
     c[:, :20] = c[:, :20] > 1
-    files = [write_table("a", a, slice(250)), write_table("b", b, slice(250)), write_table("c", c, slice(100))]
+    files = [
+        write_table("a", a, slice(250)),
+        write_table("b", b, slice(250)),
+        write_table("c", c, slice(100)),
+    ]
     fit(*files, "-k", 8, "--absent", "keep")
     line = ["predict", "m.sumcor", write_table("a", a), write_table("b", b), "--view", "c"]
     predicted = output_of(*line).to_numpy()
-    fitted, new = (r2_score(c[rows], predicted[rows]) for rows in (slice(100, 250), slice(250, None)))
+    fitted, new = (
+        r2_score(c[rows], predicted[rows]) for rows in (slice(100, 250), slice(250, None))
+    )
     assert min(fitted, new) > 0.18
     assert fitted == pytest.approx(new, abs=0.04)
     assert predicted[:, :20].min() == 0
@@ -192,4 +216,4 @@ def test_an_outcome_that_only_names_the_samples_is_warned_of():
 
     names = pd.DataFrame({"patient": pd.Categorical([f"p{i}" for i in range(40)])})
     with pytest.warns(UserWarning, match="a class for nearly every sample"):
-        GCCA(1, outcome=2).fit([*make_views(40, [4, 3]), names])
+        GCCA(1, outcome=1).fit([np.random.default_rng(0).normal(size=(40, 4)), names])

@@ -52,7 +52,9 @@ def test_curves_move_lie_over_each_other_and_keep_text_as_text(cluster, views, a
         each("#queue a:first-child", "textContent == 'add' && x.click()")
         wait_for(lambda: running in page.current_url and each("#ended a"))
         each("#ended a", "textContent == 'add' && x.click()")
-        wait_for(lambda: any(x[:17] == HOSTILE[:17] and ended[:4] in x for x in each(".legend text")))
+        wait_for(
+            lambda: any(x[:17] == HOSTILE[:17] and ended[:4] in x for x in each(".legend text"))
+        )
         assert len(each("polyline")) == 2 * 5
         assert "succeeded: converged" in each(".events td")
         assert (page.title, each("img")) == ("sumcor dashboard", [])

@@ -43,7 +43,9 @@ def test_a_study_gives_the_embedded_model(cluster, shards):
 def test_panels_validation_and_other_axes_give_the_embedded_model(cluster, shards):
     cluster.start(shards=shards)
     study = [*write_study(60, 6), "-k", 2, *UNTIL_THE_LIMIT, 4, "--folds", 2]
-    summary = assert_as_embedded(cluster, [*study, "--features", "cv", "--repeats", 1, "--axes", "variance"])
+    summary = assert_as_embedded(
+        cluster, [*study, "--features", "cv", "--repeats", 1, "--axes", "variance"]
+    )
     assert summary["validation"]["folds"] == 2
     groups = ["--groups", write_table("subject", np.arange(60) // 3), "--within-groups"]
     write_table("b", make_views(60, [6])[0])

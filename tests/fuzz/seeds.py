@@ -43,7 +43,7 @@ seeds = [
     [saved(sp.save_npz, sp.eye(3, format=layout)) for layout in ("csr", "csc", "coo")],
     [b"%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 1\n"],
     uploads,
-    [model[:-4], (FIXTURES / "model-v3.sumcor").read_bytes()[:-4]],
+    [model[:-4], *(file.read_bytes()[:-4] for file in sorted(FIXTURES.glob("model-v3*.sumcor")))],
     [b"from,to,weight\na,b,2\n1,2,1\n"],
     [b"id,group\na,x\nb,y\nc,x\n"],
     [b"l1:1e+2+ridge:cv+nonneg"],

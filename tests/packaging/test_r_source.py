@@ -1,4 +1,4 @@
-"""Installing the R package from its sources, away from the checkout. See `scripts/test r-source`."""
+"""The R package, built from its sources away from the checkout. See `scripts/test r-source`."""
 
 import os
 import subprocess
@@ -16,9 +16,10 @@ def test_it_installs_and_fits(way):
         install = 'install.packages(Sys.glob("sumcor_*.tar.gz"), repos = NULL)'
     else:
         copy_checkout(Path("source"))
-        install = f'remotes::install_git("file://{Path.cwd()}/source", subdir = "client/r", upgrade = "never")'
+        url = f"file://{Path.cwd()}/source"
+        install = f'remotes::install_git("{url}", subdir = "client/r", upgrade = "never")'
     Path("library").mkdir()
-    fit = 'cat(abs(sumcor::gcca(list(cars[1], cars[2]), 1)$correlations - cor(cars)[2]) < 1e-6)'
+    fit = "cat(abs(sumcor::gcca(list(cars[1], cars[2]), 1)$correlations - cor(cars)[2]) < 1e-6)"
     env = os.environ | {"R_LIBS": str(Path("library").resolve())}
     output = subprocess.check_output(["Rscript", "-e", install, "-e", fit], env=env, text=True)
     assert output.endswith("TRUE")

@@ -1,11 +1,14 @@
 """The classifier and the regressor in scikit-learn's tools, and named results."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.base import is_classifier, is_regressor
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sumcor import GCCA, GCCAClassifier, GCCARegressor, MultiView
+from support.commands import FIXTURES
 from support.studies import frame_of, make_views
 
 VIEWS = make_views(150, [8, 6], factors=1)
@@ -42,8 +45,12 @@ def test_frames_give_named_results():
     model = GCCA(2, axes="variance").fit(views)
     own = model.transform(views["a"], view="a")[:, 0]
     wanted = views["a"].corrwith(pd.Series(own, clinic.index))
-    pd.testing.assert_series_equal(model.named_loadings_["a"]["component1"], wanted, check_names=False)
-    assert model.named_variance_explained_.loc["a", "component1"] == pytest.approx((wanted**2).mean())
+    pd.testing.assert_series_equal(
+        model.named_loadings_["a"]["component1"], wanted, check_names=False
+    )
+    assert model.named_variance_explained_.loc["a", "component1"] == pytest.approx(
+        (wanted**2).mean()
+    )
     assert model.ranked_loadings("a")["feature"][0] == wanted.idxmax()
     assert model.associate(views, clinic[::-1])["annotation"][:2].tolist() == ["c0", "kind"]
     assert len(model.edges(views, 3).query("component == 'component1'")) == 3
@@ -51,3 +58,10 @@ def test_frames_give_named_results():
     found = GCCA(1, outcome="y").validate(views, clinic["kind"], repeats=1)
     wrong = (found["predictions"]["kind"] != clinic["kind"]).sum()
     assert found["outcome"]["categories"][0]["errors"] == wrong < 15
+
+
+def test_the_stored_stacked_model_predicts_as_it_did():
+    expected = json.loads((FIXTURES / "model-v3-stacked.json").read_text())
+    model = GCCA.load(FIXTURES / "model-v3-stacked.sumcor")
+    views = {name: np.array(x) for name, x in expected["views"].items()}
+    np.testing.assert_allclose(model.predict_proba(views), expected["probabilities"], rtol=1e-6)

@@ -21,7 +21,9 @@ read <- function(file) read.csv(file, row.names = 1, check.names = FALSE)
 
 def in_r(code):
     Path("code.R").write_text(READ + code)
-    done = subprocess.run(["Rscript", "code.R"], env=ENV, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        ["Rscript", "code.R"], env=ENV, capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -33,7 +35,11 @@ def blocks_of(page):
 def test_models_pass_between_r_the_command_and_a_cluster(cluster):
     cluster.start()
     a, b = make_views(80, [6, 5])
-    files = [write_table("a", a), write_table("b", b), write_table("y", np.where(a[:, 0] > 0, "é", "e"))]
+    files = [
+        write_table("a", a),
+        write_table("b", b),
+        write_table("y", np.where(a[:, 0] > 0, "é", "e")),
+    ]
     fit(*files, "--outcome", "y", "-k", 2, "--features", "a=3")
     in_r(f"""
         views <- list(a = read("a.csv"), b = read("b.csv"), y = read("y.csv"))
@@ -54,7 +60,8 @@ def test_a_long_fit_shows_its_progress_and_ctrl_c_ends_it():
     code = """
         x <- matrix(rnorm(4000), 100)
         views <- list(x[, 1:20], x[, 21:40])
-        tryCatch(gcca(views, bootstrap = 1e6, progress = TRUE), interrupt = function(e) cat("stopped"))
+        stopped <- function(condition) cat("stopped")
+        tryCatch(gcca(views, bootstrap = 1e6, progress = TRUE), interrupt = stopped)
     """
     line = ["Rscript", "-e", READ + code]
     with subprocess.Popen(line, env=ENV, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as r:

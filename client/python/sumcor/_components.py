@@ -71,7 +71,8 @@ class Components(NewSamples):
         `views` add a heat map of their samples, and `annotations` beside them the associations.
         Each figure is also written to the folder `figures`, as an SVG file.
         """
-        model, native, table = self._fitted(), [], None
+        model, table = self._fitted(), None
+        native: list[_core.View] = []
         if annotations is not None:
             native, table = self._annotated(views or {}, annotations, covariates, groups)
         elif views is not None:

@@ -66,7 +66,7 @@ class GCCA(Components):
             raise ValueError("a MultiView holds only X. Make it of AnnData whose X is the layer")
         data = named(views, layers=_single_cell.layers_of(views, self.layers, True))
         outcome = self._outcome()
-        self._labels: dict[str, Any] = {}
+        self._labels = {}
         if isinstance(outcome, str) and outcome not in data and y is not None:
             data[outcome] = with_ids(self._as_outcome(unwrap(outcome, y)), views)
         elif isinstance(outcome, str) and outcome not in data and is_mudata(views):

@@ -32,9 +32,7 @@ class _Supervised(GCCA):
             raise ValueError(f"{type(self).__name__} needs the samples, and their outcome as y")
         samples = _samples(views)
         if self._outcome() in samples.views:
-            raise ValueError(
-                f"a view is named {self._outcome()!r} too. Give outcome= another name"
-            )
+            raise ValueError(f"a view is named {self._outcome()!r} too. Give outcome= another name")
         # As everywhere in scikit-learn, y goes by position.
         return super().fit(samples, np.asarray(y), **tables)
 

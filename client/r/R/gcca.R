@@ -10,8 +10,9 @@ gcca_options <- function() {
 
 # A named value is for one view, as in penalty = c(rna = "l1:0.1").
 option_texts <- function(value, name) {
-  if (any(lengths(value) != 1) || (name == "features" && sum(!nzchar(methods::allNames(value))) > 1)) {
-    fail("`", name, "` takes one value, or one for each view by name, as in c(rna = 20, protein = 5)")
+  unnamed <- sum(!nzchar(methods::allNames(value)))
+  if (any(lengths(value) != 1) || (name == "features" && unnamed > 1)) {
+    fail("`", name, "` takes one value, or one for each view by name, as in c(rna = 20, mir = 5)")
   }
   texts <- vapply(value, function(one) {
     if (is.logical(one)) tolower(one) else format(one, scientific = FALSE, digits = 15)
@@ -118,7 +119,10 @@ start_of <- function(init, align) {
   if (!is.null(align)) {
     return(list(pointer = pointer_of(align), options = list(align = TRUE)))
   }
-  if (inherits(init, "gcca")) list(pointer = pointer_of(init)) else list(options = list(init = init))
+  if (inherits(init, "gcca")) {
+    return(list(pointer = pointer_of(init)))
+  }
+  list(options = list(init = init))
 }
 
 validate <- function(views, k = 2, ..., split = NULL, repeats = 5) {

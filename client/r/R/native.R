@@ -25,7 +25,8 @@ phrase <- function(flag, value) {
     "--categorical" = "it as a factor()", "--drop-column" = "x[, columns]",
     "--id-column" = "rownames()", "--row-ids" = "names()",
     "--ids" = "rownames(x) <- NULL", "--format" = "it as a factor()",
-    "--columns" = "x[, columns]", "--id-pattern" = "new rownames()", "--missing-value" = "NA for it",
+    "--columns" = "x[, columns]", "--id-pattern" = "new rownames()",
+    "--missing-value" = "NA for it",
     "--max-missing" = "the data without those columns", "NAME=FILE" = "list(NAME = x)",
     "`sumcor evaluate`" = "evaluate()", "--ordered" = "ordered = TRUE",
     "--within-groups" = "within_groups = TRUE"

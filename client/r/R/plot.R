@@ -120,7 +120,8 @@ plot_heatmap <- function(model, views, labels, top, ...) {
   values <- values[order(first), , drop = FALSE]
   cells <- tiles(pmin(pmax(values, -2.5), 2.5))
   ids <- if (is.null(rownames(values))) order(first) else rownames(values)
-  classes <- if (!is.null(labels)) labels_for(table_of(labels, views), ids, common_ids(samples))[[1]]
+  labels <- table_of(labels, views)
+  classes <- if (!is.null(labels)) labels_for(labels, ids, common_ids(samples))[[1]]
   if (!is.numeric(classes)) cells$class <- rep(classes, ncol(values))
   ggplot2::ggplot(cells, ggplot2::aes(.data$row, .data$column, fill = .data$value)) +
     ggplot2::geom_tile() +
@@ -139,7 +140,9 @@ plot_variance <- function(model) {
   ggplot2::ggplot(tiles(100 * shares), ggplot2::aes(.data$column, .data$row, fill = .data$value)) +
     ggplot2::geom_tile() +
     ggplot2::geom_text(ggplot2::aes(label = sprintf("%.1f", .data$value)), size = 3) +
-    ggplot2::scale_fill_gradient("% of variance", low = "white", high = "#4d9bd0", limits = c(0, NA)) +
+    ggplot2::scale_fill_gradient(
+      "% of variance", low = "white", high = "#4d9bd0", limits = c(0, NA)
+    ) +
     ggplot2::scale_y_discrete(NULL, labels = rownames(shares)) +
     ggplot2::labs(x = "component")
 }
@@ -170,7 +173,9 @@ plot.gcca <- function(x, type = c("samples", "circle", "loadings", "heatmap", "v
   if (!all(components %in% seq_along(x$correlations))) {
     fail("`components` must be from 1 to ", length(x$correlations))
   }
-  if (missing(labels) && !is.null(views) && !has_labels(x, new_samples(x, views, ...))) labels <- NULL
+  if (missing(labels) && !is.null(views) && !has_labels(x, new_samples(x, views, ...))) {
+    labels <- NULL
+  }
   switch(match.arg(type),
     samples = plot_samples(x, views, labels, utils::head(components, 2), ...),
     circle = plot_circle(x, utils::head(components, 2), top),

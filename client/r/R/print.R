@@ -94,7 +94,8 @@ print.gcca_validation <- function(x, ...) {
   cat("\nHeld-out correlations:", sprintf("%.3f", unlist(x$correlations)), "\n")
   if (nrow(x$features) > 0) {
     cat("\nThe features that most folds chose\n")
-    print(do.call(rbind, lapply(split(x$features, x$features$view), utils::head, 5)), row.names = FALSE)
+    first <- lapply(split(x$features, x$features$view), utils::head, 5)
+    print(do.call(rbind, first), row.names = FALSE)
   }
   invisible(x)
 }

@@ -7,7 +7,8 @@ per_feature <- function(model, view, kind) {
   one <- function(name) {
     to_matrix(native("per_feature", model = pointer_of(model), view = name, kind = kind))
   }
-  if (is.null(view)) sapply(names(model$views), one, simplify = FALSE) else one(name_of(model, view))
+  view <- name_of(model, view)
+  if (is.null(view)) sapply(names(model$views), one, simplify = FALSE) else one(view)
 }
 
 loadings <- function(x, ...) UseMethod("loadings")
@@ -49,7 +50,8 @@ as_predictions <- function(model, table) {
   frame
 }
 
-predict.gcca <- function(object, views = newdata, view = NULL, probabilities = FALSE, ..., newdata) {
+predict.gcca <- function(object, views = newdata, view = NULL, probabilities = FALSE, ...,
+                         newdata) {
   call <- if (probabilities) "probabilities" else "predict"
   samples <- new_samples(object, views, ...)
   as_predictions(object, native(call, model = pointer_of(object), views = samples, view = view))
@@ -92,7 +94,8 @@ report <- function(model, file, views = NULL, labels = model$known, annotations 
   text <- NULL
   if (!is.null(labels)) {
     labels <- as_frame(side_table(labels, views, c(samples, list(model["ids"]))), "label")
-    lines <- utils::capture.output(utils::write.csv(labels, row.names = .row_names_info(labels) > 0))
+    named <- .row_names_info(labels) > 0
+    lines <- utils::capture.output(utils::write.csv(labels, row.names = named))
     text <- paste0(lines, "\n", collapse = "")
   }
   native("report",

@@ -155,19 +155,21 @@ as_codes <- function(table, views, described) {
   stats::setNames(frame, paste("code of", names(frame)))
 }
 
-# The views of new samples, with their side tables. Columns that the model lacks may hold anything.
+# Columns that the model lacks may hold anything.
+needed <- function(x, name, model) {
+  columns <- native("needed", model = pointer_of(model), view = name)
+  if (!is.data.frame(x) || !any(columns %in% names(x))) x else x[names(x) %in% columns]
+}
+
+# The views of new samples, with their side tables.
 new_samples <- function(model, views, covariates = NULL, groups = NULL, missing = NULL,
                         transpose = NULL, ...) {
   if (...length() > 0) fail("there is no argument '", c(names(list(...)), "")[1], "' here")
   pointer <- pointer_of(model)
-  needed <- function(x, name) {
-    columns <- native("needed", model = pointer, view = name)
-    if (!is.data.frame(x) || !any(columns %in% names(x))) x else x[names(x) %in% columns]
-  }
   if (is.list(views) && !is.data.frame(views)) {
     measured <- setdiff(names(model$views), model$outcome)
     if (is.null(names(views)) && length(views) == length(measured)) names(views) <- measured
-    if (!is.null(names(views))) views <- Map(needed, views, names(views))
+    if (!is.null(names(views))) views <- Map(needed, views, names(views), list(model))
   }
   text <- vapply(model$views, `[[`, "", "kind") == "text"
   described <- as_views(views, missing, transpose, if (is.null(transpose)) names(which(!text)))
@@ -175,7 +177,7 @@ new_samples <- function(model, views, covariates = NULL, groups = NULL, missing 
   tables <- list()
   if (!is.null(covariates)) {
     name <- native("covariates_name", model = pointer)
-    table <- needed(side_table(covariates, views, described), name)
+    table <- needed(side_table(covariates, views, described), name, model)
     tables$covariates <- as_table(table, name, views, described, missing)
   }
   if (!is.null(groups)) {

@@ -10,7 +10,8 @@ view. \code{evaluate} says how well the model does on samples that it has not se
 \usage{
 scores(model, views = NULL, ...)
 
-\method{predict}{gcca}(object, views = newdata, view = NULL, probabilities = FALSE, ..., newdata)
+\method{predict}{gcca}(object, views = newdata, view = NULL, probabilities = FALSE, ...,
+        newdata)
 
 evaluate(model, views, outcome = NULL, ...)
 }
