@@ -4,6 +4,7 @@ gcca_options <- function() {
   table <- list2DF(native("options"))
   table$name <- chartr("-", "_", table$name)
   table$name[table$name == "components"] <- "k"
+  table$value[table$name %in% c("covariates", "groups", "split")] <- "TABLE"
   table$help <- chartr("\n", " ", table$help)
   table
 }
@@ -28,7 +29,7 @@ list_options <- function(options) {
   if (length(unknown) > 0) {
     ours <- c(
       Y = "outcome", ncomp = "k", components = "k", keepX = "features", design = "link",
-      multilevel = "groups", tau = "penalty"
+      multilevel = "groups", tau = "penalty", categorical = "factor()"
     )[unknown[1]]
     cure <- if (is.na(ours)) "gcca_options() lists them all" else paste0("Here it is `", ours, "`")
     fail("gcca() has no argument '", unknown[1], "'. ", cure)
@@ -59,7 +60,7 @@ study_of <- function(views, outcome, tables, missing, transpose) {
   if (inside) {
     study$options$outcome <- outcome
     if (!is_experiment(views) && outcome %in% names(views)) {
-      study$known <- as_frame(views[[outcome]], outcome)
+      study$known <- as_frame(with_ids(views[[outcome]]), outcome)
     }
   } else if (!is.null(outcome)) {
     name <- if (is_name) outcome else "outcome"
@@ -103,16 +104,29 @@ gcca <- function(views, k = 2, ..., outcome = NULL, covariates = NULL, groups = 
   bar <- progress_bar(progress)
   on.exit(bar$close())
   answer <- native("fit",
-    views = study$views, option_names = listed$names, option_values = listed$values,
+    views = warn_of_row_numbers(study$views),
+    option_names = listed$names, option_values = listed$values,
     start = start$pointer, coordinator = coordinator, job = job_of(job),
     checkpoint = checkpoint, show = bar$show
   )
   unlink(checkpoint)
   model <- as_model(answer)
-  model$known <- study$known
+  model$known <- known_of(model, study$known)
   model$ids <- study$ids
   raise_warnings(answer$warnings)
   model
+}
+
+# A column of the outcome that the model lacks was taken for its IDs.
+known_of <- function(model, known) {
+  if (length(known) < 2) {
+    return(known)
+  }
+  used <- names(known) %in% native("needed", model = pointer_of(model), view = model$outcome)
+  if (sum(!used) == 1 && !has_names(known) && anyDuplicated(known[!used]) == 0) {
+    rownames(known) <- format(known[!used][[1]], scientific = FALSE, trim = TRUE)
+  }
+  known[used]
 }
 
 start_of <- function(init, align) {

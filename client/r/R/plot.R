@@ -1,8 +1,9 @@
 # Figures, as ggplot2 objects.
 
-# The labels of these samples. Without names, they are for the rows that `rows` names.
+# The labels of these samples. Without names, they are for the `rows`, or else in the samples' order.
 labels_for <- function(labels, ids, rows) {
   labels <- as_frame(with_ids(labels, ids), "label")
+  if (is.null(rows)) rows <- ids
   by_position <- .row_names_info(labels) < 0 && length(rows) == nrow(labels)
   places <- match(ids, if (by_position) rows else rownames(labels))
   if (all(is.na(places))) fail("no label belongs to these samples. Name the labels by the samples")
@@ -117,11 +118,11 @@ plot_heatmap <- function(model, views, labels, top, ...) {
   samples <- new_samples(model, views, ...)
   values <- to_matrix(native("top_features", model = pointer_of(model), views = samples, top = top))
   first <- suppressWarnings(scores(model, views, ...))[, 1]
+  ids <- if (is.null(rownames(values))) seq_along(first) else rownames(values)
   values <- values[order(first), , drop = FALSE]
   cells <- tiles(pmin(pmax(values, -2.5), 2.5))
-  ids <- if (is.null(rownames(values))) order(first) else rownames(values)
   labels <- table_of(labels, views)
-  classes <- if (!is.null(labels)) labels_for(labels, ids, common_ids(samples))[[1]]
+  classes <- if (!is.null(labels)) labels_for(labels, ids, common_ids(samples))[[1]][order(first)]
   if (!is.numeric(classes)) cells$class <- rep(classes, ncol(values))
   ggplot2::ggplot(cells, ggplot2::aes(.data$row, .data$column, fill = .data$value)) +
     ggplot2::geom_tile() +
@@ -150,7 +151,7 @@ plot_variance <- function(model) {
 plot_roc <- function(model) {
   categories <- model$validation[["outcome"]]$categories
   if (length(categories) == 0 || length(categories[[1]]$roc) == 0) {
-    fail("a ROC curve needs a validation of classes. Plot what validate() gives, or give `repeats`")
+    fail("a ROC curve needs an outcome of classes, and a fit by validate() or with `repeats`")
   }
   roc <- categories[[1]]$roc
   curves <- do.call(rbind, Map(function(y, class) {

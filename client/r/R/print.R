@@ -83,15 +83,28 @@ print.summary.gcca <- function(x, ...) {
   invisible(x)
 }
 
+print_confusion <- function(column) {
+  counts <- column$counts
+  if (!is.matrix(counts)) {
+    return()
+  }
+  dimnames(counts) <- list(column$levels, column$levels)
+  cat("\nTrue classes (rows) by predicted ones, over all repeats\n")
+  recall <- diag(counts) / rowSums(counts)
+  print(data.frame(counts, recall, check.names = FALSE), digits = 3)
+}
+
 print.gcca_validation <- function(x, ...) {
   cat("The whole fit, made again on", x$folds, "folds\n\n")
   if (!is.null(x$accuracy)) {
     print(x$accuracy, digits = 3, row.names = FALSE)
+    cat("The figure to report is that of all views. The others use one view, or the components.\n")
+    for (column in x[["outcome"]]$categories) print_confusion(column)
     cat("\nStandard deviations between folds, from all views\n")
     spreads <- records(x$outcome_spreads, c("column", "balanced_error", "auc", "r_squared"))
     print(Filter(function(column) !all(is.na(column)), spreads), digits = 2, row.names = FALSE)
   }
-  cat("\nHeld-out correlations:", sprintf("%.3f", unlist(x$correlations)), "\n")
+  cat("\nHeld-out correlation of each component:", sprintf("%.3f", unlist(x$correlations)), "\n")
   if (nrow(x$features) > 0) {
     cat("\nThe features that most folds chose\n")
     first <- lapply(split(x$features, x$features$view), utils::head, 5)

@@ -25,6 +25,7 @@ coef.gcca <- function(object, view = NULL, selection = FALSE, ...) {
 }
 
 markers <- function(model, view) {
+  if (missing(view)) fail("name a view: ", toString(setdiff(names(model$views), model$outcome)))
   to_frame(native("markers", model = pointer_of(model), view = name_of(model, view)), "feature")
 }
 
@@ -52,6 +53,7 @@ as_predictions <- function(model, table) {
 
 predict.gcca <- function(object, views = newdata, view = NULL, probabilities = FALSE, ...,
                          newdata) {
+  if (missing(views) && missing(newdata)) fail("give the samples to predict, as `views`")
   call <- if (probabilities) "probabilities" else "predict"
   samples <- new_samples(object, views, ...)
   as_predictions(object, native(call, model = pointer_of(object), views = samples, view = view))

@@ -38,7 +38,7 @@ describe_frame <- function(x, name, labelled) {
     if (!is.null(dim(column)) || !typeof(column) %in% c("double", "integer", "logical")) {
       fail(
         "view '", name, "': column '", names(x)[j], "' does not hold numbers. If it names the ",
-        "samples, make it the row names; if it holds categories, make it a factor()"
+        "samples, give each sample one row; if it holds categories, make it a factor()"
       )
     }
     if (nlevels(column) > 0) levels[[j]] <- levels(column)
@@ -46,7 +46,7 @@ describe_frame <- function(x, name, labelled) {
   }
   list(
     rows = nrow(x), cols = ncol(x), values = columns, levels = levels, features = names(x),
-    ids = if (.row_names_info(x) > 0) rownames(x)
+    ids = if (.row_names_info(x) > 0) rownames(x), open = !has_names(x)
   )
 }
 
@@ -101,7 +101,7 @@ as_views <- function(views, missing, transpose = NULL, labelled = NULL) {
     fail("`transpose` must name views, which are ", toString(names(views)))
   }
   Map(function(x, name) {
-    as_view(x, name, missing, name %in% labelled, name %in% transpose)
+    as_view(with_ids(x), name, missing, name %in% labelled, name %in% transpose)
   }, views, names(views))
 }
 
@@ -117,29 +117,6 @@ table_of <- function(table, views) {
   if (all(table %in% names(known))) known[table] else table
 }
 
-# The views' row names, if they all have the same.
-common_ids <- function(described) {
-  ids <- unique(lapply(described, `[[`, "ids"))
-  if (length(ids) == 1) ids[[1]]
-}
-
-# A tibble has no row names. Its first column that names mostly these samples stands for them.
-with_ids <- function(table, ids) {
-  if (!is.data.frame(table) || .row_names_info(table) > 0 || ncol(table) < 2) {
-    return(table)
-  }
-  names_them <- function(column) {
-    !is.numeric(column) && !anyNA(column) && anyDuplicated(column) == 0 &&
-      sum(column %in% ids) > max(1, min(length(column), length(ids)) / 2)
-  }
-  at <- Position(names_them, table)
-  if (is.na(at)) table else `rownames<-`(as.data.frame(table[-at]), as.character(table[[at]]))
-}
-
-side_table <- function(table, views, described) {
-  with_ids(table_of(table, views), unique(unlist(lapply(described, `[[`, "ids"))))
-}
-
 # A table without IDs follows the views' rows, if those all have the same.
 as_table <- function(table, name, views, described, missing = NULL) {
   view <- as_view(side_table(table, views, described), name, missing, labelled = TRUE)
@@ -151,6 +128,7 @@ as_table <- function(table, name, views, described, missing = NULL) {
 # With a number for each label, however many there are.
 as_codes <- function(table, views, described) {
   frame <- as_frame(side_table(table, views, described), "group")
+  if (nrow(frame) == 1) fail("give each sample's group or fold, and not the name of a column")
   frame[] <- lapply(frame, function(column) as.numeric(factor(column)))
   stats::setNames(frame, paste("code of", names(frame)))
 }
@@ -158,7 +136,11 @@ as_codes <- function(table, views, described) {
 # Columns that the model lacks may hold anything.
 needed <- function(x, name, model) {
   columns <- native("needed", model = pointer_of(model), view = name)
-  if (!is.data.frame(x) || !any(columns %in% names(x))) x else x[names(x) %in% columns]
+  if (!is.data.frame(x) || !any(columns %in% names(x))) {
+    return(x)
+  }
+  if (!any(vapply(x[names(x) %in% columns], is_distinct_text, TRUE))) x <- with_ids(x)
+  x[names(x) %in% columns | (!has_names(x) & vapply(x, is.numeric, TRUE))]
 }
 
 # The views of new samples, with their side tables.
@@ -184,5 +166,5 @@ new_samples <- function(model, views, covariates = NULL, groups = NULL, missing 
     name <- native("groups_name", model = pointer)
     tables$groups <- as_table(as_codes(groups, views, described), name, views, described)
   }
-  c(described, tables)
+  warn_of_row_numbers(c(described, tables))
 }

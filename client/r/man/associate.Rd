@@ -22,7 +22,8 @@ edges(model, views, top = 50, ...)
 }
 \value{
 A data frame. That of \code{associate} is sorted by \code{p}. Its \code{effect} is a correlation,
-and \code{q} is the false discovery rate. That of \code{edges} suits
+after any covariates. For two classes it is positive if the later one in the alphabet scores higher,
+whatever the order of the levels. \code{q} is the false discovery rate. That of \code{edges} suits
 \code{igraph::graph_from_data_frame}.
 }
 \examples{

@@ -29,7 +29,7 @@ markers(model, view)
 \value{
 A matrix of features by components, or without \code{view} a list of them. \code{markers} gives a
 data frame, with the most important feature first. The last columns are its coefficients in the
-regression on the outcome, and \code{importance} is their size for a change of one standard deviation.
+regression on the outcome when all views are given, and \code{importance} is their size for a change of one standard deviation.
 }
 \examples{
 flowers <- list(sepal = iris[1:2], petal = iris[3:4])

@@ -135,6 +135,7 @@ inline View ViewOf(const cpp11::list& given) {
                                                  : RowsFromColumns(values, rows, cols);
   }
   view.origin.ids = view.row_ids.empty() ? "" : "its row names";
+  view.origin.ids_open = Field<bool>(given, "open");
   const auto missing = Field<std::string>(given, "missing");
   ReadOptions options;
   if (!missing.empty()) Check(SetReadOption("missing", missing, options));

@@ -68,3 +68,20 @@ test_that("a stored model works in a new process", {
   write_model(model, files[3])
   expect_identical(predict(read_model(files[3]), flowers), predict(model, flowers))
 })
+
+test_that("a column of IDs matches rows, as text or as numbers, in a fit and after it", {
+  wanted <- gcca(flowers, outcome = iris$Species, seed = 1)
+  for (id in list(sprintf("s%03d", 1:150), 1000 + 7 * (1:150))) {
+    listed <- function(x, rows = sample(150)) `rownames<-`(data.frame(id, x)[rows, ], NULL)
+    views <- list(sepal = listed(flowers$sepal, 1:150), petal = listed(flowers$petal))
+    model <- gcca(views, outcome = listed(iris[5]), seed = 1)
+    expect_equal(model$correlations, wanted$correlations, tolerance = 1e-6)
+    expect_identical(plot(model)$data$label, iris$Species)
+    for (fitted in list(model, wanted)) {
+      expect_identical(predict(fitted, views)[[1]], predict(wanted, flowers)[[1]])
+    }
+    expect_lt(evaluate(model, views, listed(iris[5]))$accuracy$balanced_error[1], 0.1)
+    expect_gt(abs(associate(model, views, listed(data.frame(w = iris[[4]])))$effect[1]), 0.9)
+  }
+  expect_warning(gcca(lapply(flowers, function(x) x[sample(150), ])), "old row numbers")
+})
