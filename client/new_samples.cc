@@ -182,6 +182,9 @@ absl::StatusOr<NewSamples> ScoreSamples(ThreadPool& pool, const ModelData& model
     // The columns that the model does not use may serve as IDs.
     if (i < known && views[i]->origin.ids_open)
       given[i].rows.id_columns = UnusedIdColumns(*given[i].fitted, *views[i]);
+    std::erase_if(given[i].rows.id_columns, [&](const IdColumn& column) {
+      return !column.name.empty() && column.name == given[i].rows.origin.id_name;
+    });
     return absl::OkStatus();
   }));
   NewSamples samples;

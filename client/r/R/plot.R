@@ -1,6 +1,6 @@
 # Figures, as ggplot2 objects.
 
-# The labels of these samples. Without names, they are for the `rows`, or else in the samples' order.
+# The labels of these samples. Without names, they are for the `rows`, or else in the same order.
 labels_for <- function(labels, ids, rows) {
   labels <- as_frame(with_ids(labels, ids), "label")
   if (is.null(rows)) rows <- ids

@@ -81,7 +81,8 @@ test_that("a column of IDs matches rows, as text or as numbers, in a fit and aft
       expect_identical(predict(fitted, views)[[1]], predict(wanted, flowers)[[1]])
     }
     expect_lt(evaluate(model, views, listed(iris[5]))$accuracy$balanced_error[1], 0.1)
-    expect_gt(abs(associate(model, views, listed(data.frame(w = iris[[4]])))$effect[1]), 0.9)
+    expect_warning(found <- associate(model, views, listed(data.frame(w = iris[[4]]))), "outcome")
+    expect_gt(abs(found$effect[1]), 0.9)
   }
   expect_warning(gcca(lapply(flowers, function(x) x[sample(150), ])), "old row numbers")
 })
