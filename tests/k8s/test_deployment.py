@@ -209,12 +209,13 @@ def test_a_drain_ends_even_if_pods_are_not_ready(site, views):
     for pod in sick:
         pod.sick = True
     site.kubectl("wait --for=jsonpath={.status.currentHealthy}=0 pdb --all")
-    for node in {pod.spec["nodeName"] for pod in sick}:
-        site.kubectl(
-            f"drain {node} --delete-emptydir-data --timeout=40s "
-            "--pod-selector=app.kubernetes.io/name=sumcor"
-        )
-        site.kubectl(f"uncordon {node}")
+    # All at once: a new worker on a node still to be drained would rightly be kept by the budget.
+    nodes = " ".join({pod.spec["nodeName"] for pod in sick})
+    site.kubectl(
+        f"drain {nodes} --delete-emptydir-data --timeout=40s "
+        "--pod-selector=app.kubernetes.io/name=sumcor"
+    )
+    site.kubectl(f"uncordon {nodes}")
     assert all(pod.leaving for pod in sick)
     site.settle(2).expect_progress(job)
 
