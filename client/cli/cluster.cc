@@ -150,14 +150,21 @@ absl::Status ForChosen(const Client& client, const Arguments& arguments, bool en
   return last;
 }
 
+absl::StatusOr<Job> CancelOne(const Client& client, const std::string& id) {
+  ASSIGN_OR_RETURN(Job job, client.Cancel(id));
+  if (job.state == JobState::kSucceeded || job.state == JobState::kFailed)
+    fmt::print(stderr, "warning: job {} had already ended, so it was not cancelled\n", job.id);
+  return job;
+}
+
 absl::Status Cancel(const Client& client, const Arguments& arguments) {
   if (arguments.All("JOB").size() == 1 && !arguments.Has("state") && !arguments.Has("label") &&
       !arguments.Has("owner"))
-    return Show(client.Cancel(arguments.Get("JOB")), arguments, FormatJob);
+    return Show(CancelOne(client, arguments.Get("JOB")), arguments, FormatJob);
   JobPage done;
   absl::Status status =
       ForChosen(client, arguments, false, [&](const std::string& id) -> absl::Status {
-        ASSIGN_OR_RETURN(Job job, client.Cancel(id));
+        ASSIGN_OR_RETURN(Job job, CancelOne(client, id));
         done.jobs.push_back(std::move(job));
         return absl::OkStatus();
       });

@@ -215,6 +215,18 @@ bool MayHoldRawCounts(const View& view) {
   return true;
 }
 
+bool CountSurvey::LooksLogged() const {
+  constexpr double kLargestLogarithm = 25;  // Of 30 million reads, to base 2.
+  constexpr double kSameTotal = 1.01;       // Percentages are small too.
+
+  if (Sum(kFractions) == 0) return false;
+  const double largest = std::ranges::max(FieldOf(*this, kLargest));
+  std::vector<double> totals = FieldOf(*this, kTotal);
+  std::erase(totals, 0);
+  return largest > 1 && largest <= kLargestLogarithm && !totals.empty() &&
+         std::ranges::max(totals) > kSameTotal * std::ranges::min(totals);
+}
+
 std::vector<double> CountSurvey::Depths() const {
   // Ratings are whole numbers too, and their total is a finding, not a depth.
   constexpr double kLargestRating = 10;

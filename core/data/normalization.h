@@ -50,6 +50,8 @@ struct CountSurvey {
 
   // The rows' totals if the view looks like raw counts whose totals differ, and otherwise none.
   std::vector<double> Depths() const;
+  // Whether the values look like logarithms, and not like counts or proportions.
+  bool LooksLogged() const;
   double Sum(Field field) const;
   double Least(Field field) const;
 

@@ -185,6 +185,26 @@ def test_depth_is_warned_of_and_ratings_are_not():
     assert fit(*files, "-k", 1)["warnings"] == []
 
 
+@pytest.mark.parametrize("sparse", [False, True])
+def test_normalising_twice_is_warned_of(sparse):
+    raw = [x + (np.arange(x.shape[1]) == 0) for x in counts(200, [60, 40])]
+
+    def doubted(change, *flags):
+        files = [write_matrix(n, change(x), sparse) for n, x in zip("ab", raw, strict=True)]
+        return sum("normalised already" in w for w in fit(*files, "-k", 1, *flags)["warnings"])
+
+    for change in (lambda x: normalized("log", x, x), lambda x: np.log2(1 + x)):
+        assert doubted(change, "--normalize", "log") == 2
+        assert doubted(change, "--normalize", "a=clr") == 1
+        assert doubted(change) == 0
+    for total in (1, 20, 1e6):
+        assert (
+            doubted(lambda x, t=total: t * x / x.sum(1, keepdims=True), "--normalize", "clr") == 0
+        )
+    assert doubted(lambda x: 0.9 * x, "--normalize", "log") == 0
+    assert doubted(lambda x: np.minimum(x, 3), "--normalize", "tfidf") == 0
+
+
 def test_a_normalised_view_is_predicted_as_counts():
     views = counts(300, [25, 12])
     files = [write_table(name, x) for name, x in zip("ab", views, strict=True)]

@@ -138,6 +138,8 @@ def test_the_life_of_jobs(cluster, views):
         "succeeded",
     ]
 
+    assert "was not cancelled" in run("jobs", "cancel", done, *cluster.flags).stderr
+
     run("jobs", "delete", done, *cluster.flags)
     assert "there is no job" in refused("jobs", "get", done, *cluster.flags)
     assert [

@@ -70,3 +70,9 @@ def test_arrays_and_lists_of_labels():
     assert np.allclose(one, model.predict({"view1": b}, 0, covariates=sites)[:1])
     with pytest.raises(ValueError, match="without covariates"):
         sumcor.GCCA(1).fit([a, b]).transform([a, b], covariates=sites)
+
+
+@pytest.mark.parametrize("role", ["covariates", "groups"])
+def test_a_column_name_is_no_table(role):
+    with pytest.raises(TypeError, match=rf"{role} is one string.*obs\[\['site'\]\]"):
+        sumcor.GCCA(1).fit(make_views(40, [3, 4]), **{role: "site"})

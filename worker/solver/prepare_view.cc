@@ -135,6 +135,12 @@ void LearnFromSurvey(const PrepareRequest& request, const CountSurvey& survey,
   Learn(survey, normalization);
   if (request.count_unit > 0) normalization.unit = request.count_unit;
   prepared.totals = survey.Depths();
+  if (normalization.kind != Normalization::kNone && normalization.kind != Normalization::kLog1p &&
+      survey.LooksLogged())
+    Warn(prepared.info.notes, code::kDoubtfulData,
+         "its values are small and not whole, as if they were normalised already. ‹--normalize {}› "
+         "needs the raw counts: give those, or do not normalise this view",
+         kNormalizationNames[normalization.kind]);
 }
 
 absl::StatusOr<Nuisance> NuisanceFor(ThreadPool& pool, const PrepareRequest& request,

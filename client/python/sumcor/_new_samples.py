@@ -33,6 +33,11 @@ def table_of(views: Any, table: Any, role: str, features: Sequence[str] = ()) ->
     """A MultiView may bring its covariates, and those of a MuData may be named in its `obs`."""
     if table is None and role == "covariates" and isinstance(views, MultiView):
         return views.covariates
+    if isinstance(table, str) and not is_mudata(views):
+        raise TypeError(
+            f"{role} is one string, which only a MuData can look up. "
+            f"Give the values, as in obs[[{table!r}]], or a pathlib.Path"
+        )
     return unwrap(
         role, _single_cell.from_obs(views, table) if is_mudata(views) else table, features
     )

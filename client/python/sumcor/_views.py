@@ -83,8 +83,6 @@ def as_groups(groups: Any) -> Any:
         frame = groups if groups.ndim == 2 else groups.to_frame("group")
         codes = frame.apply(lambda column: column.factorize()[0].astype(float))
         return codes.where(codes >= 0).add_prefix("group ")
-    if isinstance(groups, str):
-        raise TypeError("groups is one string. Give a label for each row, or a pathlib.Path")
     numbers: dict[Any, int] = {}
     return np.array(
         [
