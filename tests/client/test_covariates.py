@@ -186,6 +186,7 @@ def test_depth_is_warned_of_and_ratings_are_not():
 
 
 @pytest.mark.parametrize("sparse", [False, True])
+@pytest.mark.slow
 def test_normalising_twice_is_warned_of(sparse):
     raw = [x + (np.arange(x.shape[1]) == 0) for x in counts(200, [60, 40])]
 

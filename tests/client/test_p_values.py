@@ -86,6 +86,7 @@ def test_p_values_do_not_depend_on_the_solver_or_its_tuning():
     )
 
 
+@pytest.mark.slow
 def test_the_second_component_of_mmreg(data):
     files = sorted((data / "mmreg").glob("*.csv"))
     first, second, third = fit(*files, "-k", 3, "--permutations", 1999)["p_values"]

@@ -129,6 +129,7 @@ def test_a_validation_is_the_whole_fit_on_each_fold():
     assert "'s0050' in another fold" in refused(*line)
 
 
+@pytest.mark.slow
 def test_a_validation_of_noise_is_at_chance_though_it_chose_a_panel_and_rows_repeat():
     rng = np.random.default_rng(0)
     subjects = np.repeat(np.arange(60), 2)

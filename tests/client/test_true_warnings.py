@@ -45,6 +45,7 @@ def test_no_fit_converges_where_a_change_of_sign_would_gain(penalty, init):
     assert converged >= 2
 
 
+@pytest.mark.slow
 def test_a_few_strong_features_are_not_called_overfit_but_many_of_noise_are():
     rng = np.random.default_rng(0)
     y = np.arange(120) % 2

@@ -28,6 +28,7 @@ def test_noise_looks_perfect_on_the_training_rows_and_is_exposed():
     assert "bound to overfit" in run("fit", *FILES, "-k", 1, "-o", "m").stdout
 
 
+@pytest.mark.slow
 def test_cross_validation_beats_no_penalty_on_new_rows():
     write_views(1, 100, (70, 70), [1])
     for penalty in ("none", "ridge:cv", "l1:cv", "l21:cv+ridge:cv"):
@@ -53,6 +54,7 @@ def test_cross_validation_beats_no_penalty_on_new_rows():
     assert plain + 15 < ridge < min(lasso, net)
 
 
+@pytest.mark.slow
 def test_held_out_folds_of_noise_show_no_correlation():
     write_views(3, 300, (400, 400))
     assert (
@@ -93,6 +95,7 @@ def test_the_bootstrap_keeps_components_apart_when_their_order_swaps():
 
 
 @pytest.mark.parametrize(("name", "k", "least"), [("mfeat", 5, 78.5), ("tcga", 3, 61)])
+@pytest.mark.slow
 def test_cross_validated_ridge_on_real_data(data, name, k, least):
     fit(*sorted((data / name / "train").iterdir()), "-k", k, "--penalty", "ridge:cv")
     assert evaluate(*sorted((data / name / "test").iterdir()))["captured"] >= least
