@@ -1,9 +1,14 @@
 """Fixtures for tests that run the real binaries."""
 
+import signal
+
 import numpy as np
 import pytest
 from support.cluster import Cluster
 from support.commands import SHARED
+
+# A shell starts background jobs with Ctrl-C ignored, which the tests and their children inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
