@@ -28,6 +28,6 @@ if(with_servers)
       server/peer_pool.cc server/placement.cc server/remote_view.cc server/shard_service.cc
       server/shard_team.cc server/worker_calls.cc)
   target_link_libraries(sumcor-coordinator
-                        PRIVATE sumcor_coordinator sumcor_fields SQLite::SQLite3 )
+                        PRIVATE sumcor_coordinator sumcor_fields SQLite3::SQLite3)
   sumcor_merge_sources(sumcor-coordinator)
 endif()
